@@ -1,0 +1,1 @@
+"""The order of the work, its fan-out, retries and schedule."""

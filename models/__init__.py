@@ -1,0 +1,1 @@
+"""The mathematics, on NumPy and SciPy: no files, SQL or Prefect."""

@@ -1,0 +1,1 @@
+"""Contracts for tables, project files and study files."""

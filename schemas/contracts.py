@@ -1,0 +1,112 @@
+"""Pandera contracts, built from the table declarations."""
+
+from collections.abc import Callable, Mapping
+from functools import cache
+
+import pandera.polars as pa
+import polars as pl
+from pandera.config import ValidationDepth, config_context
+from pandera.errors import SchemaErrors
+
+from windledger.schemas.table import Column, Table
+
+_VIOLATIONS = pl.Schema({"row": pl.Int64, "column_name": pl.String, "rule": pl.String})
+_ROUNDING = 1e-9
+
+
+class ContractError(Exception):
+    """The product computed a table that breaks its own contract: a bug, not a user's mistake."""
+
+
+def rule(name: str, holds: pl.Expr) -> pa.Check:
+    """A named check. Rows for which `holds` is null pass: presence is a rule of its own."""
+    passes = holds.fill_null(True)
+    select: Callable[[pa.PolarsData], pl.LazyFrame] = lambda data: data.lazyframe.select(passes)  # noqa: E731
+    return pa.Check(select, error=name, name=name)
+
+
+def _column_rules(column: Column) -> list[pa.Check]:
+    value = pl.col(column.name)
+    rules = []
+    if column.type == "DOUBLE":
+        # NaN and infinity pass Pandera's own range checks.
+        rules.append(rule("not_finite", value.is_finite()))
+    if column.low is not None:
+        rules.append(rule("below_minimum", value >= column.low))
+    if column.high is not None:
+        rules.append(rule("above_maximum", value <= column.high))
+    if column.choices is not None:
+        rules.append(rule("unknown_value", value.is_in(column.choices)))
+    return rules
+
+
+def contract(table: Table, extra: Mapping[str, list[pa.Check]] | None = None) -> pa.DataFrameSchema:
+    """The table's contract; `extra` adds rules that are blamed on the named column."""
+    columns = {
+        column.name: pa.Column(
+            column.dtype,
+            checks=_column_rules(column) + (extra or {}).get(column.name, []),
+            nullable=not column.required,
+        )
+        for column in table.columns
+    }
+    return pa.DataFrameSchema(columns, strict=True, name=table.name)
+
+
+def violations(schema: pa.DataFrameSchema, frame: pl.DataFrame) -> pl.DataFrame:
+    """Every broken rule as (`row`, `column_name`, `rule`); a null where none may be is `missing`.
+
+    The checks run whatever Pandera's environment variables say.
+    """
+    try:
+        with config_context(
+            validation_enabled=True, validation_depth=ValidationDepth.SCHEMA_AND_DATA
+        ):
+            schema.validate(frame, lazy=True)
+    except SchemaErrors as errors:
+        cases: pl.DataFrame = errors.failure_cases
+        if cases["index"].has_nulls():
+            raise ContractError(f"table {schema.name} has the wrong shape:\n{cases}") from None
+        return cases.select(
+            row=pl.col("index").cast(pl.Int64),
+            column_name="column",
+            rule=pl.col("check").replace("not_nullable", "missing"),
+        )
+    return pl.DataFrame(schema=_VIOLATIONS)
+
+
+@cache
+def _result_contract(table: Table) -> pa.DataFrameSchema:
+    return contract(table)
+
+
+def _typed(column: Column) -> pl.Expr:
+    """The column in its declared type, with rounding error just past a limit taken back."""
+    value = pl.col(column.name).cast(column.dtype)
+    if column.type != "DOUBLE":
+        return value
+    for limit, side in ((column.low, -1), (column.high, 1)):
+        if limit is not None:
+            barely_past = ((value - limit) * side).is_between(0, _ROUNDING)
+            value = pl.when(barely_past).then(float(limit)).otherwise(value).alias(column.name)
+    return value
+
+
+def checked(table: Table, frame: pl.DataFrame) -> pl.DataFrame:
+    """A computed frame in the table's types and order, once it meets the table's contract."""
+    if set(frame.columns) != set(table.names):
+        odd = sorted(set(frame.columns) ^ set(table.names))
+        raise ContractError(f"table {table.name} has missing or undeclared columns: {odd}")
+    if frame.is_empty():
+        return table.empty()
+    frame = frame.select(_typed(column) for column in table.columns)
+    broken = violations(_result_contract(table), frame)
+    if broken.height:
+        row, column, name = broken.row(0)
+        raise ContractError(f"{table.name}.{column} breaks {name}: {frame.row(row, named=True)}")
+    if not table.key:
+        return frame
+    repeats = frame.filter(frame.select(table.key).is_duplicated())
+    if repeats.height:
+        raise ContractError(f"table {table.name} repeats a key: {repeats.row(0, named=True)}")
+    return frame.sort(table.key, nulls_last=True)

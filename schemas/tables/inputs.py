@@ -1,0 +1,206 @@
+"""The input tables: one for each kind of file, and what reading a file leaves beside its rows."""
+
+from windledger.schemas.table import Table, flag, real, text, timestamp
+from windledger.schemas.tables.columns import PROVENANCE, TURBINE_ID
+
+EVENT_KINDS = ("stop", "warning", "information", "communication")
+
+# In rising precedence: where stops overlap, the later one takes the time.
+STOP_CATEGORIES = (
+    "technical_standby",
+    "out_of_environmental_specification",
+    "requested_shutdown",
+    "out_of_electrical_specification",
+    "scheduled_maintenance",
+    "planned_corrective_action",
+    "forced_outage",
+    "suspended",
+    "force_majeure",
+)
+CATEGORIES = (
+    "full_performance",
+    "partial_performance",
+    *STOP_CATEGORIES,
+    "information_unavailable",
+)
+
+_START = timestamp("timestamp", "Start of the measuring interval", required=True)
+_STEP = real("step_s", "Length of the measuring interval; null if the file cannot show it", low=0)
+_WIND = real("wind_speed_ms", "Mean wind speed", low=0, high=100)
+_DIRECTION = real("wind_direction_deg", "Where the wind comes from; 0 is north", low=0, high=360)
+_TEMPERATURE = real("temperature_c", "Air temperature", low=-70, high=65)
+_LATITUDE = real("latitude", "Degrees north", low=-90, high=90)
+_LONGITUDE = real("longitude", "Degrees east", low=-180, high=360)
+
+TURBINES = Table(
+    "turbines",
+    "The turbine list",
+    (
+        TURBINE_ID,
+        real("rated_power_kw", "Nameplate power", required=True, low=10, high=30_000),
+        text("farm", "The wind farm"),
+        text("manufacturer", "Who built the turbine"),
+        text("model", "The turbine's type"),
+        real("hub_height_m", "Height of the hub above ground or sea", low=5, high=400),
+        real("rotor_diameter_m", "Diameter of the rotor", low=3, high=400),
+        _LATITUDE,
+        _LONGITUDE,
+        real("elevation_m", "Height of the ground above sea level", low=-500, high=6000),
+        timestamp("commissioned", "Start of commercial operation"),
+        timestamp("decommissioned", "End of commercial operation"),
+        text("aliases", "Other names that files use for the turbine, separated by |"),
+        *PROVENANCE,
+    ),
+    key=("turbine_id",),
+)
+
+SCADA = Table(
+    "scada",
+    "Turbine measurements, one row for each turbine and interval",
+    (
+        TURBINE_ID,
+        _START,
+        _STEP,
+        real("power_kw", "Mean active power; slightly negative when idle", low=-3000, high=40_000),
+        _WIND,
+        _DIRECTION,
+        _TEMPERATURE,
+        real("pitch_deg", "Blade pitch angle", low=-30, high=180),
+        *PROVENANCE,
+    ),
+    key=("turbine_id", "timestamp"),
+)
+
+WEATHER = Table(
+    "weather",
+    "Mast, buoy and reanalysis series, one row for each site, interval and height",
+    (
+        text("site", "Where the series was measured or modelled", required=True),
+        _START,
+        _STEP,
+        real("height_m", "Height of the wind measurement", low=0, high=1000),
+        _WIND,
+        _DIRECTION,
+        real("gust_ms", "Highest gust in the interval", low=0, high=120),
+        _TEMPERATURE,
+        real("pressure_hpa", "Air pressure at the surface", low=500, high=1100),
+        real("wave_height_m", "Significant wave height", low=0, high=35),
+        *PROVENANCE,
+    ),
+    key=("site", "timestamp", "height_m"),
+)
+
+EVENTS = Table(
+    "events",
+    "Status and failure logs, with the log's own codes, components and categories",
+    (
+        TURBINE_ID,
+        timestamp("started_at", "When the event began", required=True),
+        timestamp("ended_at", "When it ended; null if the log does not say"),
+        real("downtime_h", "Downtime, where the log states one and not only an end", low=0),
+        text("kind", "Only a stop costs time", required=True, choices=EVENT_KINDS),
+        text("category", "The log's category, after IEC 61400-26-1", choices=CATEGORIES),
+        text("code", "The controller's status code"),
+        text("message", "The status text or remark"),
+        text("component", "The component, as the log spells it"),
+        flag("replacement", "Whether the log says that the part was replaced"),
+        real("cost", "Cost of the repair, in the project's currency", low=0),
+        text(
+            "log_type",
+            "'failure' for a log that lists failures only, 'status' for one that lists all states",
+            required=True,
+            choices=("status", "failure"),
+        ),
+        *PROVENANCE,
+    ),
+    key=("turbine_id", "started_at", "kind", "code", "component", "message"),
+)
+
+FAILURE_SUMMARIES = Table(
+    "failure_summaries",
+    "Published failure counts by turbine model, period and component: the benchmarks",
+    (
+        text("turbine_model", "The turbine type that the counts describe", required=True),
+        timestamp("period_start", "Start of the period", required=True),
+        timestamp("period_end", "End of the period, exclusive", required=True),
+        real("turbine_years", "The model's whole exposure in the period", required=True, low=0),
+        text("component", "The component, as the summary spells it", required=True),
+        real("failures", "Number of failures", required=True, low=0),
+        real("downtime_h", "Total downtime of these failures", low=0),
+        *PROVENANCE,
+    ),
+    key=("turbine_model", "period_start", "period_end", "component"),
+)
+
+POWER_CURVES = Table(
+    "power_curves",
+    "Reference power curves",
+    (
+        text("model", "The turbine type", required=True),
+        real("wind_speed_ms", "Wind speed at hub height", required=True, low=0, high=100),
+        real("power_kw", "Power at that speed", required=True, low=-3000, high=40_000),
+        *PROVENANCE,
+    ),
+    key=("model", "wind_speed_ms"),
+)
+
+STORMS = Table(
+    "storms",
+    "Storms: one row for each storm of a list, or for each point of a track",
+    (
+        text("storm_id", "Names the storm; the points of a track share it"),
+        text("site", "The site that the storm struck"),
+        timestamp("timestamp", "Time of the peak or of the track point", required=True),
+        real("peak_wind_ms", "Highest sustained wind; null if not recorded", low=0, high=120),
+        _LATITUDE,
+        _LONGITUDE,
+        real("duration_h", "How long the storm lasted", low=0),
+        *PROVENANCE,
+    ),
+    key=("storm_id", "site", "timestamp"),
+)
+
+LOG_PERIODS = Table(
+    "log_periods",
+    "The period that each event log is complete for, for each turbine that it names",
+    (
+        TURBINE_ID,
+        timestamp("period_start", "Start of the period", required=True),
+        timestamp("period_end", "End of the period, exclusive", required=True),
+        text(
+            "basis",
+            "Where the period comes from: the export's 'header', the source's 'covers', "
+            "or the log's first and last 'events'",
+            required=True,
+            choices=("header", "covers", "events"),
+        ),
+        text("log_type", "As in events", required=True, choices=("status", "failure")),
+        flag("fleet_wide", "Whether the log names the turbine row by row", required=True),
+        *PROVENANCE,
+    ),
+)
+
+QUARANTINE = Table(
+    "quarantine",
+    "Values that were blanked and rows that were set aside, with the rule that each broke",
+    (
+        *PROVENANCE,
+        text("column_name", "The column that holds the bad value"),
+        text("rule", "The broken rule", required=True),
+        text("raw", "The value as the file has it"),
+        text(
+            "action",
+            "'blanked': the row was loaded without the value; 'set_aside': it was not loaded",
+            required=True,
+            choices=("blanked", "set_aside"),
+        ),
+    ),
+)
+
+# By the name of the folder under inbox/. Turbines come first: other files are checked against them.
+KINDS = {
+    table.name: table
+    for table in (TURBINES, SCADA, WEATHER, EVENTS, FAILURE_SUMMARIES, POWER_CURVES, STORMS)
+}
+
+TABLES = (*KINDS.values(), LOG_PERIODS, QUARANTINE)

@@ -1,0 +1,1 @@
+"""Deriving failures, availability, energy and wind from stored rows."""

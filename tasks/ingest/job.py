@@ -1,0 +1,44 @@
+"""What a reader is given, and what it hands back."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import polars as pl
+
+from windledger.schemas.settings.sources import Source
+from windledger.schemas.tables.inputs import LOG_PERIODS, QUARANTINE
+
+
+@dataclass(frozen=True)
+class ReadJob:
+    """One file to read.
+
+    `file` is its path under the inbox, as tables and messages show it. `source` merges the
+    `[[sources]]` entries that match it. `timezone` is the project's. `ratings_kw` holds the rated
+    power of listed turbines by the `name_key` of each id and alias.
+    """
+
+    path: Path
+    file: str
+    kind: str
+    source: Source | None = None
+    timezone: str = "UTC"
+    ratings_kw: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Batch:
+    """A validated piece of a file, small enough to hold in memory.
+
+    `rows` has the columns of the kind's table, with turbines named as the file names them and
+    repeats left in: the store resolves both. `set_aside` counts the records left out of `rows`.
+    `notes` are what the user should know about how the file was read.
+    """
+
+    rows: pl.DataFrame
+    layout: str
+    set_aside: int = 0
+    quarantine: pl.DataFrame = field(default_factory=QUARANTINE.empty)
+    log_periods: pl.DataFrame = field(default_factory=LOG_PERIODS.empty)
+    notes: tuple[str, ...] = ()

@@ -1,0 +1,1 @@
+"""One reader for each layout that is recognised without a mapping."""

@@ -1,0 +1,1 @@
+"""Findings, the report page and the workbook."""

@@ -1,0 +1,1 @@
+"""Running decision studies on given numbers and observed data."""

@@ -1,0 +1,86 @@
+"""What tests of several layers share."""
+
+import io
+import os
+from contextlib import redirect_stderr, redirect_stdout
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+import pytest
+
+from windledger.schemas.settings.base import validated
+from windledger.schemas.settings.project import ProjectSettings
+from windledger.schemas.tables import all_tables
+from windledger.warehouse.snapshot import Snapshot
+from windledger.warehouse.workspace import Month, Workspace
+
+ROOT = Path(__file__).resolve().parents[1]
+EXAMPLES = ROOT / "examples"
+REAL_DATA = Path(os.environ.get("WINDLEDGER_TEST_DATA", ROOT.parent / "shared" / "data"))
+
+needs_real_data = pytest.mark.skipif(
+    not REAL_DATA.is_dir(), reason="no public data sets: point WINDLEDGER_TEST_DATA at them"
+)
+
+
+def write_files(folder, files):
+    """Write {relative path: text, bytes or frame}; a frame becomes CSV."""
+    for name, content in files.items():
+        path = folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if isinstance(content, pl.DataFrame):
+            content = content.write_csv(datetime_format="%Y-%m-%d %H:%M:%S")
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return folder
+
+
+def make_project(folder, files, settings=""):
+    """A project with these files, such as {"inbox/events/log.csv": "..."}, not yet run."""
+    from windledger import Project
+
+    return Project(write_files(folder, {"windledger.toml": settings, **files}))
+
+
+@dataclass
+class Outcome:
+    code: int
+    out: str
+    err: str
+
+
+def command(*arguments):
+    """Run the command line in this process."""
+    from windledger.cli import main
+
+    out, err = io.StringIO(), io.StringIO()
+    with redirect_stdout(out), redirect_stderr(err), pytest.raises(SystemExit) as stop:
+        main([str(argument) for argument in arguments])
+    return Outcome(stop.value.code, out.getvalue(), err.getvalue())
+
+
+def derive(folder, steps, settings=None, **inputs):
+    """Run derivation steps on frames that stand in for stored tables; returns the workspace.
+
+    Far quicker than a whole run. Columns that a frame leaves out are null, and `fleet` and
+    `scope_members` come from `turbines`.
+    """
+    from windledger.tasks.derive.fleet import derive_fleet
+
+    for name, frame in inputs.items():
+        if "file" in all_tables()[name].names and "file" not in frame.columns:
+            inputs[name] = frame.with_columns(file=pl.lit(f"{name}/test.csv"))
+            inputs[name] = inputs[name].with_columns(line=pl.int_range(pl.len()) + 2)
+    snapshot = Snapshot.of(inputs, folder)
+    months = {}
+    for name, time in (("scada", "timestamp"), ("weather", "timestamp"), ("events", "started_at")):
+        rows = snapshot.frame(name).sort(all_tables()[name].key)
+        by_month = rows.group_by(pl.col(time).dt.truncate("1mo").dt.date().alias("month"))
+        for (start,), part in sorted(by_month, key=lambda item: item[0]):
+            part.write_parquet(folder / f"{name}-{start}.parquet")
+            months.setdefault(name, []).append(Month(start, (folder / f"{name}-{start}.parquet",)))
+    work = Workspace(snapshot, months)
+    project = validated(ProjectSettings, settings or {}, "windledger.toml")
+    for step in (derive_fleet, *steps):
+        step(work, project)
+    return work

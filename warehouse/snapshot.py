@@ -1,0 +1,134 @@
+"""One consistent state of the project's tables, as immutable Parquet files."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Self
+
+import duckdb
+import polars as pl
+
+from windledger.schemas.tables import all_tables, all_views
+from windledger.warehouse.sqltext import identifier, select_from_parquet, sql_file
+
+# Nothing may be fetched behind the user's back.
+OFFLINE: dict[str, Any] = {
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+}
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """The files of each table; a declared table without any is empty.
+
+    It holds only paths, so it passes cheaply between tasks and processes.
+    """
+
+    files: Mapping[str, tuple[Path, ...]] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, frames: Mapping[str, pl.DataFrame], folder: Path) -> Self:
+        """Write frames to `folder` as the named tables; columns they leave out are null."""
+        files = {}
+        for name, frame in frames.items():
+            table = all_tables()[name]
+            whole = pl.concat([table.empty(), frame], how="diagonal_relaxed").cast(table.schema)
+            whole.write_parquet(folder / f"{name}.parquet")
+            files[name] = (folder / f"{name}.parquet",)
+        return cls(files)
+
+    def has(self, table: str) -> bool:
+        return bool(self.files.get(table))
+
+    def scan(self, table: str) -> pl.LazyFrame:
+        declared = all_tables()[table]
+        if not self.has(table):
+            return declared.empty().lazy()
+        return scan_files(self.files[table]).select(declared.names)
+
+    def frame(self, table: str) -> pl.DataFrame:
+        return self.scan(table).collect()
+
+    def replacing(self, files: Mapping[str, tuple[Path, ...]]) -> "Snapshot":
+        return Snapshot({**self.files, **files})
+
+    def session(self, spill: Path | None = None) -> "Session":
+        return Session(self, spill)
+
+
+def scan_files(paths: Iterable[Path]) -> pl.LazyFrame:
+    """Parquet files by their exact names, whatever characters the project's folder has."""
+    return pl.scan_parquet(list(paths), glob=False, hive_partitioning=False)
+
+
+class _ArrowStream:
+    """Shows DuckDB only a frame's Arrow stream; given the frame itself it would ask for pyarrow."""
+
+    def __init__(self, frame: pl.DataFrame) -> None:
+        self._frame = frame
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self._frame.__arrow_c_stream__(requested_schema)
+
+
+class Session:
+    """SQL on a snapshot, in memory. Declared tables and views are there under their own names."""
+
+    def __init__(self, snapshot: Snapshot, spill: Path | None = None) -> None:
+        self.snapshot = snapshot
+        config = OFFLINE | {"temp_directory": str(spill or "")}
+        self._connection = duckdb.connect(
+            config=config | ({"memory_limit": "700MB"} if spill else {})
+        )
+        self._connection.execute("SET enable_progress_bar = false")
+        self._present: set[str] = set()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._connection.close()
+
+    def register(self, name: str, frame: pl.DataFrame) -> None:
+        """Make a frame available to later queries as the table `name`."""
+        self._connection.register("_incoming", _ArrowStream(frame))
+        self._drop(name)
+        self._connection.execute(f"CREATE TABLE {identifier(name)} AS FROM _incoming")
+        self._connection.unregister("_incoming")
+        self._present.add(name)
+
+    def query(self, sql: str, **parameters: object) -> pl.DataFrame:
+        """The result of `sql`, in which `$name` stands for a parameter."""
+        self._provide(sql)
+        frame = pl.DataFrame(self._connection.sql(sql, params=parameters or None))
+        # DuckDB sums integers into decimals, which no table here uses.
+        return frame.cast(
+            {
+                name: pl.Float64 if dtype.scale else pl.Int64
+                for name, dtype in frame.schema.items()
+                if isinstance(dtype, pl.Decimal)
+            }
+        )
+
+    def _drop(self, name: str) -> None:
+        if name in self._present:
+            found = self._connection.execute(
+                "SELECT 1 FROM duckdb_views() WHERE view_name = ?", [name]
+            ).fetchall()
+            self._connection.execute(f"DROP {'VIEW' if found else 'TABLE'} {identifier(name)}")
+
+    def _provide(self, sql: str) -> None:
+        """Create the views that a query may use. Creating all of them up front takes far longer."""
+        for name, table in all_tables().items():
+            if name not in self._present and name in sql:
+                self._view(name, select_from_parquet(table, self.snapshot.files.get(name, ())))
+        for name in all_views():
+            if name not in self._present and name in sql:
+                self._present.add(name)
+                self._provide(sql_file(f"views/{name}"))
+                self._view(name, sql_file(f"views/{name}"))
+
+    def _view(self, name: str, query: str) -> None:
+        self._connection.execute(f"CREATE VIEW {identifier(name)} AS {query}")
+        self._present.add(name)

@@ -1,0 +1,100 @@
+"""Where a run derives its tables from the stored inputs."""
+
+import hashlib
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Literal
+
+import polars as pl
+
+from windledger.schemas.contracts import checked
+from windledger.schemas.table import Table
+from windledger.schemas.tables.operations import NOTICES
+from windledger.warehouse.snapshot import Session, Snapshot, scan_files
+from windledger.warehouse.sqltext import sql_file
+
+Frames = Mapping[str, pl.DataFrame]
+
+
+def fingerprint(*parts: object) -> str:
+    """A digest of values and frames that changes when any of them does."""
+    digest = hashlib.sha256()
+    for part in parts:
+        text = part.write_csv() if isinstance(part, pl.DataFrame) else repr(part)
+        digest.update(text.encode() + b"\0")
+    return digest.hexdigest()[:32]
+
+
+@dataclass(frozen=True)
+class Month:
+    """One calendar month of a series, sorted by its key.
+
+    Each file holds whole turbines or sites. Files never change, so their names identify them.
+    """
+
+    start: date
+    paths: tuple[Path, ...]
+
+    def scan(self) -> pl.LazyFrame:
+        return scan_files(self.paths)
+
+    @property
+    def version(self) -> tuple[str, ...]:
+        return tuple(path.name for path in self.paths)
+
+
+class Cache:
+    """Frames that outlive a run. This one keeps nothing; the store provides one that does."""
+
+    def frames(self, key: str, compute: Callable[[], Frames]) -> Frames:
+        return compute()
+
+
+class Workspace(Session):
+    """A session that also collects the derived tables and the notices of one run."""
+
+    def __init__(
+        self,
+        snapshot: Snapshot,
+        months: Mapping[str, Iterable[Month]] | None = None,
+        cache: Cache | None = None,
+        spill: Path | None = None,
+    ) -> None:
+        super().__init__(snapshot, spill)
+        self._months = {name: list(found) for name, found in (months or {}).items()}
+        self._cache = cache or Cache()
+        self._results: dict[str, pl.DataFrame] = {}
+        self._notices: list[dict[str, object]] = []
+
+    def run(self, sql_name: str, **parameters: object) -> pl.DataFrame:
+        """The result of the query in `warehouse/sql/<sql_name>.sql`."""
+        return self.query(sql_file(sql_name), **parameters)
+
+    def frame(self, table: str) -> pl.DataFrame:
+        """A table derived earlier in this run, or a stored input."""
+        return self._results[table] if table in self._results else self.snapshot.frame(table)
+
+    def put(self, table: Table, frame: pl.DataFrame) -> pl.DataFrame:
+        """Check a derived table against its contract, publish it, and let later queries use it."""
+        frame = self._results[table.name] = checked(table, frame)
+        self.register(table.name, frame)
+        return frame
+
+    def notice(self, topic: str, level: Literal["missing", "warning"], message: str) -> None:
+        self._notices.append({"topic": topic, "level": level, "message": message})
+
+    def months(self, table: str) -> list[Month]:
+        """The stored months of `scada`, `weather` or `events`, earliest first."""
+        return self._months.get(table, [])
+
+    def cached(
+        self, name: str, depends_on: Iterable[object], compute: Callable[[], Frames]
+    ) -> Frames:
+        """`compute()`, or its stored result if nothing that it depends on has changed."""
+        return self._cache.frames(f"{name}-{fingerprint(*depends_on)}", compute)
+
+    def results(self) -> dict[str, pl.DataFrame]:
+        notices = checked(NOTICES, NOTICES.frame(self._notices).unique())
+        return {**self._results, NOTICES.name: notices}

@@ -1,0 +1,1 @@
+"""Windledger: from wind farm logs to failure rates, downtime and investment decisions."""
