@@ -23,3 +23,7 @@ class QueryError(WindledgerError):
 
 class StoreError(WindledgerError):
     """The store is busy, damaged, or cannot be written."""
+
+
+class ServerError(WindledgerError):
+    """The Prefect server or the Dask scheduler cannot be started or reached."""

@@ -3,19 +3,14 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 import duckdb
 import polars as pl
 
 from windledger.schemas.tables import all_tables, all_views
+from windledger.warehouse.query import OFFLINE
 from windledger.warehouse.sqltext import identifier, select_from_parquet, sql_file
-
-# Nothing may be fetched behind the user's back.
-OFFLINE: dict[str, Any] = {
-    "autoinstall_known_extensions": False,
-    "autoload_known_extensions": False,
-}
 
 
 @dataclass(frozen=True)
@@ -45,7 +40,7 @@ class Snapshot:
         declared = all_tables()[table]
         if not self.has(table):
             return declared.empty().lazy()
-        return scan_files(self.files[table]).select(declared.names)
+        return scan_files(self.files[table], declared.schema)
 
     def frame(self, table: str) -> pl.DataFrame:
         return self.scan(table).collect()
@@ -57,9 +52,28 @@ class Snapshot:
         return Session(self, spill)
 
 
-def scan_files(paths: Iterable[Path]) -> pl.LazyFrame:
+def scan_files(paths: Iterable[Path], schema: pl.Schema | None = None) -> pl.LazyFrame:
     """Parquet files by their exact names, whatever characters the project's folder has."""
-    return pl.scan_parquet(list(paths), glob=False, hive_partitioning=False)
+    return pl.scan_parquet(
+        list(paths),
+        schema=schema,
+        glob=False,
+        hive_partitioning=False,
+        missing_columns="insert",
+        extra_columns="ignore",
+    )
+
+
+def as_frame(rows: duckdb.DuckDBPyRelation) -> pl.DataFrame:
+    """A query's rows as a frame, with plain numbers where DuckDB gives decimals, as for sums."""
+    frame = pl.DataFrame(rows)
+    return frame.cast(
+        {
+            name: pl.Float64 if dtype.scale else pl.Int64
+            for name, dtype in frame.schema.items()
+            if isinstance(dtype, pl.Decimal)
+        }
+    )
 
 
 class _ArrowStream:
@@ -101,15 +115,7 @@ class Session:
     def query(self, sql: str, **parameters: object) -> pl.DataFrame:
         """The result of `sql`, in which `$name` stands for a parameter."""
         self._provide(sql)
-        frame = pl.DataFrame(self._connection.sql(sql, params=parameters or None))
-        # DuckDB sums integers into decimals, which no table here uses.
-        return frame.cast(
-            {
-                name: pl.Float64 if dtype.scale else pl.Int64
-                for name, dtype in frame.schema.items()
-                if isinstance(dtype, pl.Decimal)
-            }
-        )
+        return as_frame(self._connection.sql(sql, params=parameters or None))
 
     def _drop(self, name: str) -> None:
         if name in self._present:

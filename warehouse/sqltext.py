@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from windledger.schemas.table import Table
+if TYPE_CHECKING:  # It imports Polars, which a plain query does not need.
+    from windledger.schemas.table import Table
 
 
 @cache
@@ -27,10 +29,11 @@ def _exact(path: Path) -> str:
     return "".join(f"[{c}]" if c in "[*?" else c for c in path.as_posix())
 
 
-def select_from_parquet(table: Table, paths: Sequence[Path], *, mixed: bool = False) -> str:
+def select_from_parquet(table: "Table", paths: Sequence[Path], *, mixed: bool = False) -> str:
     """A query for the table's columns in these files; with no files it has no rows.
 
-    With `mixed`, files may lack columns that were declared after they were written.
+    A column that was declared after the files were written is null. With `mixed`, the files may
+    also differ from each other in that, which costs a look at each one's footer.
     """
     nulls = ", ".join(f"NULL::{c.type} AS {identifier(c.name)}" for c in table.columns)
     nothing = f"SELECT {nulls} WHERE false"
@@ -38,6 +41,5 @@ def select_from_parquet(table: Table, paths: Sequence[Path], *, mixed: bool = Fa
         return nothing
     listed = ", ".join(literal(_exact(path)) for path in paths)
     scan = f"read_parquet([{listed}], hive_partitioning = false, union_by_name = {mixed})"
-    if mixed:
-        scan = f"({nothing} UNION ALL BY NAME FROM {scan})"
-    return f"SELECT {', '.join(map(identifier, table.names))} FROM {scan}"
+    names = ", ".join(map(identifier, table.names))
+    return f"SELECT {names} FROM ({nothing} UNION ALL BY NAME FROM {scan})"

@@ -125,4 +125,15 @@ SCOPE_MEMBERS = Table(
     key=("scope", "scope_id", "turbine_id"),
 )
 
-TABLES = (RUNS, FILES, SOURCE_MONTHS, STALE_SOURCES, NOTICES, FLEET, SCOPE_MEMBERS)
+STORE_INFO = Table(
+    "store_info",
+    "The store that this warehouse was published from",
+    (
+        text(
+            "folder", "Where the store lay; the views on bulk data read from there", required=True
+        ),
+        integer("format", "Version of the store's format", required=True),
+    ),
+)
+
+TABLES = (RUNS, STORE_INFO, FILES, SOURCE_MONTHS, STALE_SOURCES, NOTICES, FLEET, SCOPE_MEMBERS)

@@ -1,0 +1,106 @@
+"""Running the same flow code with or without Prefect.
+
+Importing Prefect takes seconds, and its throw-away server many more. So flows and tasks are
+declared here, and the active engine decides what a call means: a plain call, or a Prefect run.
+"""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from functools import wraps
+from typing import Any, Generic, ParamSpec, TypeVar
+
+P = ParamSpec("P")
+R = TypeVar("R")
+Item = TypeVar("Item")
+
+# Each worker holds a batch of rows, and Polars already spreads each one over the cores.
+WORKERS = min(4, os.cpu_count() or 1)
+
+
+class Progress:
+    """Hears how a run is getting on. This one shows nothing."""
+
+    def begin(self, stage: str, steps: int) -> None:
+        pass
+
+    def advance(self, stage: str) -> None:
+        pass
+
+    def say(self, message: str) -> None:
+        pass
+
+
+@dataclass(frozen=True)
+class Fan(Generic[Item, R]):
+    """One function for many items. With `portable`, it may run on other machines."""
+
+    name: str
+    function: Callable[[Item], R]
+    label: Callable[[Item], str]
+    portable: bool = False
+
+
+class Engine:
+    """Calls the functions directly."""
+
+    def __init__(self, progress: Progress | None = None) -> None:
+        self.progress = progress or Progress()
+
+    def flow(self, name: str, function: Callable[..., R], *arguments: Any, **named: Any) -> R:
+        return function(*arguments, **named)
+
+    def task(self, name: str, function: Callable[..., R], *arguments: Any, **named: Any) -> R:
+        return function(*arguments, **named)
+
+    def map(self, fan: Fan[Item, R], items: Sequence[Item]) -> Iterator[R]:
+        pool = ThreadPoolExecutor(WORKERS)
+        try:
+            yield from pool.map(fan.function, items)
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+_active: ContextVar[Engine] = ContextVar("windledger_engine")
+
+
+def engine() -> Engine:
+    return _active.get(Engine())
+
+
+@contextmanager
+def using(chosen: Engine) -> Iterator[None]:
+    token = _active.set(chosen)
+    try:
+        yield
+    finally:
+        _active.reset(token)
+
+
+def flow(function: Callable[P, R]) -> Callable[P, R]:
+    """Declare a flow, named after the function."""
+
+    @wraps(function)
+    def call(*arguments: P.args, **named: P.kwargs) -> R:
+        return engine().flow(function.__name__, function, *arguments, **named)
+
+    return call
+
+
+def task(function: Callable[P, R], *arguments: P.args, **named: P.kwargs) -> R:
+    """Call a function as a task, named after it."""
+    return engine().task(function.__name__.replace("_", " "), function, *arguments, **named)
+
+
+def fan_out(stage: str, fan: Fan[Item, R], items: Sequence[Item]) -> list[R]:
+    """One task for each item, side by side. The results keep the items' order."""
+    results: list[R] = []
+    if items:
+        engine().progress.begin(stage, len(items))
+        for result in engine().map(fan, items):
+            results.append(result)
+            engine().progress.advance(stage)
+    return results

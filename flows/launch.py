@@ -1,0 +1,38 @@
+"""Starting one run: through Prefect when there is a server, and directly when there is none."""
+
+from windledger.flows.engine import Engine, Progress, using
+from windledger.flows.pipeline import recalculate
+from windledger.flows.server import (
+    Server,
+    configured_server,
+    environment,
+    serving_server,
+    started_server,
+)
+from windledger.tasks.run import Run
+from windledger.tasks.summary import Summary
+
+
+def launch(run: Run, progress: Progress, *, prefect: bool = False) -> Summary:
+    """With `prefect`, or with a Dask scheduler to reach, a server is started if none is running."""
+    prefect = prefect or run.settings.dask.scheduler is not None
+    server = configured_server(run.settings) or serving_server(run.paths)
+    if server and server.answers():
+        return _through_prefect(run, progress, server)
+    if server and prefect:
+        raise server.silence()
+    if server:
+        progress.say(f"{server.silence()} This run goes without it; the results are the same.")
+    if prefect:
+        progress.say("Starting a Prefect server for this run.")
+        with started_server(run.paths) as started:
+            return _through_prefect(run, progress, started.server)
+    with using(Engine(progress)):
+        return recalculate(run)
+
+
+def _through_prefect(run: Run, progress: Progress, server: Server) -> Summary:
+    with environment(server.environment(run.paths)):
+        from windledger.flows.prefect_engine import run_on_server
+
+        return run_on_server(run, progress, server.api_url)

@@ -1,0 +1,102 @@
+"""The pipeline: one recalculation, made of ingestion, derivation, studies and publishing."""
+
+from functools import partial
+
+from windledger.flows.engine import Fan, engine, fan_out, flow, task
+from windledger.schemas.tables.inputs import KINDS, TURBINES
+from windledger.tasks import closing, study_batch
+from windledger.tasks.derive.derivation import derivation, is_up_to_date
+from windledger.tasks.inbox import ledger, merge
+from windledger.tasks.inbox.intake import Intake
+from windledger.tasks.inbox.stage import ToRead, stage_files
+from windledger.tasks.repair import check_store
+from windledger.tasks.run import Run
+from windledger.tasks.summary import Summary, summarise
+from windledger.tasks.webhook import post_alerts
+from windledger.warehouse.manifest import Partition
+from windledger.warehouse.partitions import Rebuild, rebuild
+
+_WAITING = "Another run has this project. Waiting for it to finish."
+_MERGE: Fan[Rebuild, Partition] = Fan("merge", rebuild, lambda job: f"{job.table} {job.period}")
+_ANSWER = Fan("study", study_batch.answer, lambda job: job.name, portable=True)
+
+
+def recalculate(run: Run) -> Summary:
+    """Bring the warehouse up to date with the inbox and the study files."""
+    try:
+        with run.exclusive(on_wait=partial(engine().progress.say, _WAITING)):
+            task(check_store, run)
+            ingest(run)
+            derive(run)
+            studies(run)
+            publish(run)
+            summary = summarise(run)
+    except Exception as error:
+        _alert(run, [{"event": "run_failed", "message": f"The run failed: {error}"}])
+        raise
+    _alert(run, summary.alerts)
+    return summary
+
+
+def _alert(run: Run, alerts: list[dict[str, str]]) -> None:
+    if fault := post_alerts(run.settings, alerts):
+        engine().progress.say(fault)
+
+
+@flow
+def ingest(run: Run) -> None:
+    intake = Intake(run)
+    task(intake.survey)
+    _read(intake, {TURBINES.name}, {})
+    _merge(run, merge.turbine_list_rebuilds(intake))
+    names = merge.turbine_names(run)
+    _read(intake, KINDS.keys() - {TURBINES.name}, names.ratings_kw)
+    _merge(run, merge.other_rebuilds(intake, names))
+    task(ledger.account_for_files, run, names)
+    task(ledger.find_stale_sources, run)
+
+
+def _read(intake: Intake, kinds: set[str], ratings_kw: dict[str, float]) -> None:
+    stage = partial(stage_files, folder=intake.run.paths.scratch)
+    while groups := intake.next_groups(kinds, ratings_kw):
+        for staged in fan_out("Reading", Fan("read", stage, _files, portable=True), groups):
+            intake.accept(staged)
+
+
+def _files(group: list[ToRead]) -> str:
+    return group[0].file.name + (f" and {len(group) - 1} more" if len(group) > 1 else "")
+
+
+def _merge(run: Run, rebuilds: list[Rebuild]) -> None:
+    merge.adopt(run, rebuilds, fan_out("Storing", _MERGE, rebuilds))
+
+
+@flow
+def derive(run: Run) -> None:
+    if is_up_to_date(run):
+        return
+    # Imported here because a run with nothing new derives nothing.
+    from windledger.tasks.derive.steps import STEPS
+
+    engine().progress.begin("Deriving", len(STEPS))
+    with derivation(run) as work:
+        for step in STEPS:
+            task(step, work, run.settings)
+            engine().progress.advance("Deriving")
+
+
+@flow
+def studies(run: Run) -> None:
+    jobs = study_batch.study_jobs(run)
+    due = study_batch.due(run, jobs)
+    answers = dict(zip((job.name for job in due), fan_out("Studying", _ANSWER, due), strict=True))
+    task(study_batch.store_answers, run, jobs, answers)
+
+
+@flow
+def publish(run: Run) -> None:
+    engine().progress.begin("Publishing", 1)
+    task(closing.take_stock, run)
+    task(closing.commit, run)
+    task(run.store.sweep, run.manifest)
+    engine().progress.advance("Publishing")

@@ -1,0 +1,123 @@
+"""Accounting for every file and row: the tables `files`, `source_months` and `stale_sources`."""
+
+from collections.abc import Collection
+from datetime import UTC, datetime
+from functools import cache
+
+import polars as pl
+
+from windledger.schemas.contracts import checked
+from windledger.schemas.tables.inputs import KINDS
+from windledger.schemas.tables.operations import FILES, SOURCE_MONTHS, STALE_SOURCES
+from windledger.tasks.inbox.turbine_names import TurbineNames
+from windledger.tasks.run import Run
+from windledger.warehouse.manifest import WHOLE, FileRecord
+from windledger.warehouse.partitions import TALLY
+from windledger.warehouse.staleness import stale_sources
+
+_COUNTS = ("loaded", "repeated", "conflicts", "held")
+_MOST_NAMES = 5
+
+
+def account_for_files(run: Run, names: TurbineNames) -> None:
+    tally = _tally(run)
+    counts = (
+        tally.group_by("file")
+        .agg(pl.col(_COUNTS).sum())
+        .rows_by_key("file", named=True, unique=True)
+    )
+    nothing = dict.fromkeys(_COUNTS, 0)
+    why_unknown = cache(names.why_unknown)
+    rows = []
+    for name, record in run.manifest.files.items():
+        written = record.loaded.turbine_names if record.loaded else []
+        unknown = [turbine for turbine in written if run.manifest.turbine_ids[turbine] is None]
+        listed = [why_unknown(turbine) for turbine in unknown[:_MOST_NAMES]]
+        more = len(unknown) - len(listed)
+        rows.append(
+            _row(name, record, counts.get(name, nothing), listed + [f"{more} more"] * (more > 0))
+        )
+    files = checked(FILES, FILES.frame(rows))
+    run.report(FILES, files)
+    run.report(SOURCE_MONTHS, _source_months(tally))
+    run.problems += files.filter(status="refused")["message"].to_list()
+    _notice_losses(run, files)
+
+
+def _tally(run: Run) -> pl.DataFrame:
+    none = pl.DataFrame(schema=pl.Schema({**TALLY, "kind": pl.String, "period": pl.String}))
+    return pl.concat(
+        [none]
+        + [
+            run.store.blobs.read(blob).with_columns(kind=pl.lit(kind), period=pl.lit(period))
+            for kind in KINDS
+            for period, partition in run.manifest.partitions.get(kind, {}).items()
+            for blob in partition.tally
+        ]
+    )
+
+
+def _row(
+    name: str, record: FileRecord, counts: dict[str, int], unknown: Collection[str]
+) -> dict[str, object]:
+    loaded, status = record.loaded, record.status
+    remarks = [record.message] if record.message else []
+    if loaded and status != "loaded":
+        remarks.append("The rows of its earlier version stay.")
+    if unknown:
+        remarks.append(
+            f"{name}: the turbine list does not have {', '.join(unknown)}. Add the turbine or an "
+            f"alias to it, and the {counts['held']:,} rows that are set aside will load."
+        )
+        if counts["held"] and not counts["loaded"] + counts["repeated"]:
+            status = "refused"
+    modified_ns = loaded.modified_ns if loaded else record.signature[1]
+    return {
+        "file": name,
+        "kind": record.kind,
+        "sha256": record.sha256 if record.in_inbox or not loaded else loaded.sha256,
+        "status": status,
+        "rows_read": loaded.rows_read if loaded else 0,
+        "rows_loaded": counts["loaded"],
+        "rows_repeated": counts["repeated"],
+        "rows_set_aside": (loaded.rows_set_aside if loaded else 0) + counts["held"],
+        "conflicts": counts["conflicts"],
+        "layout": loaded.layout if loaded else None,
+        "modified_at": datetime.fromtimestamp(modified_ns / 1e9, UTC).replace(tzinfo=None),
+        "in_inbox": record.in_inbox,
+        "message": " ".join(remarks + (loaded.notes if loaded else [])) or None,
+    }
+
+
+def _source_months(tally: pl.DataFrame) -> pl.DataFrame:
+    months = (
+        tally.filter(pl.col("period") != WHOLE, pl.col("source_id").is_not_null())
+        .group_by("kind", "source_id", month=(pl.col("period") + "-01").str.to_date("%Y-%m-%d"))
+        .agg(
+            pl.col("repeated", "conflicts").sum(),
+            pl.col("first_at").min(),
+            pl.col("last_at").max(),
+            records=pl.col("loaded").sum(),
+        )
+    )
+    return checked(SOURCE_MONTHS, months)
+
+
+def _notice_losses(run: Run, files: pl.DataFrame) -> None:
+    loaded = files.filter(status="loaded")
+    unknown = loaded.filter(pl.col("message").str.contains("the turbine list does not have"))
+    for message in unknown["message"].head(_MOST_NAMES):
+        run.notice("turbines", "warning", message)
+    for (kind,), overruled in loaded.filter(pl.col("conflicts") > 0).group_by("kind"):
+        run.notice(
+            str(kind),
+            "warning",
+            f"{overruled['conflicts'].sum():,} {kind} records, such as some in "
+            f"{overruled['file'][0]}, are given again with other values. The file modified last, "
+            "and in one file the later line, was used: see files.conflicts.",
+        )
+
+
+def find_stale_sources(run: Run) -> None:
+    stale = stale_sources(run.snapshot, run.started_at, run.settings.stale_after_days)
+    run.report(STALE_SOURCES, checked(STALE_SOURCES, stale))

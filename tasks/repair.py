@@ -1,0 +1,44 @@
+"""Finding damaged store files, and arranging for what can be made again to be made again."""
+
+import shutil
+
+from windledger.schemas.errors import StoreError
+from windledger.tasks.run import Run
+
+
+def check_store(run: Run) -> None:
+    """Name each damaged file. Input rows are restored during ingestion, from the inbox."""
+    run.damaged = run.store.damaged(run.manifest, thorough=run.request.full)
+    _drop_results(run)
+    lost = _drop_history(run)
+    for blob in sorted(run.damaged):
+        outcome = "The history in it is lost" if blob in lost else "It was made again"
+        run.notice("store", "warning", f"{run.store.blobs.path(blob)} was damaged. {outcome}.")
+
+
+def _drop_results(run: Run) -> None:
+    if run.damaged.isdisjoint(run.manifest.result_blobs()):
+        return
+    for state in (run.previous, run.manifest):
+        state.derived_key = None
+        state.studies, state.digests = {}, {}
+        for results in (state.derived, state.studied, state.reported):
+            for table in [table for table, blob in results.items() if blob in run.damaged]:
+                del results[table]
+
+
+def _drop_history(run: Run) -> set[str]:
+    history = run.manifest.history
+    lost = {part.blob for parts in history.values() for part in parts} & run.damaged
+    if lost and not run.request.full:
+        raise StoreError(
+            f"{', '.join(map(str, run.store.blobs.paths(sorted(lost))))}: damaged or missing, and "
+            "the results of earlier runs cannot be computed again. Restore it from a backup, or go "
+            "on without it: `windledger run --full`."
+        )
+    for path in run.store.blobs.paths(lost):
+        if path.exists():
+            shutil.copy(path, run.paths.store / f"damaged-{path.name}")
+    for table, parts in history.items():
+        history[table] = [part for part in parts if part.blob not in lost]
+    return lost

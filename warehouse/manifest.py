@@ -1,0 +1,127 @@
+"""The manifest: the store's one mutable file, which says what its immutable files are.
+
+This is a stored format. A change that an older manifest does not fit needs a migration.
+"""
+
+from collections.abc import Iterator
+from datetime import datetime
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+FORMAT = 1
+WHOLE = "all"  # The one period of a table that is not kept by month.
+
+FileStatus = Literal["loaded", "duplicate", "refused", "waiting", "forgotten"]
+RunStatus = Literal["ok", "partial", "failed"]
+Blob = str  # A Parquet file under store/data, named after its content.
+
+
+class Record(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+
+class Loaded(Record):
+    """The version of an inbox file whose rows are in the store."""
+
+    sha256: str
+    modified_ns: int
+    source: str | None
+    layout: str
+    notes: list[str]
+    rows_read: int
+    rows_set_aside: int
+    turbine_names: list[str]
+    periods: dict[str, list[str]]
+
+
+class FileRecord(Record):
+    """An inbox file as last seen. `reading` digests the settings that it was last read with."""
+
+    kind: str | None
+    status: FileStatus
+    signature: tuple[int, int, int]
+    sha256: str | None = None
+    reading: str | None = None
+    message: str | None = None
+    in_inbox: bool = True
+    loaded: Loaded | None = None
+
+
+class Partition(Record):
+    """One period of one input table.
+
+    `current` holds each record once and is what users see. `reserve` keeps the rows that are not
+    in it as they were read: those that share a record with another row, and those of unknown
+    turbines. With both, any file can be taken out again without reading the others.
+    """
+
+    current: list[Blob] = []
+    reserve: list[Blob] = []
+    unknown: list[Blob] = []
+    tally: list[Blob] = []
+
+    def blobs(self) -> list[Blob]:
+        return [*self.current, *self.reserve, *self.unknown, *self.tally]
+
+
+class RunRecord(Record):
+    run_id: int
+    started_at: datetime
+    finished_at: datetime
+    status: RunStatus
+    files_read: int
+    version: str
+    message: str | None = None
+
+
+class StudyRecord(Record):
+    """`key` digests everything that the stored answer depends on."""
+
+    key: str
+    error: str | None = None
+
+
+class HistoryPart(Record):
+    blob: Blob
+    first_run: int
+    last_run: int
+
+
+class Manifest(Record):
+    format: int = FORMAT
+    runs: list[RunRecord] = []
+    recalculated_at: datetime | None = None
+
+    # What cannot be computed again.
+    files: dict[str, FileRecord] = {}
+    turbine_ids: dict[str, str | None] = {}
+    partitions: dict[str, dict[str, Partition]] = {}
+    history: dict[str, list[HistoryPart]] = {}
+
+    # What can: by table, from the derivations, the studies and the run's own account.
+    derived_key: str | None = None
+    derived: dict[str, Blob] = {}
+    digests: dict[str, dict[str, Blob]] = {}
+    studies: dict[str, StudyRecord] = {}
+    studied: dict[str, Blob] = {}
+    reported: dict[str, Blob] = {}
+    workbook_key: str | None = None
+
+    # Size and modification time of each blob when it was last known to be whole.
+    verified: dict[Blob, tuple[int, int]] = {}
+    # Blobs out of use that an open connection may still read, and since when.
+    retired: dict[Blob, datetime] = {}
+
+    def result_blobs(self) -> Iterator[Blob]:
+        for tables in (self.derived, self.studied, self.reported, *self.digests.values()):
+            yield from tables.values()
+
+    def blobs(self) -> set[Blob]:
+        """Every blob in use."""
+        partitions = (p for periods in self.partitions.values() for p in periods.values())
+        return {
+            *(blob for partition in partitions for blob in partition.blobs()),
+            *(part.blob for parts in self.history.values() for part in parts),
+            *self.result_blobs(),
+        }

@@ -1,0 +1,26 @@
+"""Bringing a store that an earlier release wrote up to today's format."""
+
+from collections.abc import Callable
+from typing import Any
+
+from windledger.schemas.errors import StoreError
+from windledger.warehouse import manifest
+from windledger.warehouse.blobs import Blobs
+
+Migration = Callable[[dict[str, Any], Blobs], dict[str, Any]]
+
+# MIGRATIONS[n] turns a manifest of format n into one of format n + 1. It may add blobs but never
+# change one, so the old store stays whole until a run commits the new manifest.
+MIGRATIONS: dict[int, Migration] = {}
+
+
+def migrated(stored: dict[str, Any], blobs: Blobs, shown_as: str) -> dict[str, Any]:
+    found = stored["format"]
+    if found > manifest.FORMAT:
+        raise StoreError(
+            f"{shown_as}: this store has format {found}, from a newer Windledger; this release "
+            f"reads up to format {manifest.FORMAT}. Upgrade Windledger. Nothing was changed."
+        )
+    for version in range(found, manifest.FORMAT):
+        stored = MIGRATIONS[version](stored, blobs) | {"format": version + 1}
+    return stored

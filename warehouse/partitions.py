@@ -1,0 +1,173 @@
+"""Rebuilding one period of an input table from its stored rows and newly read ones.
+
+A period is always rebuilt whole. That compacts daily files as they arrive, and it makes the
+result depend on which files there are, not on the order in which they came.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+
+from windledger.schemas.table import Table
+from windledger.schemas.tables import all_tables
+from windledger.schemas.tables.inputs import QUARANTINE
+from windledger.warehouse.blobs import Blobs
+from windledger.warehouse.manifest import WHOLE, Partition
+from windledger.warehouse.overlaps import Resolved, resolve
+from windledger.warehouse.snapshot import scan_files
+
+# The bulk tables, with the column that decides a row's month and the one that names its source.
+MONTHLY = {
+    "scada": ("timestamp", "turbine_id"),
+    "weather": ("timestamp", "site"),
+    "events": ("started_at", "turbine_id"),
+}
+ROWS_PER_BLOB = 1_000_000
+
+TALLY = pl.Schema(
+    {
+        "file": pl.String,
+        "source_id": pl.String,
+        "loaded": pl.Int64,
+        "repeated": pl.Int64,
+        "conflicts": pl.Int64,
+        "held": pl.Int64,
+        "first_at": pl.Datetime("us"),
+        "last_at": pl.Datetime("us"),
+    }
+)
+
+
+@dataclass(frozen=True)
+class Rebuild:
+    """What one period is to be made of.
+
+    `kept` and `added` name the files whose rows count in `old` and in the `staged` Parquet files.
+    `turbine_ids` maps names as written to ids, or to None for an unknown turbine.
+    """
+
+    table: str
+    period: str
+    old: Partition
+    kept: frozenset[str]
+    staged: tuple[Path, ...]
+    added: frozenset[str]
+    file_rank: Mapping[str, int]
+    turbine_ids: Mapping[str, str | None]
+    blobs: Blobs
+
+
+def by_period(table: str, rows: pl.DataFrame) -> dict[str, pl.DataFrame]:
+    """Rows as they were read, split into the periods that the store keeps them in."""
+    if rows.is_empty():
+        return {}
+    if table not in MONTHLY:
+        return {WHOLE: rows}
+    month = pl.col(MONTHLY[table][0]).dt.date().dt.truncate("1mo").alias("period")
+    parts = rows.with_columns(month).partition_by("period", as_dict=True, include_key=False)
+    return {str(start)[:7]: part for (start,), part in parts.items()}
+
+
+def _rows_as_read(table: Table, job: Rebuild) -> pl.LazyFrame:
+    """Every row that counts, with turbines under the names that their files use."""
+    stored = []
+    if job.kept and job.old.current:
+        stored.append(scan_files(job.blobs.paths(job.old.current)).filter(~pl.col("shared")))
+    if job.kept and job.old.reserve:
+        stored.append(scan_files(job.blobs.paths(job.old.reserve)))
+    if "turbine_id" in table.names:
+        stored = [rows.with_columns(turbine_id="named_as") for rows in stored]
+    sources = [rows.filter(pl.col("file").is_in(job.kept)) for rows in stored]
+    if job.staged:
+        sources.append(scan_files(job.staged).filter(pl.col("file").is_in(job.added)))
+    return pl.concat([table.empty().lazy(), *(rows.select(table.names) for rows in sources)])
+
+
+def _in_pieces(table: Table, job: Rebuild) -> Iterator[pl.DataFrame]:
+    """The rows in pieces that fit in memory, each with whole turbines or sites."""
+    rows = _rows_as_read(table, job)
+    if table.name not in MONTHLY:
+        yield rows.collect()
+        return
+    source = MONTHLY[table.name][1]
+    ids = job.turbine_ids if source == "turbine_id" else {}
+    groups: dict[str, list[tuple[str, int]]] = {}
+    for name, count in rows.group_by(source).len().collect().iter_rows():
+        groups.setdefault(ids.get(name) or name, []).append((name, count))
+    pieces: list[list[str]] = []
+    size = ROWS_PER_BLOB
+    for _, spellings in sorted(groups.items()):
+        count = sum(count for _, count in spellings)
+        if size + count > ROWS_PER_BLOB:
+            pieces.append([])
+            size = 0
+        pieces[-1] += [name for name, _ in spellings]
+        size += count
+    for names in pieces:
+        yield (rows.filter(pl.col(source).is_in(names)) if len(pieces) > 1 else rows).collect()
+
+
+def _with_ids(rows: pl.DataFrame, job: Rebuild) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The rows of known turbines under their ids, and the rows of unknown ones."""
+    if "turbine_id" not in rows.columns:
+        return rows, rows.clear()
+    rows = rows.with_columns(named_as="turbine_id")
+    if all(name == turbine for name, turbine in job.turbine_ids.items()):
+        return rows, rows.clear()
+    rows = rows.with_columns(
+        pl.col("turbine_id").replace_strict(job.turbine_ids, return_dtype=pl.String)
+    )
+    known = pl.col("turbine_id").is_not_null()
+    return rows.filter(known), rows.filter(~known).sort("file", "member", "line", "named_as")
+
+
+def _tally(table: Table, resolved: Resolved, held: pl.DataFrame) -> pl.DataFrame:
+    """What each file gave to each turbine or site."""
+    time, source = MONTHLY.get(table.name, (None, None))
+    keys = ["file", (pl.col(source) if source else pl.lit(None, pl.String)).alias("source_id")]
+    span = {"first_at": pl.col(time).min(), "last_at": pl.col(time).max()} if time else {}
+    losers = resolved.shared_rows.filter(~pl.col("loaded"))
+    counts = [
+        resolved.records.group_by(keys).agg(loaded=pl.len(), **span),
+        losers.group_by(keys).agg(repeated=pl.len(), conflicts=pl.col("overruled").sum()),
+        held.group_by(keys).agg(held=pl.len()),
+    ]
+    return pl.concat([pl.DataFrame(schema=TALLY), *counts], how="diagonal_relaxed")
+
+
+def _as_quarantine(held: pl.DataFrame) -> pl.DataFrame:
+    return held.with_columns(
+        column_name=pl.lit("turbine_id"),
+        rule=pl.lit("unknown_turbine"),
+        raw="named_as",
+        action=pl.lit("set_aside"),
+    ).select(QUARANTINE.names)
+
+
+def rebuild(job: Rebuild) -> Partition:
+    """Write the period's new blobs. The old ones stay as they are."""
+    table = all_tables()[job.table]
+    label = f"{job.table}-{job.period}"
+    new = Partition()
+    tallies = []
+    for piece in _in_pieces(table, job):
+        rows, held = _with_ids(piece, job)
+        reserve = held
+        if table.key:
+            resolved = resolve(table, rows, job.file_rank)
+            records = resolved.records
+            reserve = pl.concat([held, resolved.shared_rows.select(held.columns)])
+            tallies.append(_tally(table, resolved, held))
+            if held.height:
+                new.unknown.append(job.blobs.write(f"{label}-unknown", _as_quarantine(held)))
+        else:
+            records = rows.sort(table.names, nulls_last=True).with_columns(shared=False)
+        if records.height:
+            new.current.append(job.blobs.write(label, records))
+        if reserve.height:
+            new.reserve.append(job.blobs.write(f"{label}-reserve", reserve))
+    if tallies and (tally := pl.concat(tallies)).height:
+        new.tally.append(job.blobs.write(f"{label}-tally", tally.sort(pl.all())))
+    return new

@@ -1,0 +1,95 @@
+"""Building the DuckDB file that users query, and swapping it in.
+
+Nobody ever writes to the published file: in DuckDB a writer and a reader lock each other out.
+"""
+
+import time
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import duckdb
+
+from windledger.schemas.errors import StoreError
+from windledger.schemas.table import Column, Table
+from windledger.schemas.tables import all_tables, all_views
+from windledger.warehouse.durable import put_in_place
+from windledger.warehouse.history import history_tables
+from windledger.warehouse.manifest import Manifest
+from windledger.warehouse.partitions import MONTHLY
+from windledger.warehouse.paths import ProjectPaths
+from windledger.warehouse.query import OFFLINE
+from windledger.warehouse.sqltext import identifier, literal, select_from_parquet, sql_file
+from windledger.warehouse.store import Store
+
+# The oldest storage version, so that the 1.x clients inside BI tools can open the file.
+_STORAGE_VERSION = "v1.0.0"
+_BULK = (*MONTHLY, "quarantine")
+
+
+def _described(kind: str, name: str, description: str, columns: Iterable[Column]) -> Iterator[str]:
+    yield f"COMMENT ON {kind} {name} IS {literal(description)}"
+    for column in columns:
+        yield f"COMMENT ON COLUMN {name}.{identifier(column.name)} IS {literal(column.description)}"
+
+
+def _created(kind: str, schema: str, table: Table, query: str) -> Iterator[str]:
+    name = f"{schema}.{identifier(table.name)}"
+    yield f"CREATE {kind} {name} AS {query}"
+    yield from _described(kind, name, table.description, table.columns)
+
+
+def _statements(store: Store, manifest: Manifest) -> Iterator[str]:
+    snapshot = store.snapshot(manifest)
+    for name, table in all_tables().items():
+        if name == "store_info":
+            query = f"SELECT {literal(str(store.paths.store))} AS folder, {manifest.format}::BIGINT AS format"
+        else:
+            query = select_from_parquet(table, snapshot.files.get(name, ()))
+        yield from _created("VIEW" if name in _BULK else "TABLE", "main", table, query)
+    for name, view in all_views().items():
+        yield f"CREATE VIEW {identifier(name)} AS {sql_file(f'views/{name}')}"
+        yield from _described("VIEW", identifier(name), view.description, view.columns)
+    yield "CREATE SCHEMA history"
+    for table in history_tables():
+        paths = store.blobs.paths(part.blob for part in manifest.history.get(table.name, []))
+        yield from _created("VIEW", "history", table, select_from_parquet(table, paths, mixed=True))
+
+
+def stage_warehouse(store: Store, manifest: Manifest) -> Path:
+    """Write the warehouse of a state into the scratch folder."""
+    staged = store.paths.scratch / store.paths.warehouse.name
+    try:
+        with duckdb.connect(config=OFFLINE | {"temp_directory": ""}) as connection:
+            connection.execute(
+                "SET enable_progress_bar = false;"
+                f"ATTACH {literal(str(staged))} AS warehouse (STORAGE_VERSION '{_STORAGE_VERSION}');"
+                "USE warehouse; BEGIN"
+            )
+            connection.execute("\n;".join(_statements(store, manifest)))
+            connection.execute("COMMIT; CHECKPOINT")
+    except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
+        raise OSError(str(error)) from error
+    return staged
+
+
+def publish_warehouse(staged: Path, paths: ProjectPaths) -> None:
+    # A write-ahead log that an analyst's session left would be replayed against the new file.
+    stray = paths.warehouse.with_name(f"{paths.warehouse.name}.wal")
+    if stray.exists():
+        put_in_place(stray, paths.store / f"stray-{time.time_ns()}.wal")
+    staged.chmod(0o444)
+    put_in_place(staged, paths.warehouse)
+
+
+def republish(paths: ProjectPaths) -> None:
+    """Write the warehouse again from the store as it is, as a moved project needs."""
+    store = Store(paths)
+    try:
+        with store.locked() as manifest:
+            store.require_whole(manifest)
+            publish_warehouse(stage_warehouse(store, manifest), paths)
+    except OSError as error:
+        raise StoreError(
+            f"{paths.root} was moved, and its warehouse cannot be written again: {error}. "
+            "Run `windledger run` as a user who may write there."
+        ) from error

@@ -1,0 +1,64 @@
+"""Read-only queries on the published warehouse. Light to import, so that `sql` starts quickly."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import duckdb
+
+from windledger.schemas.errors import QueryError
+from windledger.warehouse.paths import ProjectPaths
+from windledger.warehouse.sqltext import literal
+
+# Nothing may be fetched behind the user's back.
+OFFLINE: dict[str, Any] = {
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+}
+
+# PIVOT and temporary helpers need CREATE; the warehouse itself is attached read-only.
+_READING = {"SELECT", "EXPLAIN", "CREATE", "PRAGMA", "CALL", "SET", "VARIABLE_SET", "TRANSACTION"}
+
+
+@contextmanager
+def connected(paths: ProjectPaths) -> Iterator[duckdb.DuckDBPyConnection]:
+    """A connection to the newest warehouse. DuckDB's errors come out as `QueryError`.
+
+    The file is attached to a fresh database: a plain connection would get the old snapshot for
+    as long as any other connection in this process holds it.
+    """
+    if not paths.warehouse.exists():
+        raise QueryError(f"{paths.warehouse} does not exist yet. Make it with `windledger run`.")
+    with duckdb.connect(config=OFFLINE | {"temp_directory": ""}) as connection:
+        try:
+            connection.execute(
+                f"ATTACH {literal(str(paths.warehouse))} AS warehouse (READ_ONLY); USE warehouse;"
+                "SET enable_progress_bar = false"
+            )
+        except duckdb.Error as error:
+            raise QueryError(
+                f"{paths.warehouse} cannot be opened: {error}\n`windledger run` writes it afresh."
+            ) from None
+        try:
+            yield connection
+        except duckdb.Error as error:
+            raise QueryError(f"{error}\n`windledger sql` with no query lists the tables.") from None
+
+
+def has_moved(connection: duckdb.DuckDBPyConnection, paths: ProjectPaths) -> bool:
+    """Whether the views point at the store's files under an earlier path."""
+    return connection.execute("SELECT folder FROM store_info").fetchall() != [(str(paths.store),)]
+
+
+def relation(connection: duckdb.DuckDBPyConnection, query: str) -> duckdb.DuckDBPyRelation:
+    """The rows of a query that changes nothing."""
+    for statement in connection.extract_statements(query):
+        if statement.type.name not in _READING:
+            raise QueryError(
+                f"The warehouse is read-only, and {statement.type.name} would write. "
+                "Change the files in the inbox instead, or save a result with --output."
+            )
+    result = connection.sql(query) if query.strip() else None
+    if result is None:
+        raise QueryError("The query gives no rows. End it with a SELECT.")
+    return result

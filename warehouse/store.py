@@ -1,0 +1,123 @@
+"""The store: reading its state, taking its lock, and committing a new state in one step."""
+
+import json
+import shutil
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from datetime import datetime, timedelta
+
+from filelock import FileLock, Timeout
+from pydantic import ValidationError
+
+from windledger.schemas.errors import StoreError
+from windledger.warehouse.blobs import Blobs
+from windledger.warehouse.durable import sync_folder, write_whole
+from windledger.warehouse.manifest import Blob, Manifest
+from windledger.warehouse.migrations import migrated
+from windledger.warehouse.paths import ProjectPaths
+from windledger.warehouse.snapshot import Snapshot
+
+
+class Store:
+    def __init__(self, paths: ProjectPaths) -> None:
+        self.paths = paths
+        self.blobs = Blobs(paths.data)
+        self._spare = paths.store / "manifest.spare.json"
+
+    def load(self) -> Manifest:
+        """The last committed state. It needs no lock, and is empty for a new project."""
+        path = self.paths.manifest
+        try:
+            stored = json.loads(path.read_bytes())
+            return Manifest.model_validate(migrated(stored, self.blobs, str(path)))
+        except FileNotFoundError:
+            if not any(self.paths.data.glob("*.parquet")):
+                return Manifest()
+            fault = "is missing"
+        except (ValidationError, ValueError, KeyError, TypeError):
+            fault = "is damaged"
+        raise StoreError(
+            f"{path} {fault}. Copy {self._spare.name} from the same folder over it, or restore "
+            "store/ from a backup. Nothing was changed."
+        )
+
+    @contextmanager
+    def locked(self, on_wait: Callable[[], None] = lambda: None) -> Iterator[Manifest]:
+        """Be the only writer. The lock is the operating system's, so it dies with its process."""
+        self.paths.store.mkdir(exist_ok=True)
+        lock = FileLock(self.paths.store / "lock")
+        try:
+            lock.acquire(blocking=False)
+        except Timeout:
+            on_wait()
+            lock.acquire()
+        try:
+            manifest = self.load()
+            shutil.rmtree(self.paths.scratch, ignore_errors=True)
+            self.paths.scratch.mkdir(exist_ok=True)
+            self.paths.data.mkdir(exist_ok=True)
+            if not self.paths.manifest.exists():
+                self.save(manifest)
+            yield manifest
+        finally:
+            lock.release()
+
+    def save(self, manifest: Manifest) -> None:
+        content = manifest.model_dump_json().encode()
+        sync_folder(self.paths.data)
+        write_whole(self.paths.manifest, content)
+        sync_folder(self.paths.store)
+        # The state is committed by now; a disk too full for its copy does not undo that.
+        with suppress(OSError):
+            write_whole(self._spare, content)
+
+    def commit(self, new: Manifest, old: Manifest, now: datetime, grace: timedelta) -> None:
+        """Make `new` the state. What only `old` used stays on disk for `grace`."""
+        in_use = new.blobs()
+        retired = {blob: since for blob, since in old.retired.items() if now - since < grace}
+        retired |= dict.fromkeys(old.blobs(), now)
+        new.retired = {blob: since for blob, since in retired.items() if blob not in in_use}
+        new.verified = {blob: stamp for blob in sorted(in_use) if (stamp := self.blobs.stamp(blob))}
+        self.save(new)
+
+    def sweep(self, manifest: Manifest) -> None:
+        """Delete what this state does not need: expired blobs, and what broken runs left."""
+        keep = manifest.blobs() | set(manifest.retired)
+        unused = [path for path in self.paths.data.iterdir() if path.name not in keep]
+        for path in (*unused, *self.paths.store.glob(".*.partial")):
+            # On Windows a reader may still hold it; the next sweep gets it.
+            with suppress(OSError):
+                path.unlink()
+        shutil.rmtree(self.paths.scratch, ignore_errors=True)
+
+    def damaged(self, manifest: Manifest, *, thorough: bool) -> set[Blob]:
+        """Blobs that are gone or altered. Unless `thorough`, untouched files are taken on trust."""
+        return {
+            blob
+            for blob in manifest.blobs()
+            if (thorough or self.blobs.stamp(blob) != manifest.verified.get(blob, ()))
+            and not self.blobs.is_whole(blob)
+        }
+
+    def require_whole(self, manifest: Manifest) -> None:
+        """For those who only read the store, and so cannot mend it."""
+        if damaged := self.damaged(manifest, thorough=False):
+            raise StoreError(
+                f"{self.blobs.path(min(damaged))} is damaged or missing. `windledger run` makes it "
+                "again if it can, and otherwise says what to do."
+            )
+
+    def inputs(self, manifest: Manifest) -> Snapshot:
+        """The input tables of a state, without any results."""
+        files: dict[str, list[Blob]] = {}
+        for table, periods in sorted(manifest.partitions.items()):
+            for _, partition in sorted(periods.items()):
+                files.setdefault(table, []).extend(partition.current)
+                files.setdefault("quarantine", []).extend(partition.unknown)
+        return Snapshot({table: self.blobs.paths(blobs) for table, blobs in files.items()})
+
+    def snapshot(self, manifest: Manifest) -> Snapshot:
+        results = manifest.derived | manifest.studied | manifest.reported
+        return self.inputs(manifest).replacing(
+            {table: (self.blobs.path(blob),) for table, blob in results.items()}
+        )

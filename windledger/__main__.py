@@ -1,0 +1,3 @@
+from windledger.cli import main
+
+main()

@@ -1,0 +1,84 @@
+"""A run as seen from the terminal: progress on standard error, findings on standard output."""
+
+import sys
+from contextlib import AbstractContextManager, nullcontext
+
+import typer
+from rich import progress as bars
+from rich.console import Console
+
+from windledger.cli.text import bullets, printable
+from windledger.flows.engine import Progress
+from windledger.project import run_project
+from windledger.tasks.summary import Summary
+from windledger.warehouse.paths import ProjectPaths
+
+_MOST_FINDINGS = 14
+_MOST_NOTICES = 8
+
+
+class Messages(Progress):
+    """Progress for a log file: a line for each stage."""
+
+    def begin(self, stage: str, steps: int) -> None:
+        self.say(f"{stage}: {steps} step{'s' * (steps != 1)}")
+
+    def say(self, message: str) -> None:
+        print(printable(message), file=sys.stderr, flush=True)
+
+    def showing(self) -> AbstractContextManager[object]:
+        return nullcontext()
+
+
+class Bars(Messages):
+    """Progress for a person: a bar for each stage."""
+
+    def __init__(self) -> None:
+        self._bars = bars.Progress(
+            bars.TextColumn("{task.description:<11}"),
+            bars.BarColumn(),
+            bars.MofNCompleteColumn(),
+            bars.TimeElapsedColumn(),
+            console=Console(stderr=True),
+        )
+        self._stages: dict[str, tuple[bars.TaskID, int]] = {}
+
+    def begin(self, stage: str, steps: int) -> None:
+        """A stage may begin several times, and then gets longer."""
+        bar, total = self._stages.get(stage) or (self._bars.add_task(stage), 0)
+        self._stages[stage] = bar, total + steps
+        self._bars.update(bar, total=total + steps)
+
+    def advance(self, stage: str) -> None:
+        self._bars.advance(self._stages[stage][0])
+
+    def showing(self) -> AbstractContextManager[object]:
+        return self._bars
+
+
+def run_and_tell(
+    paths: ProjectPaths, *, full: bool = False, prefect: bool = False, forget: tuple[str, ...] = ()
+) -> None:
+    progress = Bars() if sys.stderr.isatty() else Messages()
+    with progress.showing():
+        summary = run_project(paths, progress, full=full, prefect=prefect, forget=forget)
+    _tell(summary, paths)
+    raise typer.Exit(1 if summary.problems else 0)
+
+
+def _tell(summary: Summary, paths: ProjectPaths) -> None:
+    if summary.notices:
+        rest = ", in the table notices"
+        print(
+            bullets("\nMissing or doubtful", summary.notices, _MOST_NOTICES, rest), file=sys.stderr
+        )
+    if summary.findings:
+        print(bullets("\nFindings", summary.findings, _MOST_FINDINGS, ", in the report"))
+    print(f"\n{summary.account}")
+    print(printable(f"Report:    {paths.report}"))
+    print(printable(f"Warehouse: {paths.warehouse}"), flush=True)
+    if summary.problems:
+        print(
+            bullets("\nNot done", summary.problems, 20, ": see `windledger status`"),
+            file=sys.stderr,
+        )
