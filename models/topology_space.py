@@ -16,6 +16,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from windledger.models.constants import HOURS_PER_YEAR
 from windledger.models.topology import Design, Performance, Subsystem, generating_subsystem
 from windledger.models.topology_conditions import Conditions, Floats, OutputCurve
 from windledger.models.topology_layouts import (
@@ -28,7 +29,6 @@ from windledger.models.topology_layouts import (
     one_layout,
 )
 
-HOURS_PER_YEAR = 8760
 SUPPLY_TOLERANCE_MW = 1e-9
 MAX_TABLE_CELLS = 4_000_000
 MAX_SUPPLY_CASES = 100_000_000
@@ -203,19 +203,17 @@ def _generators(
     by_version = expectation(subsystem, layouts, layouts.states.counts * mean_mw) * HOURS_PER_YEAR
     generation = by_version.sum(axis=1)
     stated = [version.gwp_g_per_kwh for version in subsystem.versions]
-    kilograms = by_version @ [gwp or 0.0 for gwp in stated]
-    kilograms[layouts.units @ [gwp is None for gwp in stated] > 0] = np.inf
-    intensity = np.divide(
-        kilograms, generation, out=np.full_like(generation, np.inf), where=generation > 0
-    )
+    known = layouts.units @ [gwp is None for gwp in stated] == 0
+    # Through shares, so that any number of one version has exactly that version's intensity.
+    shares = by_version / np.where(generation > 0, generation, 1)[:, None]
+    intensity = shares @ [gwp or 0.0 for gwp in stated]
     return Generators(
         layouts,
         layout_costs(subsystem, layouts),
         weights.reshape(len(weights), 2, len(edges)),
         generation,
-        # Rounded so that any number of one version has exactly that version's intensity.
-        np.round(intensity, 10),
-        kilograms / 1000,
+        np.where(known & (generation > 0), intensity, np.inf),
+        np.where(known, intensity * generation / 1000, np.inf),
     )
 
 
