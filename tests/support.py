@@ -4,6 +4,7 @@ import io
 import os
 from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 
 import polars as pl
@@ -84,3 +85,16 @@ def derive(folder, steps, settings=None, **inputs):
     for step in (derive_fleet, *steps):
         step(work, project)
     return work
+
+
+def study(folder, text, today=date(2026, 1, 1), **tables):
+    """Answer a study file's text on frames that stand in for the warehouse's tables.
+
+    Returns the outcome: its `tables` by name, and its `error`. Columns that a frame leaves out
+    are null. Names in scopes come from `scope_members`, `failure_summaries` and `weather`.
+    """
+    from windledger.tasks.studies.run import run_study
+
+    write_files(folder, {"studies/case.toml": text})
+    snapshot = Snapshot.of(tables, folder) if tables else None
+    return run_study(folder / "studies" / "case.toml", snapshot, today, "EUR")

@@ -1,0 +1,163 @@
+"""Tables that every study fills, and those that sum a run up."""
+
+from windledger.schemas.table import Table, flag, integer, real, share, text
+from windledger.schemas.tables.columns import STUDY
+
+ORIGINS = ("observed", "benchmark", "assumed")
+
+_SUBJECT = text("subject", "The strategy, farm or such, where a study decides for several")
+_RECOMMENDATION = text("recommendation", "What the study advises, in short")
+_MEASURE = text("measure", "The result, named with its unit", required=True)
+_INPUT = text("input", "The key in the study file, and what was taken for it", required=True)
+_ORIGIN = text(
+    "origin",
+    "'observed' in the fleet's data, from a 'benchmark', or 'assumed' in the file or by default",
+    required=True,
+    choices=ORIGINS,
+)
+
+STUDIES = Table(
+    "studies",
+    "Every study, with its recommendation and its finding in plain words",
+    (
+        STUDY,
+        text("kind", "The kind of study; null if its file cannot be read"),
+        text("title", "The title that the file gives"),
+        text(
+            "status",
+            "'ok'; 'infeasible' if nothing meets the limits; 'unanswerable' if the data is too "
+            "thin and the file names no fallback; 'failed'",
+            required=True,
+            choices=("ok", "infeasible", "unanswerable", "failed"),
+        ),
+        _RECOMMENDATION,
+        share("probability_best", "Share of the draws in which that is the best choice"),
+        text("finding", "The answer, and how sure it is"),
+        text("message", "Why there is no answer, or what to know about it"),
+    ),
+    key=("study",),
+    history=True,
+)
+
+STUDY_INPUTS = Table(
+    "study_inputs",
+    "Every input that a study used, and where it came from",
+    (
+        STUDY,
+        _INPUT,
+        real("value", "The value, if it is one number; the mean of a curve or distribution"),
+        text("value_text", "The value, if it is not"),
+        _ORIGIN,
+        text("detail", "The data behind it, or why a fallback was used"),
+        share("prior_share", "How much of a rate comes from the benchmark that serves as prior"),
+    ),
+    key=("study", "input"),
+    history=True,
+)
+
+STUDY_DECISIONS = Table(
+    "study_decisions",
+    "Each choice that is the best in some draw from the fitted rates and lifetimes",
+    (
+        STUDY,
+        _SUBJECT,
+        text("choice", "The choice, in short", required=True),
+        flag("recommended", "Whether it is the best at the estimates themselves", required=True),
+        share("probability_best", "Share of the draws in which it is; null without draws"),
+    ),
+    key=("study", "subject", "choice"),
+    history=True,
+)
+
+STUDY_UNCERTAINTY = Table(
+    "study_uncertainty",
+    "The spread of each result over the draws. Assumed inputs are held fixed",
+    (
+        STUDY,
+        _SUBJECT,
+        _MEASURE,
+        real("estimate", "The result at the estimates themselves"),
+        real("p10", "One draw in ten is lower"),
+        real("p50", "The median"),
+        real("p90", "One draw in ten is higher"),
+        integer("draws", "Draws in which the result exists", required=True, low=0),
+    ),
+    key=("study", "subject", "measure"),
+    history=True,
+)
+
+STUDY_SCENARIOS = Table(
+    "study_scenarios",
+    "The answer under each of the file's named overrides, beside the 'base' case",
+    (
+        STUDY,
+        text("scenario", "The scenario's name", required=True),
+        _SUBJECT,
+        _RECOMMENDATION,
+        _MEASURE,
+        real("value", "Its value"),
+    ),
+    key=("study", "scenario", "subject", "measure"),
+    history=True,
+)
+
+STUDY_SENSITIVITY = Table(
+    "study_sensitivity",
+    "How far the main result moves when one input is lowered and raised",
+    (
+        STUDY,
+        integer("rank", "1 for the input that moves it most", required=True, low=1),
+        _INPUT,
+        _ORIGIN,
+        share("change", "By how much the input was changed; for a probability, its complement"),
+        _MEASURE,
+        real("base", "The result as it is"),
+        real("result_low", "The result with the input lowered; null if there is none"),
+        real("result_high", "The result with the input raised"),
+        real("swing", "The range of the three", low=0),
+        flag("flips", "Whether either change alters the recommendation", required=True),
+    ),
+    key=("study", "rank"),
+)
+
+CHANGES = Table(
+    "changes",
+    "Since the previous run: rates that left their interval, and recommendations that flipped",
+    (
+        text("kind", "What changed", required=True, choices=("rate", "recommendation")),
+        text("subject", "The scope and component, or the study", required=True),
+        text("before", "The earlier rate or recommendation"),
+        text("after", "The present one"),
+        text("inputs_moved", "The inputs that changed with it, the most changed first"),
+        text("sentence", "The change in plain words", required=True),
+    ),
+    key=("kind", "subject"),
+    history=True,
+)
+
+FINDINGS = Table(
+    "findings",
+    "What the run found, in plain sentences, as the report opens with them",
+    (
+        integer("position", "Order of reading", required=True, low=1),
+        text(
+            "topic",
+            "What the sentence is about",
+            required=True,
+            choices=("fleet", "cost", "trend", "study", "change"),
+        ),
+        text("sentence", "The finding", required=True),
+    ),
+    key=("position",),
+)
+
+TABLES = (
+    STUDIES,
+    STUDY_INPUTS,
+    STUDY_DECISIONS,
+    STUDY_UNCERTAINTY,
+    STUDY_SCENARIOS,
+    STUDY_SENSITIVITY,
+    CHANGES,
+    FINDINGS,
+)

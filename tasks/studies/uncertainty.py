@@ -1,0 +1,71 @@
+"""How sure a decision is: the study decided again on seeded draws from the fitted inputs."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from windledger.tasks.studies.case import Case
+from windledger.tasks.studies.kind import Decision, Spread
+
+
+def spreads(case: Case, base: Sequence[Decision]) -> list[Spread]:
+    """One for each decision; none if no input is uncertain or the file asks for no draws."""
+    count = case.settings.draws
+    if not (count and any(used.estimate.draw for used in case.evidence.used.values())):
+        return []
+    drawn: dict[str | None, list[Decision]] = {}
+    for draw in range(count):
+        for decision in case.decide(base, evidence=case.evidence.varied(draw=draw)):
+            drawn.setdefault(decision.subject, []).append(decision)
+    return [_spread(decision, drawn.get(decision.subject, []), count) for decision in base]
+
+
+def _spread(base: Decision, draws: list[Decision], count: int) -> Spread:
+    choices = Counter(draw.choice for draw in draws if draw.choice is not None)
+    values: dict[str, list[float]] = {name: [] for name in base.measures}
+    for draw in draws:
+        for name, value in draw.measures.items():
+            if value is not None and math.isfinite(value):
+                values.setdefault(name, []).append(value)
+    deciles = {}
+    for name, found in values.items():
+        if found:
+            low, median, high = map(float, np.quantile(found, (0.1, 0.5, 0.9)))
+            deciles[name] = low, median, high
+    return Spread(base, {c: n / count for c, n in choices.most_common()}, values, deciles)
+
+
+def uncertainty_rows(found: Sequence[Spread]) -> list[dict[str, object]]:
+    return [
+        {
+            "subject": spread.decision.subject,
+            "measure": name,
+            "estimate": spread.decision.measures.get(name),
+            "draws": len(values),
+            **dict(zip(("p10", "p50", "p90"), spread.deciles.get(name, ()), strict=False)),
+        }
+        for spread in found
+        for name, values in spread.values.items()
+    ]
+
+
+def decision_rows(base: Sequence[Decision], found: Sequence[Spread]) -> list[dict[str, object]]:
+    rows: list[dict[str, object]] = []
+    for position, decision in enumerate(base):
+        shares: dict[str, float | None] = {}
+        if decision.choice is not None:
+            shares[decision.choice] = 0.0 if found else None
+        if found:
+            shares |= found[position].choices
+        rows += [
+            {
+                "subject": decision.subject,
+                "choice": choice,
+                "recommended": choice == decision.choice,
+                "probability_best": share,
+            }
+            for choice, share in shares.items()
+        ]
+    return rows

@@ -1,0 +1,34 @@
+"""Numbers and lists as findings and notices spell them."""
+
+import math
+from collections.abc import Sequence
+
+
+def number(value: float, digits: int = 3) -> str:
+    """To so many significant digits, without an exponent: 0.0123, 24.1, 1,230."""
+    if value == 0:
+        return "0"
+    decimals = digits - 1 - math.floor(math.log10(abs(value)))
+    written = f"{round(value, decimals):,.{max(decimals, 0)}f}"
+    return written.rstrip("0").rstrip(".") if "." in written else written
+
+
+def money(value: float, currency: str) -> str:
+    if abs(value) >= 1e6:
+        return f"{number(value / 1e6)} million {currency}"
+    return f"{number(value)} {currency}"
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{count:,.0f} {noun}{'s' * (round(count) != 1)}"
+
+
+def listed(items: Sequence[str], most: int = 5) -> str:
+    """'a, b and c', or with more than `most`, 'a, b and 7 more'."""
+    shown = [*items[:most], *[f"{len(items) - most:,} more"] * (len(items) > most)]
+    return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
+
+
+def spoken(name: str) -> str:
+    """A component or category as a sentence has it."""
+    return "shaft and bearing" if name == "shaft_bearing" else name.replace("_", " ")
