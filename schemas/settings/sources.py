@@ -91,7 +91,7 @@ class Source(Settings):
     delimiter: Literal[",", ";", "\t", "|", " "] | None = None
     decimal: Literal[".", ","] | None = None
     missing: Texts = ()
-    columns: dict[str, SourceColumn] = {}
+    columns: dict[str, SourceColumn] = Field(default_factory=dict)
     ignore: Texts = ()
     signal: str | None = None
     log: Literal["failures", "events", "states"] | None = None

@@ -1,0 +1,114 @@
+"""Turning a stream of text in any encoding into UTF-8 with plain line ends."""
+
+import codecs
+from collections.abc import Iterator
+from typing import IO
+
+from windledger.tasks.ingest import limits
+from windledger.tasks.ingest.refusal import NoTable, Refusal
+
+_MARKS = (
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROLS = bytes(set(range(32)) - set(b"\t\n\r\f\x1a"))
+_WESTERN = "windledger-cp1252"
+_FIRST_READ = 65_536
+
+
+def _as_western(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_WESTERN, _as_western)
+
+
+def encoding_of(start: bytes, stated: str | None) -> str:
+    """The encoding of a file that starts so. A byte-order mark outranks a stated encoding."""
+    for mark, name in _MARKS:
+        if start.startswith(mark):
+            return name
+    if stated:
+        return stated
+    even, odd = start[:2000:2], start[1:2000:2]
+    for zeros, letters, name in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > 0.8 * len(zeros) and letters.count(0) < 0.1 * len(letters):
+            return name
+    return "utf-8"
+
+
+def is_utf8(text: bytes) -> bool:
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(text)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _pieces(stream: IO[bytes], stated: str | None) -> Iterator[bytes]:
+    """The first piece is small, because often only the head is wanted."""
+    piece = stream.read(_FIRST_READ)
+    encoding = encoding_of(piece, stated)
+    # Bytes that are not UTF-8 are Windows-1252, also where a file mixes the two.
+    decoder = codecs.getincrementaldecoder(encoding)(_WESTERN if encoding == "utf-8" else "strict")
+    try:
+        while piece:
+            plain = encoding == "utf-8" and piece.isascii() and not decoder.getstate()[0]
+            yield piece if plain else decoder.decode(piece).encode()
+            piece = stream.read(limits.BLOCK_BYTES)
+        yield decoder.decode(b"", final=True).encode()
+    except UnicodeError:
+        raise Refusal(
+            f"it is not whole {encoding} text: it is cut off, or in another encoding. "
+            "Copy it again, or save it as UTF-8."
+        ) from None
+
+
+def _check_lines(text: bytes, first_line: int) -> None:
+    position = 0
+    while len(text) - position > limits.LINE_BYTES:
+        end = text.rfind(b"\n", position, position + limits.LINE_BYTES + 1)
+        if end < 0:
+            raise Refusal(
+                f"the line is longer than the limit of {limits.LINE_BYTES:,} bytes. "
+                "Export the table again with one row a line.",
+                line=first_line + text.count(b"\n", 0, position),
+            )
+        position = end + 1
+
+
+def _check_is_text(start: bytes) -> None:
+    if len(start) - len(start.translate(None, _CONTROLS)) > 0.01 * len(start):
+        raise NoTable(
+            "it is binary, not a table. Export it as CSV, xlsx, xls or Parquet; "
+            "gzip and zip may hold those."
+        )
+
+
+def blocks(stream: IO[bytes], encoding: str | None) -> Iterator[bytes]:
+    """Whole lines, a block at a time. Only the last block may lack its line end."""
+    rest, line, is_first = b"", 1, True
+    for piece in _pieces(stream, encoding):
+        text = rest + piece
+        if is_first:
+            while text.startswith(codecs.BOM_UTF8):
+                text = text[len(codecs.BOM_UTF8) :]
+            _check_is_text(text[:4096])
+            is_first = False
+        held = b""
+        if b"\r" in text:
+            # The rest of this line end may be in the next piece.
+            text, held = (kept := text.rstrip(b"\r")), text[len(kept) :][:2]
+            text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        _check_lines(text, line)
+        end = text.rfind(b"\n") + 1
+        rest = text[end:] + held
+        if end:
+            yield text[:end]
+            line += text.count(b"\n")
+    if rest := rest.replace(b"\r", b"\n").rstrip(b"\x1a"):
+        yield rest

@@ -1,0 +1,114 @@
+"""Taking a column's heading apart into a name, a unit, a height and a time zone."""
+
+import re
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+from windledger.tasks.ingest.synonyms import ENERGY_NAMES, SYNONYMS
+from windledger.tasks.ingest.units import UNIT_KEYS, UNITS, Unit, unit_key, unit_named
+from windledger.tasks.ingest.vocabulary import folded, word_key
+
+_BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_ZONE = re.compile(r"(?i)(?<![a-z])((?:utc|gmt)(?: ?[+-]\d\d?(?::?\d\d)?)?|mez|cet)(?![a-z])")
+_HEIGHT = re.compile(r"(?<![\d.])(\d{1,3}(?:\.\d+)?)[ _]?[mM](?:[NSEW]{1,2}|[AB])?(?![A-Za-z/])")
+_AVERAGING = re.compile(r"(?i)(?<!\d)10[ _-]?min(ute)?s?(?![a-z])")
+_FILLERS = frozenset(
+    "avg average mean mittel mittelwert mittlere moy moyen moyenne media medio promedio "
+    "of the at in en de du des del la l d der local lokal".split()
+)
+_CURRENCIES = frozenset(("eur", "euro", "gbp", "usd", "dkk", "sek", "chf"))
+_STATISTICS = re.compile(r"(?i)min|max|minimum|maximum|std|sd|stdev|stddev|standard deviation")
+_LONGEST_UNIT_WORDS = 3
+_LONGEST_HEADING = 200
+
+
+@dataclass(frozen=True)
+class Match:
+    """A heading read as one of our columns. The lower the rank, the surer the name."""
+
+    field: str
+    rank: int
+    unit: Unit | None = None
+    height_m: float | None = None
+    unknown_unit: str | None = None
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"[^\W_]+|°|%", folded(text.replace("º", "°")))
+
+
+def _name(words: list[str]) -> str:
+    # A lone letter may be a unit, and a filler glued on in camel case is still one.
+    kept = "".join(word for word in words if word not in _FILLERS)
+    return word_key(re.sub(r"(?<=..)(avg|mean)$", "", kept))
+
+
+@cache
+def _names(kind: str) -> dict[str, list[tuple[str, int]]]:
+    names: dict[str, dict[str, int]] = {}
+    for field, groups in SYNONYMS[kind].items():
+        for rank, group in enumerate(groups.split(" | "), start=1):
+            for spelling in group.split(", "):
+                for key in (_name(_words(spelling)), word_key(spelling)):
+                    names.setdefault(key, {}).setdefault(field, rank)
+    return {key: list(fields.items()) for key, fields in names.items()}
+
+
+_ENERGY = frozenset(_name(_words(name)) for name in ENERGY_NAMES)
+
+
+def zone_in(heading: str) -> str | None:
+    found = _ZONE.search(heading)
+    return found.group(1) if found else None
+
+
+def _readings(text: str) -> list[tuple[str, str | None]]:
+    """(name, unit) for each way in which the last words may be a unit."""
+    words = _words(text)
+    readings: list[tuple[str, str | None]] = []
+    for size in range(1, min(_LONGEST_UNIT_WORDS, len(words) - 1) + 1):
+        unit = " ".join(words[-size:])
+        if unit_key(unit) in UNIT_KEYS or unit in _CURRENCIES or unit == "%":
+            readings.append((_name(words[:-size]), unit))
+    if len(words) > 1 and words[-1] in ("avg", "mean"):
+        readings += _readings(" ".join(words[:-1]))
+    if glued := re.fullmatch(r"(.{4,}?)(kwh|mwh|kw|mw|ms|kmh|hours|minutes)", "".join(words)):
+        readings.append((_name([glued[1]]), glued[2]))
+    return [*readings, (_name(words), None)]
+
+
+@lru_cache(maxsize=16_384)
+def match_heading(kind: str, heading: str, unit_below: str = "") -> Match | None:
+    """What a heading means in a file of this kind. `unit_below` is its cell of a unit row."""
+    if len(heading) > _LONGEST_HEADING:
+        return None
+    text = _AVERAGING.sub(" ", _ZONE.sub(" ", heading))
+    height = _HEIGHT.search(text) if kind in ("weather", "scada") else None
+    if height:
+        text = f"{text[: height.start()]} {text[height.end() :]}"
+    remarks = [part.strip() for inside in _BRACKETS.findall(text) for part in inside.split(",")] + [
+        unit_below.strip("()[] ")
+    ]
+    remarks = [part for part in remarks if _name(_words(part)) or unit_key(part) in UNIT_KEYS]
+    for name, suffix in _readings(_BRACKETS.sub(" ", text)):
+        for field, rank in _names(kind).get(name, ()):
+            if suffix and field not in UNITS and not (field == "cost" and suffix in _CURRENCIES):
+                continue
+            spelled = [*remarks, suffix] if suffix else remarks
+            unit = next(filter(None, (unit_named(field, part) for part in spelled)), None)
+            if suffix and field in UNITS and unit_named(field, suffix) is None:
+                continue
+            strange = [part for part in remarks if field in UNITS and not unit_named(field, part)]
+            if any(_STATISTICS.fullmatch(part) for part in strange):
+                continue
+            unknown = strange[0] if strange and unit is None else None
+            if name in _ENERGY and unit is None:
+                unknown = unknown or ""
+            exact = heading.strip().lower() == field
+            metres = float(height[1]) if height else None
+            return Match(field, 0 if exact else rank, unit, metres, unknown)
+    return None
+
+
+def is_known_heading(heading: str) -> bool:
+    return any(match_heading(kind, heading) for kind in SYNONYMS)

@@ -1,0 +1,173 @@
+"""Delimited text, read a block at a time with the line numbers that an editor shows."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager
+from typing import IO
+
+import polars as pl
+
+from windledger.tasks.ingest import limits
+from windledger.tasks.ingest.decoding import blocks, encoding_of, is_utf8
+from windledger.tasks.ingest.dialect import find_dialect, records, rows_in
+from windledger.tasks.ingest.grid import TOO_FEW, TOO_MANY, Row, check_width
+from windledger.tasks.ingest.refusal import NoTable, Refusal
+
+Opener = Callable[[], AbstractContextManager[IO[bytes]]]
+
+_HEAD_BYTES = 2 * limits.LINE_BYTES
+_NEW_EXPORT = re.compile(r"#\s*Turbine:", re.IGNORECASE)
+
+
+class TextGrid:
+    def __init__(
+        self,
+        opener: Opener,
+        is_heading: Callable[[str], bool],
+        encoding: str | None = None,
+        delimiter: str | None = None,
+        *,
+        may_be_cut: bool = True,
+    ) -> None:
+        self._opener, self._encoding, self._may_be_cut = opener, encoding, may_be_cut
+        text = b""
+        with opener() as stream:
+            start = stream.read(65_536)
+        with opener() as stream:
+            for block in blocks(stream, encoding):
+                text += block
+                if text.count(b"\n") >= limits.HEAD_LINES or len(text) > _HEAD_BYTES:
+                    break
+        if not text.strip():
+            raise NoTable("it is empty. Export or copy it again.")
+        text = b"\n".join(text.split(b"\n", limits.HEAD_LINES)[: limits.HEAD_LINES])
+        self._dialect = find_dialect(text, delimiter, is_heading)
+        self.head = rows_in(text, self._dialect, limits.HEAD_LINES)
+        check_width(max((len(row.cells) for row in self.head), default=0))
+        self.decimal = "." if self._dialect.delimiter == "," else None
+        name = encoding_of(start, encoding)
+        name = "cp1252" if name == "utf-8" and not is_utf8(start) else name
+        self.description = f"{self._dialect.name}-separated text, {name}"
+
+    def _body(self, first_line: int) -> Iterator[bytes]:
+        """Blocks of about the batch size from `first_line` on, none ending inside a quoted field."""
+        skip, waiting = first_line - 1, b""
+        with self._opener() as stream:
+            for block in blocks(stream, self._encoding):
+                if skip:
+                    *skipped, block = block.split(b"\n", skip)
+                    skip -= len(skipped)
+                    if skip:
+                        continue
+                waiting += block
+                if len(waiting) >= limits.BLOCK_BYTES:
+                    end = _end_of_records(waiting)
+                    yield waiting[:end]
+                    waiting = waiting[end:]
+        if waiting:
+            yield waiting
+
+    def chunks(self, first_line: int, width: int, wanted: Sequence[int]) -> Iterator[pl.DataFrame]:
+        line = first_line
+        for block in self._body(first_line):
+            block = self._dialect.separated(block)
+            chunk = self._regular(block, line, width, wanted)
+            yield self._irregular(block, line, width, wanted) if chunk is None else chunk
+            line += block.count(b"\n")
+
+    def _regular(
+        self, block: bytes, line: int, width: int, wanted: Sequence[int]
+    ) -> pl.DataFrame | None:
+        """The fast path, if every line is one row of the right width.
+
+        Polars pads short rows and, when it reads only some columns, cuts long ones in silence.
+        """
+        delimiter = self._dialect.delimiter.encode()
+        skeleton = block.translate(None, bytes(set(range(1, 256)) - set(b'"\n' + delimiter)))
+        if b'"' in skeleton:
+            if delimiter + b' "' in block or _open_quote(block):
+                return None
+            skeleton = re.sub(rb'"[^"\n]*"', b"", skeleton.replace(b'""', b""))
+        skeleton = skeleton.rstrip(b"\n") + b"\n"
+        count = skeleton.count(b"\n")
+        if skeleton != (delimiter * (width - 1) + b"\n") * count or _has_other_lines(block, count):
+            return None
+        try:
+            frame = pl.read_csv(
+                block,
+                has_header=False,
+                separator=self._dialect.delimiter,
+                schema={str(position): pl.String for position in range(width)},
+                columns=list(wanted),
+            )
+        except pl.exceptions.PolarsError:
+            return None
+        if frame.height < count:
+            return None
+        return frame.head(count).with_columns(line=pl.int_range(line, line + count))
+
+    def _irregular(
+        self, block: bytes, line: int, width: int, wanted: Sequence[int]
+    ) -> pl.DataFrame:
+        if b"\0" in block:
+            raise Refusal(
+                "it holds zero bytes, as a damaged or half-copied file does. Copy it again.",
+                line=line + block.count(b"\n", 0, block.index(b"\0")),
+            )
+        lines = block.decode().split("\n")
+        rows = list(records(lines, self._dialect.delimiter, line))
+        for row in rows:
+            if _NEW_EXPORT.match(row.cells[0]):
+                raise Refusal(
+                    "a second export starts here. Keep each in its own file.", line=row.line
+                )
+        rows = [row for row in rows if row.cells[0][:1] != "#" or len(row.cells) == width]
+        if self._may_be_cut and rows and rows[-1].next_line == line + len(lines):
+            _check_is_whole(rows, width, lines[-1])
+        padding = ("",) * width
+        cells = list(zip(*((*row.cells, *padding)[:width] for row in rows), strict=True))
+        columns: dict[str, Sequence[str | None]] = {
+            str(position): cells[position] if rows else () for position in wanted
+        }
+        columns[TOO_MANY] = [lines[r.line - line] if any(r.cells[width:]) else None for r in rows]
+        columns[TOO_FEW] = [lines[r.line - line] if len(r.cells) < width else None for r in rows]
+        frame = pl.DataFrame(columns, schema=dict.fromkeys(columns, pl.String))
+        return frame.with_columns(
+            pl.all().replace("", None), line=pl.Series([row.line for row in rows], dtype=pl.Int64)
+        )
+
+
+def _has_other_lines(block: bytes, count: int) -> bool:
+    """A last line without a delimiter leaves no trace in the skeleton."""
+    return block.count(b"\n", 0, len(block.rstrip(b"\n"))) + 1 != count
+
+
+def _open_quote(block: bytes) -> bool:
+    return block.count(b'"') % 2 == 1
+
+
+def _end_of_records(block: bytes) -> int:
+    """The end of the last line that is not inside a quoted field."""
+    end, is_open = len(block), _open_quote(block)
+    for _ in range(limits.HEAD_LINES):
+        if not is_open:
+            return end or len(block)
+        start = block.rfind(b"\n", 0, max(end - 1, 0)) + 1
+        is_open ^= _open_quote(block[start:end])
+        end = start
+    return len(block)
+
+
+def _check_is_whole(rows: list[Row], width: int, text: str) -> None:
+    """A last line without a line end is a cut if it stops short where no other row does."""
+    last = rows[-1]
+    is_footer = len(last.cells) < 3 and re.match(
+        r"\W*[^\W\d]{2,}[ :]+[^\W\d]|(?i:total|sum|end)", text
+    )
+    is_short = len(last.cells) < width and all(len(row.cells) >= width for row in rows[:-1])
+    in_quote = text.count('"') % 2 and last.cells[-1].startswith('"')
+    if (is_short and not is_footer) or in_quote:
+        raise Refusal(
+            "it ends in the middle of a row, so it seems truncated. Copy or export it again.",
+            line=last.line,
+        )

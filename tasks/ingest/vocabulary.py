@@ -1,0 +1,116 @@
+"""The words that cells hold, in English, German, French and Spanish."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from functools import lru_cache
+
+
+def folded(text: str) -> str:
+    """The text in lower case and without accents."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+@lru_cache(maxsize=8192)
+def word_key(text: str) -> str:
+    """What is left without case, accents and punctuation. 'ü', 'ue' and 'u' agree."""
+    return re.sub(r"(?<=[aou])e+", "", re.sub(r"[\W_]+", "", folded(text)))
+
+
+def _by_key(spellings: Mapping[str, str]) -> dict[str, str]:
+    return {
+        word_key(spelling): name
+        for name, others in spellings.items()
+        for spelling in (name, *others.split(", "))
+    }
+
+
+def _keys(spellings: str) -> frozenset[str]:
+    return frozenset(map(word_key, spellings.split(", ")))
+
+
+_CATEGORIES = _by_key(
+    {
+        "full_performance": "IAOGFP, normal operation, volle Leistung",
+        "partial_performance": "IAOGPP, derated, derating, degraded, Teilleistung",
+        "technical_standby": "IAONGTS, standby, technische Bereitschaft, attente technique",
+        "out_of_environmental_specification": "IAONGEN, out of environmental spec, environmental, "
+        "environment, weather, Umwelt, Umweltbedingungen, Wetter, environnement, ambiental",
+        "requested_shutdown": "IAONGRS, requested stop, angeforderte Abschaltung, arrêt demandé, "
+        "parada solicitada",
+        "out_of_electrical_specification": "IAONGEL, out of electrical spec, grid, grid outage, "
+        "grid fault, grid loss, Netz, Netzausfall, Netzfehler, réseau",
+        "scheduled_maintenance": "IANOSM, maintenance, planned maintenance, service, "
+        "preventive maintenance, preventive, Wartung, geplante Wartung, planmäßige Wartung, "
+        "maintenance préventive, maintenance planifiée, maintenance programmée, mantenimiento, "
+        "mantenimiento programado, mantenimiento preventivo",
+        "planned_corrective_action": "IANOPCA, planned corrective, planned repair, retrofit, "
+        "geplante Instandsetzung, action corrective planifiée, correctivo planificado",
+        "forced_outage": "IANOFO, forced, fault, failure, error, breakdown, unplanned outage, "
+        "unscheduled maintenance, Störung, Fehler, Ausfall, Schaden, erzwungener Ausfall, panne, "
+        "défaut, défaillance, arrêt forcé, avería, fallo, falla, parada forzada, parada forzosa",
+        "suspended": "IANOS, ausgesetzt, suspendu, suspendido",
+        "force_majeure": "IAFM, höhere Gewalt, fuerza mayor",
+        "information_unavailable": "IU, no data, keine Daten",
+    }
+)
+
+_RUNNING = (
+    "run, running, ok, normal, operating, operation, in operation, turbine in operation, "
+    "operational, normal operation, producing, production, generating, online, system ok, "
+    "turbine ok, Betrieb, in Betrieb, Anlage in Betrieb, Produktion, läuft, marche, en marche, "
+    "en service, en production, en marcha, operando, en operación, producción"
+)
+_KINDS = _by_key(
+    {
+        "stop": "stops, stopped, outage, down, downtime, shutdown, trip, Stopp, Stillstand, "
+        "Abschaltung, arrêt, parada, paro",
+        "warning": "warnings, warn, Warnung, avertissement, aviso, advertencia",
+        "information": f"informational, info, Hinweis, información, {_RUNNING}",
+        "communication": "communications, comm, comms, Kommunikation, comunicación",
+    }
+)
+_RUNNING_KEYS = _keys(_RUNNING)
+_PAPERWORK = _keys(
+    "open, closed, done, resolved, completed, fixed, repaired, pending, in progress, offen, "
+    "erledigt, geschlossen, behoben, ouvert, fermé, clos, terminé, abierto, cerrado, resuelto"
+)
+_YES = _keys("true, t, yes, y, 1, 1.0, x, replaced, ja, j, wahr, oui, vrai, sí, verdadero")
+_NO = _keys("false, f, no, n, 0, 0.0, repaired, nein, falsch, non, faux, falso")
+
+TOTAL_PATTERN = (
+    r"(?i)^(grand ?|sub-? ?)?(totals?|totaux|sum|summe|gesamt(summe|ergebnis)?|insgesamt|somme|"
+    r"suma|average|mean|mittelwert|durchschnitt|moyenne|promedio)\b"
+)
+
+# In lower case.
+MISSING_WORDS = (
+    *("", "-", "--", "---", "–", "—", "?", ".", "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan"),
+    *("-nan", "nat", "null", "(null)", "\\n", "none", "nil", "missing", "no data", "k.a.", "k. a."),
+    *("#nv", "n.v.", "n/d", "n.d.", "#n/d", "s/d"),
+)
+
+
+def category_named(text: str) -> str | None:
+    """The member of `CATEGORIES` that a spelling such as "Forced outage" means."""
+    return _CATEGORIES.get(word_key(re.sub(r"\(\w+\)\s*$", "", text)))
+
+
+def kind_named(text: str) -> str | None:
+    """The member of `EVENT_KINDS` that a spelling means."""
+    return _KINDS.get(word_key(text))
+
+
+def flag_named(text: str) -> bool | None:
+    key = word_key(text)
+    return True if key in _YES else False if key in _NO else None
+
+
+def means_running(text: str) -> bool:
+    return word_key(text) in _RUNNING_KEYS
+
+
+def is_paperwork(text: str) -> bool:
+    """Whether a status is that of a work order and not of a turbine."""
+    return word_key(text) in _PAPERWORK
