@@ -27,12 +27,18 @@ class Ceiling:
 @lru_cache(maxsize=24)
 def contenders(carriers: Carriers) -> Indices:
     """The layouts for which no other is as cheap and passes as much in every band."""
-    left = np.lexsort((-carriers.passes.sum(axis=1), carriers.costs))
-    kept = []
-    while len(left):
-        kept.append(left[0])
-        left = left[(carriers.passes[left] > carriers.passes[left[0]]).any(axis=1)]
-    return np.array(kept)
+    totals = carriers.passes.sum(axis=1)
+    order = np.lexsort((-totals, carriers.costs))
+    passes, totals = carriers.passes[order], totals[order]
+    left = np.ones(len(order), dtype=bool)
+    for row in range(len(order)):
+        if left[row]:
+            # The total and the top band clear most rivals without a look at every band.
+            after = slice(row + 1, None)
+            weaker = (totals[after] <= totals[row]) & (passes[after, -1] <= passes[row, -1])
+            rivals = row + 1 + np.flatnonzero(left[after] & weaker)
+            left[rivals[(passes[rivals] <= passes[row]).all(axis=1)]] = False
+    return order[left]
 
 
 @lru_cache(maxsize=48)
@@ -56,10 +62,10 @@ def ceiling(chain: tuple[Carriers, ...], bands: int) -> Ceiling:
 
 
 def _steps(costs: Floats) -> Floats:
-    distinct = np.unique(costs)
+    distinct: Floats = np.unique(costs)
     if len(distinct) <= _STEPS:
         return distinct
-    return distinct[np.linspace(0, len(distinct), _STEPS, endpoint=False).astype(int)]
+    return distinct.take(np.linspace(0, len(distinct), _STEPS, endpoint=False).astype(np.intp))
 
 
 def _staircase(rising_costs: Floats, passes: Floats) -> Ceiling:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 Floats = NDArray[np.float64]
 
 PROBABILITY_TOLERANCE = 1e-6
+MAX_CONDITIONS = 500_000
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ class PointCurve:
 
     def share(self, speeds_ms: ArrayLike) -> Floats:
         speeds = np.asarray(speeds_ms, dtype=float)
-        return np.interp(speeds, self.speeds_ms, self.shares, left=0.0, right=0.0)
+        return np.asarray(np.interp(speeds, self.speeds_ms, self.shares, left=0.0, right=0.0))
 
 
 OutputCurve = CubicCurve | PointCurve
@@ -66,7 +67,9 @@ class Conditions:
         _distribution("speeds_ms", self.speeds_ms, self.probabilities)
         _distribution("demands_mw", self.demands_mw, self.probabilities)
         if self.mean_demand_mw == 0:
-            raise ValueError("the demand is 0 at every wind speed, so there is nothing to supply")
+            raise ValueError(
+                "demand: it is 0 in every wind, so there is nothing to supply. Raise it"
+            )
 
     @property
     def mean_demand_mw(self) -> float:
@@ -105,6 +108,11 @@ def demand_levels(
     """
     speeds, of_speed = _distribution("speeds_ms", speeds_ms, wind_probabilities)
     levels, of_level = _distribution("levels_mw", levels_mw, level_probabilities)
+    if (pairs := len(speeds) * len(levels)) > MAX_CONDITIONS:
+        raise ValueError(
+            f"the wind and levels_mw make {pairs:,} states, and the limit is {MAX_CONDITIONS:,}. "
+            "Use fewer of either"
+        )
     scale = np.ones_like(speeds) if follows is None else follows.share(speeds)
     return _merged(
         np.repeat(speeds, len(levels)),

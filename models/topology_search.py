@@ -27,6 +27,10 @@ Goal = Literal["cost", "availability", "energy_availability"]
 Mask = NDArray[np.bool_]
 
 
+class SearchTooHardError(ValueError):
+    """The bounds prune too little for the search to end within `MAX_WORK`."""
+
+
 def cheapest_design(space: DesignSpace, limits: Limits) -> Performance | None:
     """The cheapest design within the limits, or None if there is none.
 
@@ -125,7 +129,7 @@ class _Search:
         weights = partials.weights[:, None] * carriers.passes[kept][:, None]
         self.work += weights.size
         if self.work > MAX_WORK:
-            raise ValueError(
+            raise SearchTooHardError(
                 "too many designs are nearly equal to prove one the best. Lower max_units or "
                 "max_versions, or leave out some versions"
             )

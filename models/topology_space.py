@@ -31,7 +31,7 @@ from windledger.models.topology_layouts import (
 
 SUPPLY_TOLERANCE_MW = 1e-9
 MAX_TABLE_CELLS = 4_000_000
-MAX_SUPPLY_CASES = 100_000_000
+MAX_SUPPLY_CASES = 30_000_000
 _CELLS_AT_ONCE = 500_000
 
 Outputs = tuple[tuple[float, OutputCurve | None], ...]
@@ -123,16 +123,17 @@ def supply_exceedance(
     levels_mw: Sequence[float],
 ) -> Floats:
     """P(supply ≥ level) for each level, over the wind and the failures; demand plays no part."""
-    generating_subsystem(subsystems)  # The product below needs all others free of the wind.
-    speeds, chances = np.array(conditions.speeds_ms), np.array(conditions.probabilities)
-    levels = np.array(levels_mw, dtype=float) - SUPPLY_TOLERANCE_MW
+    levels = np.array(levels_mw, dtype=float)[:, None] - SUPPLY_TOLERANCE_MW
     exceedance = np.ones(len(levels))
-    for subsystem, layouts in zip(subsystems, _given(subsystems, design), strict=True):
-        unit_mw = _unit_power(_outputs(subsystem), speeds)
-        reaches = [
-            (counts @ unit_mw >= levels[:, None]) @ chances for counts in layouts.states.counts
-        ]
-        exceedance *= expectation(subsystem, layouts, np.array(reaches))[0]
+    source = generating_subsystem(subsystems)
+    # Only one subsystem depends on the wind, so the subsystems' chances multiply.
+    for position, layouts in enumerate(_given(subsystems, design)):
+        speeds, chances = np.zeros(1), np.ones(1)
+        if position == source:
+            speeds, chances = np.array(conditions.speeds_ms), np.array(conditions.probabilities)
+        unit_mw = _unit_power(_outputs(subsystems[position]), speeds)
+        reaches = [(counts @ unit_mw >= levels) @ chances for counts in layouts.states.counts]
+        exceedance *= expectation(subsystems[position], layouts, np.array(reaches))[0]
     return np.clip(exceedance, 0, 1)
 
 

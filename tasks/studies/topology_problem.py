@@ -1,0 +1,176 @@
+"""A topology study's file, with its observed data filled in, as the model takes it."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from windledger.models.topology import Design, Layout, Limits, Strings, Subsystem, Version
+from windledger.models.topology_conditions import (
+    Conditions,
+    CubicCurve,
+    OutputCurve,
+    PointCurve,
+    demand_levels,
+    demand_series,
+)
+from windledger.models.topology_costs import CostsPerMw
+from windledger.models.topology_space import DesignSpace, design_space
+from windledger.schemas.errors import SettingsError
+from windledger.schemas.studies.base import Assumed, Observed
+from windledger.schemas.studies.topology import TopologySettings
+from windledger.schemas.studies.topology_parts import Curve, SubsystemSettings
+from windledger.tasks.studies import fallbacks
+from windledger.tasks.studies.evidence import Evidence
+
+Numbers = tuple[float, ...]
+
+# Long series are merged into states once, not again for every draw.
+_levels = lru_cache(maxsize=4)(demand_levels)
+_series = lru_cache(maxsize=4)(demand_series)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`given` is the design to evaluate, if any. `remarks` are doubts about the inputs."""
+
+    settings: TopologySettings
+    subsystems: tuple[Subsystem, ...]
+    conditions: Conditions
+    limits: Limits
+    given: Design | None
+    remarks: tuple[str, ...]
+
+    @cached_property
+    def space(self) -> DesignSpace:
+        return design_space(self.subsystems, self.conditions)
+
+    @property
+    def generating_position(self) -> int:
+        return self.settings.subsystems.index(self.settings.generating)
+
+
+def problem_of(settings: TopologySettings, evidence: Evidence) -> Problem:
+    remarks: list[str] = []
+    subsystems = tuple(_subsystem(own, settings, evidence, remarks) for own in settings.subsystems)
+    firm = [version.name for version in settings.generating.versions if not version.curve]
+    if firm and settings.wind:
+        remarks.append(
+            f"Version '{firm[0]}' of {settings.generating.name} has no curve, so it gives its "
+            "full capacity in any wind."
+        )
+    tonnes = settings.max_gwp_lifetime_t
+    limits = Limits(
+        min_availability=settings.min_availability,
+        min_energy_availability=settings.min_energy_availability,
+        max_eens_mwh=settings.max_eens_mwh,
+        budget=settings.budget,
+        max_gwp_g_per_kwh=settings.max_gwp_g_per_kwh,
+        max_gwp_t_per_year=None if tonnes is None else tonnes / settings.lifetime_years,
+    )
+    given = tuple(_layout(settings, own) for own in settings.subsystems if settings.design)
+    conditions = _conditions(settings, evidence)
+    return Problem(settings, subsystems, conditions, limits, given or None, tuple(remarks))
+
+
+def costs_per_mw(settings: TopologySettings) -> CostsPerMw:
+    split = settings.cost_split
+    return CostsPerMw(**split.model_dump(exclude_none=True)) if split else CostsPerMw()
+
+
+def _subsystem(
+    own: SubsystemSettings, settings: TopologySettings, evidence: Evidence, remarks: list[str]
+) -> Subsystem:
+    versions = []
+    for version in own.versions:
+        key = f"subsystems[{own.name}].versions[{version.name}]"
+        curve, rated_kw = _curve(f"{key}.curve", version.curve, evidence)
+        if rated_kw and not math.isclose(rated_kw, 1000 * version.capacity_mw, rel_tol=0.02):
+            remarks.append(
+                f"{key}.curve is that of a {rated_kw:,.0f} kW turbine, and was scaled to "
+                f"{version.capacity_mw:g} MW."
+            )
+        cost = version.cost
+        if cost is None:
+            cost = version.capacity_mw * costs_per_mw(settings).total
+        availability = evidence.availability(f"{key}.availability", version.availability)
+        versions.append(
+            Version(
+                version.name, availability, version.capacity_mw, cost, version.gwp_g_per_kwh, curve
+            )
+        )
+    strings = None
+    if given := own.strings:
+        key = f"subsystems[{own.name}].strings.cable_availability"
+        cable = evidence.availability(key, given.cable_availability)
+        strings = Strings(given.lengths, cable, given.cable_cost, given.string_cost)
+    return Subsystem(
+        own.name,
+        tuple(versions),
+        own.max_units or settings.max_units,
+        own.max_versions or settings.max_versions,
+        strings,
+    )
+
+
+def _curve(
+    key: str, given: Curve | Observed | None, evidence: Evidence
+) -> tuple[OutputCurve | None, float | None]:
+    """The curve as shares of capacity, and the rating in kW that it came with, if any."""
+    if given is None:
+        return None, None
+    if isinstance(given, Observed):
+        curve = evidence.power_curve(key, given)
+        speeds, power, rated_kw = curve.speeds_ms, curve.power_kw, curve.rated_power_kw
+    elif given.power_kw:
+        speeds, power = np.array(given.speeds_ms), np.array(given.power_kw)
+        rated_kw = max(given.power_kw)
+    else:
+        return CubicCurve(**given.model_dump(exclude_none=True)), None
+    shares = np.clip(power / rated_kw, 0, 1)
+    return PointCurve(tuple(speeds.tolist()), tuple(shares.tolist())), rated_kw
+
+
+def _wind(settings: TopologySettings, evidence: Evidence) -> tuple[Numbers, Numbers]:
+    wind = settings.wind
+    if wind is None:
+        return (0.0,), (1.0,)
+    if isinstance(wind, Observed):
+        states = evidence.wind("wind", wind)
+    elif wind.series_ms:
+        return wind.series_ms, (1 / len(wind.series_ms),) * len(wind.series_ms)
+    elif wind.speeds_ms and wind.probabilities:
+        return wind.speeds_ms, wind.probabilities
+    else:
+        states = fallbacks.wind(Assumed(shape=wind.shape, scale_ms=wind.scale_ms)).value
+    return tuple(states.speeds_ms.tolist()), tuple(states.probabilities.tolist())
+
+
+def _conditions(settings: TopologySettings, evidence: Evidence) -> Conditions:
+    speeds, chances = _wind(settings, evidence)
+    demand = settings.demand
+    if demand.series_mw:
+        return _series(speeds, demand.series_mw)
+    follows, _ = _curve("demand.follows", demand.follows, evidence)
+    return _levels(speeds, chances, demand.levels_mw, demand.probabilities or (1.0,), follows)
+
+
+def _layout(settings: TopologySettings, own: SubsystemSettings) -> Layout:
+    entries = [entry for entry in settings.design if entry.subsystem == own.name]
+    units = tuple(sum(e.units for e in entries if e.version == v.name) for v in own.versions)
+    counts = {entry.strings for entry in entries if entry.strings}
+    if own.strings is None:
+        if counts:
+            raise SettingsError(
+                f"design: subsystem '{own.name}' has no strings. Describe them in the subsystem, "
+                "or remove the key 'strings' here."
+            )
+        return Layout(units)
+    counts = counts or {math.ceil(sum(units) / length) for length in own.strings.lengths}
+    if len(counts) > 1:
+        raise SettingsError(
+            f"design: subsystem '{own.name}' could form {min(counts)} or {max(counts)} strings. "
+            "Give one number with the key 'strings'."
+        )
+    return Layout(units, counts.pop())
