@@ -13,8 +13,9 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import bdtr
 
 from windledger.models import finance
+from windledger.models.constants import HOURS_PER_YEAR
+from windledger.models.power_curve import power_at
 
-HOURS_PER_YEAR = 8760.0
 MAX_TURBINES = 10_000
 
 Formulation = Literal["expected", "published"]
@@ -130,7 +131,7 @@ def yearly_energy_mwh(
         raise ValueError("a power curve needs two or more rising speeds, each with one power")
     if speeds.shape != weights.shape or np.any(weights < 0) or not abs(weights.sum() - 1) < 1e-6:
         raise ValueError("each wind speed needs one probability, and these must sum to 1")
-    return float(HOURS_PER_YEAR * weights @ np.interp(speeds, knots, power, 0, 0) / 1000)
+    return float(HOURS_PER_YEAR * weights @ power_at(speeds, knots, power) / 1000)
 
 
 def turbine_availability(failure_rate_per_year: float, mttr_h: float) -> float:

@@ -1,0 +1,178 @@
+"""From a monitoring study's file and the observed data to the model's inputs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from windledger.models.cms import (
+    MonitoredGroup,
+    MonitoringBudget,
+    MonitoringEffect,
+    downtime_energy_kwh,
+    monitoring_budget,
+)
+from windledger.schemas.components import COMPONENTS
+from windledger.schemas.errors import StudyError
+from windledger.schemas.studies.base import Observed
+from windledger.schemas.studies.cms import SHARED, CmsSettings, Group
+from windledger.tasks.studies.evidence import Evidence, Given, UnanswerableError
+
+Ask = Callable[[Evidence, str, Given, str | None], float]
+
+
+@dataclass
+class Basis:
+    """What a group's savings rest on, and the components for which something is unknown."""
+
+    maintenance: str | None = None
+    energy: str | None = None
+    unlisted: set[str] = field(default_factory=set)
+    unpriced: set[str] = field(default_factory=set)
+
+
+@dataclass(frozen=True)
+class System:
+    """The groups by name, with the costs that belong to none of them under `SHARED`."""
+
+    groups: dict[str, MonitoredGroup]
+    bases: dict[str, Basis]
+    effect: MonitoringEffect
+
+    def budget(self, *names: str) -> MonitoringBudget:
+        """Of these groups, or else of all."""
+        return monitoring_budget([self.groups[name] for name in names or self.groups], self.effect)
+
+
+def system_of(settings: CmsSettings, evidence: Evidence) -> System:
+    groups = {SHARED: _with_costs(settings)}
+    bases = {SHARED: Basis()}
+    for position, group in enumerate(settings.groups, start=1):
+        reader = _GroupReader(settings, evidence, group, f"groups[{position}]")
+        groups[group.name], bases[group.name] = reader.read(), reader.basis
+    effect = MonitoringEffect(
+        settings.energy_price_per_kwh, settings.failure_reduction, settings.preventive_reduction
+    )
+    return System(groups, bases, effect)
+
+
+def _with_costs(owner: CmsSettings | Group, **avoidable: float) -> MonitoredGroup:
+    return MonitoredGroup(
+        investment=owner.investment or 0.0,
+        operation_cost=12 * (owner.operation_cost_per_month or 0.0),
+        upkeep_cost=owner.maintenance_cost_per_year or 0.0,
+        **avoidable,
+    )
+
+
+@dataclass(frozen=True)
+class _GroupReader:
+    settings: CmsSettings
+    evidence: Evidence
+    group: Group
+    place: str
+    basis: Basis = field(default_factory=Basis)
+
+    def read(self) -> MonitoredGroup:
+        group = self.group
+        if not group.works_out_repairs:
+            self.basis.maintenance = "given"
+        elif group.preventive_cost_per_year is not None:
+            self.basis.maintenance = "worked_out"
+        return _with_costs(
+            group,
+            given_saving=group.maintenance_saving_per_year or 0.0,
+            preventive_cost=group.preventive_cost_per_year or 0.0,
+            lost_energy_kwh=self._lost_energy_kwh(),
+            corrective_cost=self._corrective_cost() if group.works_out_repairs else 0.0,
+        )
+
+    def _source(self, key: str) -> tuple[str, Given | None]:
+        """The group's own key if it has it, or else the study's `reliability`."""
+        if (own := getattr(self.group, key)) is not None:
+            return f"{self.place}.{key}", own
+        return "reliability", self.settings.reliability if self.group.components else None
+
+    def _values(self, name: str, ask: Ask) -> dict[str | None, float]:
+        """A quantity by component, or under None if it is for the group as a whole."""
+        key, given = self._source(name)
+        if given is None:
+            return {}
+        if not (isinstance(given, Observed) and self.group.is_by_component(given)):
+            return {None: ask(self.evidence, key, given, None)}
+        unlisted = self._unlisted(key, given, ask)
+        self.basis.unlisted.update(unlisted)
+        parts = (part for part in self.group.components if part not in unlisted)
+        return {part: ask(self.evidence, key, given, part) for part in parts}
+
+    def _unlisted(self, key: str, source: Observed, ask: Ask) -> list[str]:
+        """Standard components that a summary does not list, as the V66's lacks the tower."""
+        listed = self.evidence.components(key, source)
+        absent = (p for p in self.group.components if p in COMPONENTS and p not in listed)
+        return [
+            part
+            for part in absent
+            if listed and not self._answers(ask, key, source, part, despite=StudyError)
+        ]
+
+    def _answers(
+        self, ask: Ask, key: str, source: Given, part: str | None, despite: type[StudyError]
+    ) -> bool:
+        """Whether the data has this, asked without recording it as an input."""
+
+        def tried() -> bool:
+            try:
+                ask(self.evidence.varied(), key, source, part)
+            except despite:
+                return False
+            return True
+
+        return self.evidence.data.once((ask, repr(source), part), tried)
+
+    def _lost_energy_kwh(self) -> float:
+        settings, factor = self.settings, self.settings.capacity_factor
+        if factor is None or self.group.lost_energy_kwh_per_year is not None:
+            try:
+                lost = self._values("lost_energy_kwh_per_year", Evidence.lost_energy)
+            except UnanswerableError as error:
+                if self.group.has_own_energy or "lost energy" not in str(error):
+                    raise
+                raise UnanswerableError(
+                    f"{error} With capacity_factor and rated_power_kw, downtime serves instead."
+                ) from None
+            self.basis.energy = "lost_energy" if lost else None
+            return sum(lost.values())
+        hours = self._values("downtime_h_per_year", Evidence.downtime)
+        rated = settings.rated_power_kw or settings.reliability
+        if not (hours and rated):
+            return 0.0
+        self.basis.energy = "downtime"
+        return downtime_energy_kwh(
+            sum(hours.values()),
+            self.evidence.rated_power("rated_power_kw", rated),
+            # Scaled for sensitivity, an observed share could pass 1.
+            min(1.0, self.evidence.capacity_factor("capacity_factor", factor)),
+        )
+
+    def _corrective_cost(self) -> float:
+        total = 0.0
+        for part, rate in self._values("failure_rate_per_year", Evidence.rate).items():
+            if (cost := self._repair_cost(part)) is not None:
+                total += rate * cost
+                self.basis.maintenance = "worked_out"
+            elif part and rate:
+                self.basis.unpriced.add(part)
+        return total
+
+    def _repair_cost(self, part: str | None) -> float | None:
+        if part and self.group.repair_costs and part in self.group.repair_costs:
+            return self.group.repair_costs[part]
+        key, given = self._source("repair_cost")
+        if not isinstance(given, Observed):
+            return given
+        if self._answers(Evidence.repair_cost, key, given, part, despite=UnanswerableError):
+            return self.evidence.repair_cost(key, given, part)
+        # Costs that the file asks for by name must exist, unless the part never needed a repair.
+        rate_key, rates = self._source("failure_rate_per_year")
+        has_failed = rates is not None and self.evidence.varied().rate(rate_key, rates, part) > 0
+        if has_failed and self.group.repair_cost is not None:
+            return self.evidence.repair_cost(key, given, part)
+        return None
