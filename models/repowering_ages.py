@@ -15,7 +15,6 @@ from windledger.models.repowering_curves import Curves, trace
 from windledger.models.repowering_system import Choices, Floats, System
 
 _SPLIT = 16
-_LEVELS = 6  # cells end up less than 1e-8 of their age wide
 _CELLS_KEPT = 12  # for one combination; rounding noise on a flat curve would multiply them
 _POSITIONS = np.arange(-1, _SPLIT + 2) / _SPLIT
 
@@ -66,9 +65,12 @@ def best_ages(
     grid: Floats,
     curves: Curves,
     objective: Scorer,
+    levels: int,
     rivals: Floats | None = None,
 ) -> Points:
     """Each combination's best point, starting from its `curves` on the `grid`.
+
+    Cells are split `levels` times, each time into sixteen.
 
     `rivals` are the scores on a list of leaders, infinite for a free place. A combination that
     cannot get onto that list is not followed to its optimum.
@@ -78,7 +80,7 @@ def best_ages(
     if not len(rows):
         return Points(*best)
     ages = np.broadcast_to(grid, curves.log_cost.shape)
-    for level in range(_LEVELS + 1):
+    for level in range(levels + 1):
         _keep_better(best, rows, ages, curves, objective)
         to_beat = best[0]
         if rivals is not None:
@@ -86,7 +88,7 @@ def best_ages(
             to_beat = np.minimum(to_beat, last_place)
         floors = objective.score(rows, *cell_floors(curves))
         row, cell = np.nonzero(floors < to_beat[rows, None])
-        if level == _LEVELS or not len(row):
+        if level == levels or not len(row):
             break
         if level:
             kept = _lowest(rows[row], floors[row, cell], _CELLS_KEPT)

@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from windledger.models.constants import HOURS_PER_YEAR
 from windledger.models.repowering_system import Choices, Floats, System
-
-HOURS_PER_YEAR = 8760.0
 
 # Four-point Lobatto rule on [0, 1]: of sixth order, and it uses the ends, which are known anyway.
 _INNER_NODES = (0.5 - 0.5 / math.sqrt(5), 0.5 + 0.5 / math.sqrt(5))

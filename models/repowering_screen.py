@@ -9,7 +9,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from windledger.models.repowering_curves import HOURS_PER_YEAR
+from windledger.models.constants import HOURS_PER_YEAR
 from windledger.models.repowering_system import Floats, System
 
 _POINTS_AT_ONCE = 16_000  # keeps the arrays of a batch in the processor's cache

@@ -52,10 +52,14 @@ class _Safest:
 
 
 class Search:
-    """Answers any number of strategies for one system, which share most of the work."""
+    """Answers any number of strategies for one system, which share most of the work.
 
-    def __init__(self, system: System) -> None:
+    Ages are found to within 1e-8 of their value. A `rough` search settles for 0.05%, and is faster.
+    """
+
+    def __init__(self, system: System, *, rough: bool = False) -> None:
         self.system = system
+        self._levels = 2 if rough else 6
         if system.combinations > MAX_COMBINATIONS:
             raise ValueError(
                 f"components give {system.combinations:,} combinations, and the limit is "
@@ -121,8 +125,7 @@ class Search:
     def _solve(
         self, batch: NDArray[np.intp], objective: Scorer, rivals: Floats
     ) -> tuple[NDArray[np.intp], Points]:
-        choices = self.system.choices(batch)
-        curves = trace(self.system, choices, self._grid)
+        curves = trace(self.system, self.system.choices(batch), self._grid)
         floors = cell_floors(curves)
         self._sharpen_promise(batch, *floors)
         bound = objective
@@ -131,10 +134,20 @@ class Search:
             rough = np.column_stack([values[:, 1:-1].min(axis=1) for values in curves[:2]])
             bound = replace(objective, ideal=np.fmin(rough, self._own_ideals[batch]))
         hopeful = bound.score(np.arange(len(batch)), *floors).min(axis=1) < rivals[-1]
-        batch, choices, curves = batch[hopeful], choices[hopeful], curves.rows(hopeful)
+        batch, curves = batch[hopeful], curves.rows(hopeful)
         if isinstance(objective, Objective) and objective.lacks_ideal:
             objective = replace(objective, ideal=self._ideals_of(batch, curves))
-        return batch, best_ages(self.system, choices, self._grid, curves, objective, rivals)
+        return batch, self._best_ages(batch, curves, objective, rivals)
+
+    def _best_ages(
+        self,
+        batch: NDArray[np.intp],
+        curves: Curves,
+        objective: Scorer,
+        rivals: Floats | None = None,
+    ) -> Points:
+        choices = self.system.choices(batch)
+        return best_ages(self.system, choices, self._grid, curves, objective, self._levels, rivals)
 
     def _sharpen_promise(
         self, batch: NDArray[np.intp], log_cost: Floats, unavailability: Floats, risk: Floats
@@ -149,9 +162,8 @@ class Search:
 
     def _ideals_of(self, batch: NDArray[np.intp], curves: Curves) -> Floats:
         new = np.isnan(self._own_ideals[batch, 0])
-        choices, curves = self.system.choices(batch[new]), curves.rows(new)
         cheapest, surest = (
-            best_ages(self.system, choices, self._grid, curves, Objective(Strategy(goal)))
+            self._best_ages(batch[new], curves.rows(new), Objective(Strategy(goal)))
             for goal in _AIMS
         )
         self._own_ideals[batch[new]] = np.column_stack([cheapest.log_cost, surest.unavailability])
