@@ -68,7 +68,7 @@ def answer(settings: RepoweringSettings, evidence: Evidence) -> Answer:
 def _solved(search: Search, given: StrategySettings, count: int, currency: str) -> Solved:
     strategy = strategy_of(given)
     if plans := search.best(strategy, count):
-        return Solved(given.label, strategy, plans, words.about_age(search.system, plans[0]))
+        return Solved(given.label, strategy, plans, words.about_plan(search, strategy, plans[0]))
     return Solved(given.label, strategy, plans, words.why_infeasible(search, strategy, currency))
 
 

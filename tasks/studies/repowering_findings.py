@@ -62,7 +62,19 @@ def why_infeasible(search: Search, strategy: Strategy, currency: str) -> str:
     )
 
 
-def about_age(system: System, plan: Plan) -> str | None:
+def about_plan(search: Search, strategy: Strategy, plan: Plan) -> str | None:
+    """What a reader should know before acting on it, if anything."""
+    notes = [_about_age(search.system, plan)]
+    if strategy.aim == "compromise" and strategy.ideal == "own":
+        rival = search.best(Strategy("min_cost", min_availability=plan.availability))
+        if rival and rival[0].cost_per_year < 0.999 * plan.cost_per_year:
+            notes.append(
+                'Another plan is cheaper and at least as available; ideal = "common" avoids that.'
+            )
+    return " ".join(filter(None, notes)) or None
+
+
+def _about_age(system: System, plan: Plan) -> str | None:
     if plan.at_shortest_age:
         return (
             "The optimum lies at the shortest age searched. Check that planned_cost and "
@@ -147,7 +159,7 @@ def _due(due: pl.DataFrame) -> str:
         chance = row["failure_chance_before_due"]
         sentences.append(
             f"{row['turbine_id']} is due next, in {row['due_date']:%B %Y}"
-            + ("." if chance is None else f", with a {chance:.0%} chance of failing before then.")
+            + ("." if chance is None else f"; its chance of failing before then is {chance:.0%}.")
         )
     if unknown:
         sentences.append(
