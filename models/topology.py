@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from windledger.models.topology_conditions import OutputCurve
 
-MAX_SUBSYSTEMS = 20
+MAX_SUBSYSTEMS = 15
 MAX_UNITS = 300
 
 
@@ -114,6 +114,11 @@ class Limits:
         _require_amount("budget", self.budget)
         _require_amount("max_gwp_g_per_kwh", self.max_gwp_g_per_kwh)
         _require_amount("max_gwp_t_per_year", self.max_gwp_t_per_year)
+
+    def energy_floor(self, demand_mwh: float) -> float:
+        """The least energy availability that meets both limits on energy."""
+        by_eens = 0.0 if self.max_eens_mwh is None else 1 - self.max_eens_mwh / demand_mwh
+        return max(self.min_energy_availability or 0.0, by_eens)
 
 
 @dataclass(frozen=True)

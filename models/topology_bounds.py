@@ -1,6 +1,6 @@
 """What the subsystems still to be chosen can achieve at best, for a given sum of money."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -22,6 +22,11 @@ class Ceiling:
 
     costs: Floats
     passes: Floats
+
+
+@lru_cache(maxsize=24)
+def in_bands(carriers: Carriers, bands: tuple[int, ...]) -> Carriers:
+    return replace(carriers, passes=carriers.passes[:, list(bands)])
 
 
 @lru_cache(maxsize=24)

@@ -34,7 +34,7 @@ class CubicCurve:
 
 @dataclass(frozen=True)
 class PointCurve:
-    """Output as a share of capacity at listed speeds: linear between them, 0 outside."""
+    """Output as a share of capacity at listed speeds: linear between, at most 1, 0 outside."""
 
     speeds_ms: tuple[float, ...]
     shares: tuple[float, ...]
@@ -44,12 +44,14 @@ class PointCurve:
             raise ValueError("a curve needs at least two speeds, and one share for each")
         if not np.all(np.diff(self.speeds_ms) > 0):
             raise ValueError("a curve's speeds_ms must rise")
-        if not all(0 <= share <= 1 for share in self.shares):
-            raise ValueError("a curve's shares must be from 0 to 1")
+        if not all(0 <= share < math.inf for share in self.shares):
+            raise ValueError("a curve's shares must be finite and 0 or more")
 
     def share(self, speeds_ms: ArrayLike) -> Floats:
         speeds = np.asarray(speeds_ms, dtype=float)
-        return np.asarray(np.interp(speeds, self.speeds_ms, self.shares, left=0.0, right=0.0))
+        return np.asarray(np.interp(speeds, self.speeds_ms, self.shares, left=0, right=0)).clip(
+            max=1
+        )
 
 
 OutputCurve = CubicCurve | PointCurve

@@ -11,12 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windledger.models.topology import Limits, Performance
-from windledger.models.topology_bounds import ceiling, contenders
+from windledger.models.topology_bounds import ceiling, contenders, in_bands
 from windledger.models.topology_conditions import Floats
 from windledger.models.topology_layouts import Indices
 from windledger.models.topology_space import DesignSpace
 
-MAX_WORK = 3_000_000_000
+MAX_WORK = 2_000_000_000
 # Differences below these are rounding, so a design that is exactly on a limit meets it.
 _SHARE_TOLERANCE = 1e-12
 _RELATIVE_TOLERANCE = 1e-12
@@ -87,14 +87,18 @@ class _Search:
     def __init__(self, space: DesignSpace, limits: Limits, goal: Goal) -> None:
         self.space, self.limits, self.goal = space, limits, goal
         self.measure = _ENERGY if goal == "energy_availability" else _TIME
-        by_energy = limits.min_energy_availability or 0.0
-        if limits.max_eens_mwh is not None:
-            by_energy = max(by_energy, 1 - limits.max_eens_mwh / space.demand_mwh)
-        self.floors = np.array([limits.min_availability or 0.0, by_energy]) - _SHARE_TOLERANCE
+        by_energy = limits.energy_floor(space.demand_mwh)
+        measures = 2 if by_energy > 0 or self.measure == _ENERGY else 1
+        floors = np.array([limits.min_availability or 0.0, by_energy])
+        self.floors = floors[:measures] - _SHARE_TOLERANCE
         self.budget = _at_most(limits.budget)
-        bands = space.generators.weights.shape[-1]
+        # By time alone, only the bands in which a demand lies count, and they are often few.
+        weights = space.generators.weights[:, :measures]
+        bands = tuple(np.flatnonzero(weights.any(axis=(0, 1))).tolist()) or (0,)
+        self.weights = weights[:, :, list(bands)]
+        self.carriers = tuple(in_bands(carriers, bands) for carriers in space.carriers)
         self.ceilings = [
-            ceiling(space.carriers[done:], bands) for done in range(len(space.carriers) + 1)
+            ceiling(self.carriers[done:], len(bands)) for done in range(len(self.carriers) + 1)
         ]
         self.best: _Partials | None = None
         self.work = 0
@@ -104,7 +108,7 @@ class _Search:
         allowed = source.gwp_g_per_kwh <= _at_most(self.limits.max_gwp_g_per_kwh)
         allowed &= source.gwp_t_per_year <= _at_most(self.limits.max_gwp_t_per_year)
         everything = np.arange(len(source.costs))[:, None]
-        self._explore(_Partials(everything, source.costs, source.weights)[allowed], 0)
+        self._explore(_Partials(everything, source.costs, self.weights)[allowed], 0)
         return None if self.best is None else self.space.performance(self.best.picks[0].tolist())
 
     def _explore(self, partials: _Partials, done: int) -> None:
@@ -112,7 +116,7 @@ class _Search:
         size = 1
         while len(partials):
             before = self.best
-            if done == len(self.space.carriers):
+            if done == len(self.carriers):
                 self.best, partials = partials[:1], partials[1:]
             else:
                 extended = self._extended(partials[:size], done)
@@ -124,7 +128,7 @@ class _Search:
                 partials = partials[self._promising(partials, done)]
 
     def _extended(self, partials: _Partials, done: int) -> _Partials:
-        carriers = self.space.carriers[done]
+        carriers = self.carriers[done]
         kept = contenders(carriers)
         weights = partials.weights[:, None] * carriers.passes[kept][:, None]
         self.work += weights.size
@@ -174,7 +178,7 @@ class _Search:
             ]
         top = self.ceilings[done]
         enough = partials.weights[:, _TIME] @ top.passes.T >= self.floors[_TIME]
-        if self.floors[_ENERGY] > 0:
+        if len(self.floors) > _ENERGY:
             enough &= partials.weights[:, _ENERGY] @ top.passes.T >= self.floors[_ENERGY]
         least = partials.costs + top.costs[enough.argmax(axis=1)]
         return partials[np.lexsort((-partials.weights[:, _TIME].sum(axis=1), least))]

@@ -20,7 +20,7 @@ from windledger.schemas.studies.topology_parts import (
     require_distinct,
 )
 
-MOST_SUBSYSTEMS = 20
+MOST_SUBSYSTEMS = 15
 MOST_STATES = 1_000
 MOST_STEPS = 110_000
 

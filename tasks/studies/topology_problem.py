@@ -128,8 +128,7 @@ def _curve(
         rated_kw = max(given.power_kw)
     else:
         return CubicCurve(**given.model_dump(exclude_none=True)), None
-    shares = np.clip(power / rated_kw, 0, 1)
-    return PointCurve(tuple(speeds.tolist()), tuple(shares.tolist())), rated_kw
+    return PointCurve(tuple(speeds.tolist()), tuple((power / rated_kw).tolist())), rated_kw
 
 
 def _wind(settings: TopologySettings, evidence: Evidence) -> tuple[Numbers, Numbers]:

@@ -98,12 +98,12 @@ def _remedy(problem: Problem, currency: str) -> str:
             "every turbine, and more turbines do not help then. Lower the target"
             f"{'' if follows else ', or let the demand follow the wind with demand.follows'}."
         )
-    if 1 - idle_energy < (limits.min_energy_availability or 0):
+    if 1 - idle_energy < limits.energy_floor(space.demand_mwh):
         return (
             f"Of the demanded energy, {percent(idle_energy)} falls in calms or storms that stop "
-            "every turbine. Lower the target."
+            "every turbine. Relax the target."
         )
-    return "Raise max_units, add larger or more reliable versions, or lower the target."
+    return "Raise max_units, add larger or more reliable versions, or relax the target."
 
 
 def _beyond_any_turbine(problem: Problem) -> tuple[float, float]:

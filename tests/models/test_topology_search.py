@@ -224,6 +224,6 @@ def test_the_front_is_that_of_brute_force(seed):
 
 
 def test_a_search_that_does_not_close_is_stopped(monkeypatch):
-    monkeypatch.setattr(topology_search, "MAX_WORK", 10)
+    monkeypatch.setattr(topology_search, "MAX_WORK", 1)
     with pytest.raises(ValueError, match="Lower max_units"):
         cheapest_design(design_space(*random_case(0)), Limits())
