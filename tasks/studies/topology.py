@@ -177,7 +177,8 @@ def confidence(spreads: Sequence[Spread], evidence: Evidence) -> str:
     if choice == _NO_DESIGN:
         return f"Given the uncertainty in the data, that holds with probability {chance:.2f}."
     low, _, high = spread.deciles.get("recommended_availability") or spread.deciles["availability"]
-    between = f"between {wording.percent(low)} and {wording.percent(high)} (P10 to P90)"
+    p10, p90 = wording.percent(low), wording.percent(high)
+    between = f"at {p10}" if p10 == p90 else f"between {p10} and {p90} (P10 to P90)"
     if choice is None:
         return f"Its availability lies {between}."
     if choice in (_MEETS, _MISSES):
