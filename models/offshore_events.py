@@ -6,7 +6,7 @@ import numpy as np
 
 from windledger.models.offshore_life import Farm, Part
 from windledger.models.offshore_storms import Storms
-from windledger.models.offshore_weather import HOURS_PER_YEAR, Floats, Indices, Weather
+from windledger.models.offshore_weather import YEAR_H, Floats, Indices, Weather
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +49,8 @@ def draw_jobs(farm: Farm, downtime_h: Floats, offset_h: Indices, rng: np.random.
     not age while their turbine is down. Each pass takes all turbines to their next job.
     """
     exponent = np.array([1 / part.shape for part in farm.parts])
-    scale = np.array([part.scale_years * HOURS_PER_YEAR for part in farm.parts])
-    limit = np.array([part.replace_after_years * HOURS_PER_YEAR for part in farm.parts])
+    scale = np.array([part.scale_years * YEAR_H for part in farm.parts])
+    limit = np.array([part.replace_after_years * YEAR_H for part in farm.parts])
     offset = np.repeat(offset_h, farm.turbines)
     unit = np.arange(offset.size)
 
@@ -88,7 +88,7 @@ def draw_storms(
     """
     storms = storms.above(farm.cut_out_ms)
     if storms.replayed:
-        loop_h = storms.years * HOURS_PER_YEAR
+        loop_h = storms.years * YEAR_H
         laps = np.arange(farm.life_hours // loop_h + 2) * loop_h
         times = storms.start_h + laps[:, None] - offset_h[:, None, None]
         life, lap, copied = np.nonzero((times >= 0) & (times < farm.life_hours))
@@ -97,9 +97,9 @@ def draw_storms(
         counts = rng.poisson(storms.rate_per_year * farm.lifetime_years, offset_h.size)
         life = np.repeat(np.arange(offset_h.size), counts)
         copied = rng.integers(max(storms.start_h.size, 1), size=life.size)
-        season = storms.start_h[copied] % HOURS_PER_YEAR
-        season = np.where(np.isnan(season), rng.uniform(0, HOURS_PER_YEAR, life.size), season)
-        start = rng.integers(farm.lifetime_years, size=life.size) * HOURS_PER_YEAR + season
+        season = storms.start_h[copied] % YEAR_H
+        season = np.where(np.isnan(season), rng.uniform(0, YEAR_H, life.size), season)
+        start = rng.integers(farm.lifetime_years, size=life.size) * YEAR_H + season
 
     order = np.lexsort((start, life))
     life, start, copied = life[order], start[order], copied[order]

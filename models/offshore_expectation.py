@@ -13,13 +13,13 @@ import numpy as np
 from scipy.special import gammainc
 
 from windledger.models.offshore_events import downtime_hours
-from windledger.models.offshore_life import Farm, Ledger, Part
+from windledger.models.offshore_life import CORRECTIVE, Farm, Ledger, Part
 from windledger.models.offshore_storms import Storms
 from windledger.models.offshore_weather import (
     CALM,
     ENERGY,
     GALE,
-    HOURS_PER_YEAR,
+    YEAR_H,
     Floats,
     Weather,
 )
@@ -67,31 +67,25 @@ def _renewals(shape: float, scale: float, limit: float, years: int) -> Floats:
 def expected_life(farm: Farm, weather: Weather, storms: Storms) -> Ledger:
     """The ledger of the mean life."""
     years = farm.lifetime_years
-    # The golden ratio spreads the starts evenly over the years, seasons and hours of the day.
-    start_h = np.arange(min(weather.hours, _SAMPLED_STOPS)) * (5**0.5 - 1) / 2 % 1 * weather.hours
-    stop_h = np.vstack([downtime_hours(part, weather, start_h) for part in farm.parts])
+    stops = np.vstack([_mean_stops(part, weather) for part in farm.parts])
     renewals = np.vstack([service_renewals(part, years) for part in farm.parts])
-    occurring = renewals[:, -1] > 0
-    stop_h, renewals = stop_h[occurring], renewals[occurring]
-    prices = np.repeat([part.job_costs for part in farm.parts], 2, axis=0)[occurring]
+    prices = np.repeat([part.job_costs for part in farm.parts], 2, axis=0)
 
-    calendar = np.linspace(0, years, renewals.shape[1])
-    calendar += stop_h.mean(axis=1) @ renewals / HOURS_PER_YEAR
-    by_new_year = [np.interp(np.arange(years + 1), calendar, row) for row in renewals]
-    jobs = np.diff(np.reshape(by_new_year, (-1, years + 1)), axis=1)
-    down_h = stop_h.mean(axis=1) @ jobs
-    down = weather.between(start_h, start_h + stop_h).mean(axis=1).T @ jobs
+    service = np.linspace(0, years, renewals.shape[1])
+    calendar = service + stops[:, 0] @ renewals / YEAR_H
+    jobs = np.diff([np.interp(np.arange(years + 1), calendar, row) for row in renewals], axis=1)
+    down_h, down = stops[:, 0] @ jobs, stops[:, 1:].T @ jobs
     part_cost, labour, transport = prices.T @ jobs
 
     stopping = storms.above(farm.cut_out_ms)
     severe = stopping.peak_wind_ms > farm.survival_wind_ms
     storm_h = stopping.hours + severe * farm.disassembly_hours
-    up = 1 - down_h / HOURS_PER_YEAR
-    taken = min(HOURS_PER_YEAR / max(storm_h.sum() / stopping.years, 1), 1) / stopping.years * up
+    up = 1 - down_h / YEAR_H
+    taken = min(YEAR_H / max(storm_h.sum() / stopping.years, 1), 1) / stopping.years * up
     stormy = np.outer(_storm_losses(weather, stopping, storm_h).sum(axis=0), taken)
-    left = HOURS_PER_YEAR * weather.mean[:, None] - down - stormy
+    left = YEAR_H * weather.mean[:, None] - down - stormy
     one_turbine = {
-        "potential_kwh": np.full(years, HOURS_PER_YEAR * weather.mean[ENERGY]),
+        "potential_kwh": np.full(years, YEAR_H * weather.mean[ENERGY]),
         "down_kwh": down[ENERGY],
         "storm_kwh": stormy[ENERGY],
         "part_cost": part_cost,
@@ -105,10 +99,22 @@ def expected_life(farm: Farm, weather: Weather, storms: Storms) -> Ledger:
     return Ledger(**{name: farm.turbines * row[None] for name, row in one_turbine.items()})
 
 
+def _mean_stops(part: Part, weather: Weather) -> Floats:
+    """Hours, then the sums of `Weather.hourly`, of a mean CORRECTIVE and PREVENTIVE stop."""
+    count = 1 if part.access is None else min(weather.hours, _SAMPLED_STOPS)
+    # The golden ratio spreads the starts evenly over the years, seasons and hours of the day.
+    start_h = np.arange(count) * (5**0.5 - 1) / 2 % 1 * weather.hours
+    hours = downtime_hours(part, weather, start_h)
+    losses = np.outer(hours.mean(axis=1), weather.mean)
+    if count > 1:
+        losses[CORRECTIVE] = weather.between(start_h, start_h + hours[CORRECTIVE]).mean(axis=0)
+    return np.column_stack((hours.mean(axis=1), losses))
+
+
 def _storm_losses(weather: Weather, storms: Storms, hours: Floats) -> Floats:
     if storms.replayed:
         return weather.between(storms.start_h, storms.start_h + hours)
-    new_years = np.arange(0, weather.hours, HOURS_PER_YEAR)[:, None]
-    start = new_years + np.nan_to_num(storms.start_h) % HOURS_PER_YEAR
+    new_years = np.arange(0, weather.hours, YEAR_H)[:, None]
+    start = new_years + np.nan_to_num(storms.start_h) % YEAR_H
     in_season = weather.between(start, start + hours).mean(axis=0)
     return np.where(np.isnan(storms.start_h)[:, None], np.outer(hours, weather.mean), in_season)

@@ -5,12 +5,10 @@ Three methods fill the ledger: `offshore_thresholds`, `offshore_simulation` and
 """
 
 import math
-from dataclasses import dataclass, fields
-
-import numpy as np
+from dataclasses import dataclass, fields, replace
 
 from windledger.models.finance import discount_factors
-from windledger.models.offshore_weather import HOURS_PER_YEAR, Access, Floats
+from windledger.models.offshore_weather import YEAR_H, Access, Floats
 
 CORRECTIVE, PREVENTIVE = range(2)
 
@@ -80,7 +78,7 @@ class Farm:
 
     @property
     def life_hours(self) -> int:
-        return self.lifetime_years * HOURS_PER_YEAR
+        return self.lifetime_years * YEAR_H
 
     @property
     def discount(self) -> Floats:
@@ -109,6 +107,10 @@ class Ledger:
     @property
     def energy_kwh(self) -> Floats:
         return self.potential_kwh - self.down_kwh - self.storm_kwh
+
+    def without_storms(self) -> "Ledger":
+        """The same lives with no energy lost to storms and no disassembly."""
+        return replace(self, storm_kwh=0 * self.storm_kwh, disassembly_cost=0 * self.storm_kwh)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,8 +7,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 BETZ_LIMIT = 0.593
-_GAS_CONSTANT = 287.05
-_GRAVITY = 9.81
 
 
 @dataclass(frozen=True)

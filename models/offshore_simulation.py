@@ -18,7 +18,7 @@ from windledger.models.offshore_weather import (
     CALM,
     ENERGY,
     GALE,
-    HOURS_PER_YEAR,
+    YEAR_H,
     Floats,
     Indices,
     Weather,
@@ -60,12 +60,12 @@ def simulate(farm: Farm, weather: Weather, storms: Storms, lives: int, seed: int
     the same luck, and differ only by what sets them apart.
     """
     size = _lives_per_batch(farm, storms, lives)
-    if storms.replayed and storms.years * HOURS_PER_YEAR != weather.hours:
+    if storms.replayed and storms.years * YEAR_H != weather.hours:
         raise ValueError("replayed storms must cover the same years as the weather")
-    middle_of_hour = np.arange(weather.hours) + 0.5
+    middle_of_hour = np.arange(0.5, weather.hours, dtype=np.float64)
     downtime_h = np.vstack([downtime_hours(part, weather, middle_of_hour) for part in farm.parts])
-    years = max(weather.hours // HOURS_PER_YEAR, 1)
-    offsets = np.random.default_rng([seed, 0]).integers(years, size=lives) * HOURS_PER_YEAR
+    years = max(weather.hours // YEAR_H, 1)
+    offsets = np.random.default_rng([seed, 0]).integers(years, size=lives) * YEAR_H
 
     ledgers, totals, first_events = [], np.zeros((4, len(farm.parts), 2)), []
     for first in range(0, lives, size):
@@ -125,7 +125,7 @@ def _with_losses(
 
 
 def _overlapping(jobs: Jobs, storms: StormStops, life_hours: int) -> tuple[Indices, Indices]:
-    """Every pair of a job and a storm that share some time, found with the lives laid end to end."""
+    """Every job and storm that share some time, found with the lives laid end to end."""
     job_shift, storm_shift = jobs.life * (life_hours + 1), storms.life * (life_hours + 1)
     first = np.searchsorted(storm_shift + storms.end_h, job_shift + jobs.start_h, side="right")
     beyond = np.searchsorted(storm_shift + storms.start_h, job_shift + jobs.end_h)
@@ -135,7 +135,7 @@ def _overlapping(jobs: Jobs, storms: StormStops, life_hours: int) -> tuple[Indic
 
 def year_of(start_h: Floats) -> Indices:
     """The year of the life, counted from 0, in which a stop is booked."""
-    return start_h.astype(np.int64) // HOURS_PER_YEAR
+    return start_h.astype(np.int64) // YEAR_H
 
 
 def _ledger(farm: Farm, weather: Weather, offset_h: Indices, events: Events) -> Ledger:
@@ -147,7 +147,7 @@ def _ledger(farm: Farm, weather: Weather, offset_h: Indices, events: Events) -> 
     def booked(cell: Indices, amounts: Floats) -> Floats:
         return np.bincount(cell, amounts, shape[0] * shape[1]).reshape(shape).astype(np.float64)
 
-    new_year = offset_h[:, None] + np.arange(shape[1] + 1.0) * HOURS_PER_YEAR
+    new_year = (offset_h[:, None] + np.arange(shape[1] + 1) * YEAR_H).astype(np.float64)
     offered = farm.turbines * weather.between(new_year[:, :-1], new_year[:, 1:])
     down = [booked(job_cell, column) for column in events.job_losses.T]
     stormy = [booked(storm_cell, column) for column in events.storm_losses.T]

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from windledger.models.offshore_weather import HOURS_PER_YEAR, Floats, Indices
+from windledger.models.offshore_weather import YEAR_H, Floats, Indices
 
 _EARTH_RADIUS_KM = 6371.0
 _STORMS_APART_H = 24
@@ -30,7 +30,7 @@ class Storms:
     def __post_init__(self) -> None:
         if not self.peak_wind_ms.shape == self.hours.shape == self.start_h.shape:
             raise ValueError("every storm needs a peak wind, a length and a start")
-        if not (self.years > 0 and (self.peak_wind_ms >= 0).all() and (self.hours >= 0).all()):
+        if not (self.years > 0 and (self.peak_wind_ms >= 0).all()) or (self.hours < 0).any():
             raise ValueError("years must be above 0, and a storm's wind and hours at least 0")
 
     @classmethod
@@ -43,7 +43,9 @@ class Storms:
 
     def above(self, wind_ms: float) -> Self:
         """The storms whose peak exceeds `wind_ms`."""
-        kept = self.peak_wind_ms > wind_ms
+        return self.picked(np.flatnonzero(self.peak_wind_ms > wind_ms))
+
+    def picked(self, kept: Indices) -> Self:
         return replace(
             self,
             peak_wind_ms=self.peak_wind_ms[kept],
@@ -64,7 +66,7 @@ def storms_in_series(wind_ms: Floats, cut_out_ms: float) -> Storms:
         peak_wind_ms=np.maximum.reduceat(wind_ms[hour], first),
         hours=np.diff(first, append=hour.size).astype(np.float64),
         start_h=hour[first].astype(np.float64),
-        years=wind_ms.size / HOURS_PER_YEAR,
+        years=wind_ms.size / YEAR_H,
         replayed=True,
     )
 
@@ -89,7 +91,7 @@ def track_passages(
     site: tuple[float, float],
     radius_km: float,
 ) -> Passages:
-    """How cyclone tracks pass a `site` (latitude, longitude). Points are in order of track and time.
+    """How tracks pass a `site` (latitude, longitude). Points are in order of track and time.
 
     A storm can cross the whole circle between two six-hourly fixes, so the straight legs between
     fixes are tested, with the wind changing evenly along each. Where one end of a leg has no wind,

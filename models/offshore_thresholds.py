@@ -11,7 +11,7 @@ from windledger.models.offshore_weather import (
     CALM,
     ENERGY,
     GALE,
-    HOURS_PER_YEAR,
+    YEAR_H,
     Floats,
     Weather,
 )
@@ -19,11 +19,15 @@ from windledger.models.offshore_weather import (
 
 @dataclass(frozen=True, eq=False)
 class ThresholdLife:
-    """`replaced[part, work, year]` says whether a part gets CORRECTIVE or PREVENTIVE work."""
+    """`replaced[part, work, year]` says whether a part gets CORRECTIVE or PREVENTIVE work.
+
+    `storm_stop_h` is the part of the ledger's `storm_h` that the storms themselves cause.
+    """
 
     ledger: Ledger
     tally: Tally
     replaced: NDArray[np.bool_]
+    storm_stop_h: Floats
 
 
 def replacement_years(
@@ -67,7 +71,7 @@ def threshold_life(
             for part in farm.parts
         ]
     )
-    due = replaced.any(axis=1)
+    due = replaced[:, CORRECTIVE] | replaced[:, PREVENTIVE]
     needs = np.array([(*part.job_costs, part.work_hours) for part in farm.parts], dtype=np.float64)
     part_cost = needs[:, 0] @ due
     labour, transport, down_h = (needs[:, 1:, None] * due[:, None]).max(axis=0)
@@ -75,13 +79,16 @@ def threshold_life(
     stopping = storms.above(farm.cut_out_ms)
     severe = (stopping.peak_wind_ms > farm.survival_wind_ms).astype(np.float64)
     storm_h = _by_year(farm, stopping, stopping.hours + severe * farm.disassembly_hours)
-    running_h = HOURS_PER_YEAR - down_h - storm_h
+    running_h = YEAR_H - down_h - storm_h
     if running_h.min() < 0:
-        raise ValueError(f"the stops of year {running_h.argmin() + 1} last longer than the year")
+        raise ValueError(
+            f"the stops of year {running_h.argmin() + 1} last longer than the year. "
+            "Lower maintenance_hours, storm_hours or disassembly_hours."
+        )
 
     power = weather.mean[ENERGY]
     one_turbine = {
-        "potential_kwh": np.full(farm.lifetime_years, power * HOURS_PER_YEAR),
+        "potential_kwh": np.full(farm.lifetime_years, power * YEAR_H),
         "down_kwh": power * down_h,
         "storm_kwh": power * storm_h,
         "part_cost": part_cost,
@@ -100,11 +107,11 @@ def threshold_life(
     cost = farm.turbines * replaced * needs[:, 0, None, None] + share * visit
     jobs = farm.turbines * replaced.sum(axis=2, dtype=np.float64)
     tally = Tally(jobs, share @ down_h, np.zeros_like(jobs), cost @ farm.discount)
-    return ThresholdLife(ledger, tally, replaced)
+    return ThresholdLife(ledger, tally, replaced, farm.turbines * storm_h[None])
 
 
 def _by_year(farm: Farm, storms: Storms, amounts: Floats) -> Floats:
     if not storms.replayed:
         return np.full(farm.lifetime_years, amounts.sum() / storms.years)
-    year = (storms.start_h // HOURS_PER_YEAR).astype(np.int64)
+    year = (storms.start_h // YEAR_H).astype(np.int64)
     return np.bincount(year, amounts, farm.lifetime_years)[: farm.lifetime_years].astype(np.float64)

@@ -7,12 +7,15 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from windledger.models.constants import HOURS_PER_YEAR
+
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
 
-HOURS_PER_YEAR = 8760
+# A whole number, because it counts the rows of a series.
+YEAR_H = int(HOURS_PER_YEAR)
 ENERGY, CALM, GALE = range(3)
-"""The columns of `Weather.hourly`: kWh, and the share of the hour with too little or too much wind."""
+"""Columns of `Weather.hourly`: kWh, and the share of the hour with too little or too much wind."""
 
 _LONGEST_BRIDGED_GAP_H = 6
 _LEAST_SHARE_OF_CALENDAR = 0.95
@@ -39,12 +42,13 @@ class NoWindowError(ValueError):
 class Weather:
     """Hours from a 1 January on; after the last one the loop starts again.
 
-    A site without a series is a loop of one average hour, in which nobody has to wait.
+    A site without a series is a loop of one average hour, in which every job waits `wait_hours`.
     """
 
     hourly: Floats
     wind_ms: Floats | None = None
     wave_m: Floats | None = None
+    wait_hours: float = 0.0
     _workable: dict[Access, Indices] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
@@ -61,9 +65,9 @@ class Weather:
 
     @classmethod
     def from_series(cls, wind_ms: Floats, power_kw: Floats, wave_m: Floats | None = None) -> Self:
-        """Whole years of hourly wind at the hub, with the power and the wave height in each hour."""
-        if wind_ms.size == 0 or wind_ms.size % HOURS_PER_YEAR:
-            raise ValueError(f"a series must hold whole years of {HOURS_PER_YEAR} hours")
+        """Whole years of hourly wind at the hub, with each hour's power and wave height."""
+        if wind_ms.size == 0 or wind_ms.size % YEAR_H:
+            raise ValueError(f"a series must hold whole years of {YEAR_H} hours")
         for values in (wind_ms, power_kw, wind_ms if wave_m is None else wave_m):
             if values.shape != wind_ms.shape or not np.isfinite(values).all():
                 raise ValueError("a series needs a value for every hour")
@@ -84,7 +88,7 @@ class Weather:
     def hours_to_finish(self, start_h: Floats, work_hours: float, access: Access) -> Floats:
         """How long work takes, waits included, when crew and parts are ready at `start_h`."""
         if self.wind_ms is None or work_hours == 0:
-            return np.full(start_h.shape, work_hours, dtype=np.float64)
+            return np.full(start_h.shape, work_hours + self.wait_hours, dtype=np.float64)
         workable = self.workable_hours(access)
         if workable.size == 0:
             raise NoWindowError(
@@ -103,7 +107,7 @@ class Weather:
     def workable_hours(self, access: Access) -> Indices:
         """The hours of the loop that lie in a long enough window."""
         if self.wind_ms is None:
-            return np.arange(self.hours)
+            return np.arange(self.hours, dtype=np.int64)
         if access not in self._workable:
             fair = self.wind_ms <= access.max_wind_ms
             if self.wave_m is not None:
@@ -130,23 +134,24 @@ def whole_years(hour: Indices, values: Floats) -> Floats:
 
     `hour` rises and counts from a 1 January, in years of 8,760 hours. Gaps of up to 6 hours are
     bridged by a straight line. Longer ones take the same dates from the next year that has them,
-    which keeps the seasons and the length of spells. Years that are mostly gap are left out.
+    which keeps the seasons and the length of spells. A year with less than half the
+    hours of the fullest is left out; series with the same `hour` thus stay in step, NaN or not.
     """
     first = int(hour[0]) if hour.size else 0
     elapsed = hour - first
-    grid = np.full((int(elapsed.max(initial=0)) // HOURS_PER_YEAR + 1) * HOURS_PER_YEAR, np.nan)
+    grid = np.full((int(elapsed.max(initial=0)) // YEAR_H + 1) * YEAR_H, np.nan)
     grid[elapsed] = values
     short = np.isnan(grid) & (_spell_lengths(np.isnan(grid)) <= _LONGEST_BRIDGED_GAP_H)
-    years = np.where(short, _bridged(grid), grid).reshape(-1, HOURS_PER_YEAR)
+    years = np.where(short, _bridged(grid), grid).reshape(-1, YEAR_H)
     seen = ~np.isnan(years)
     if (share := seen.any(axis=0).mean()) < _LEAST_SHARE_OF_CALENDAR:
         raise ValueError(f"it covers {share:.0%} of the calendar, and every season is needed")
     filled = years
     for ahead in range(1, len(years)):
         filled = np.where(np.isnan(filled), np.roll(years, -ahead, axis=0), filled)
-    coverage = seen.mean(axis=1)
-    kept = filled[coverage >= min(0.5, coverage.max())]
-    return np.roll(_bridged(kept.ravel()), first % HOURS_PER_YEAR)
+    records = np.bincount(elapsed // YEAR_H)
+    kept = filled[records >= records.max() / 2]
+    return np.roll(_bridged(kept.ravel()), first % YEAR_H)
 
 
 def _bridged(values: Floats) -> Floats:

@@ -1,0 +1,144 @@
+"""The tables inside an offshore study file: components, access limits, power chain and storms."""
+
+from typing import Annotated, Self
+
+from pydantic import (
+    AfterValidator,
+    Discriminator,
+    Field,
+    NonNegativeFloat,
+    PositiveFloat,
+    PositiveInt,
+    Tag,
+    model_validator,
+)
+
+from windledger.schemas.settings.base import Settings
+from windledger.schemas.studies.base import (
+    EITHER,
+    GIVEN,
+    Amount,
+    Assumed,
+    Name,
+    NamedData,
+    Observed,
+    names_data,
+)
+
+Efficiency = Annotated[float, Field(gt=0, le=1)]
+WindSpeed = Annotated[float, Field(ge=0, le=150)]
+
+
+class AccessLimits(Settings):
+    """The weather in which a crew can work: wind at the hub, and significant wave height."""
+
+    max_wind_ms: PositiveFloat = 15.0
+    max_wave_m: PositiveFloat = 1.5
+    window_hours: NonNegativeFloat = 8.0
+
+
+class Component(Settings):
+    """A key left out takes the value of the file's key of that name."""
+
+    name: Name
+    shape: Annotated[float, Field(ge=0.2, le=100)] | None = None
+    scale_years: PositiveFloat | None = None
+    lifetime: Observed | None = None
+    failure_rate_per_year: Amount | None = None
+    reliability: Observed | None = None
+    replacement_cost: Amount | None = None
+    repair_cost: Amount | None = None
+    labour_cost: NonNegativeFloat | None = None
+    vessel_cost: NonNegativeFloat | None = None
+    maintenance_hours: NonNegativeFloat | None = None
+    lead_hours: NonNegativeFloat | None = None
+    mttr_h: Amount | None = None
+    access: AccessLimits | None = None
+    replace_after_years: PositiveFloat | None = None
+
+    @property
+    def wears(self) -> bool:
+        return self.shape is not None or self.lifetime is not None
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if (self.shape is None) != (self.scale_years is None):
+            raise ValueError("'shape' and 'scale_years' belong together. Give both.")
+        for rivals in (
+            ("shape", "lifetime", "failure_rate_per_year", "reliability"),
+            ("replacement_cost", "repair_cost"),
+            ("mttr_h", "maintenance_hours"),
+            ("mttr_h", "lead_hours"),
+            ("mttr_h", "access"),
+        ):
+            at_most_one(self, *rivals)
+        return self
+
+
+class Chain(Settings):
+    """The paper's way from wind to power. A series' own temperature and pressure come first."""
+
+    rated_power_kw: PositiveFloat
+    rotor_diameter_m: PositiveFloat
+    hub_radius_m: NonNegativeFloat = 0.0
+    power_coefficient: Annotated[float, Field(gt=0, le=0.593)]
+    gearbox_efficiency: Efficiency
+    generator_efficiency: Efficiency
+    electrical_efficiency: Efficiency
+    cut_in_ms: NonNegativeFloat
+    temperature_c: Annotated[float, Field(ge=-70, le=65)] = 15.0
+    pressure_hpa: Annotated[float, Field(ge=500, le=1100)] = 1013.25
+
+    @model_validator(mode="after")
+    def _has_blades(self) -> Self:
+        if 2 * self.hub_radius_m >= self.rotor_diameter_m:
+            raise ValueError("'hub_radius_m' must be less than half of 'rotor_diameter_m'.")
+        return self
+
+
+class ListedStorm(Settings):
+    year: PositiveInt
+    peak_wind_ms: WindSpeed
+    duration_h: NonNegativeFloat | None = None
+
+
+class StormRate(Settings):
+    """Storms come at this rate, each with one of these peaks, all equally likely."""
+
+    rate_per_year: Annotated[float, Field(ge=0, le=100)]
+    peak_winds_ms: Annotated[tuple[WindSpeed, ...], Field(min_length=1, max_length=10_000)]
+
+
+def at_most_one(settings: Settings, *keys: str) -> None:
+    given = [key for key in keys if getattr(settings, key) is not None]
+    if len(given) > 1:
+        raise ValueError(f"'{given[0]}' and '{given[1]}' exclude each other. Keep one.")
+
+
+def _one_of(*forms: tuple[str, ...]) -> AfterValidator:
+    def check(given: Assumed) -> Assumed:
+        if given.model_fields_set not in map(set, forms):
+            raise ValueError(f"give either {', or '.join(' + '.join(keys) for keys in forms)}.")
+        return given
+
+    return AfterValidator(check)
+
+
+def _storms_form(value: object) -> str:
+    if names_data(value):
+        return "observed"
+    return "list" if isinstance(value, list | tuple) else "rate"
+
+
+_WIND_FORMS = _one_of(("shape", "scale_ms"), ("speeds_ms", "probabilities"))
+_CURVE_FORMS = _one_of(
+    ("speeds_ms", "power_kw"), ("rated_power_kw", "cut_in_ms", "rated_ms", "cut_out_ms")
+)
+Wind = Annotated[Annotated[Assumed, _WIND_FORMS, GIVEN] | NamedData, EITHER]
+Curve = Annotated[Annotated[Assumed, _CURVE_FORMS, GIVEN] | NamedData, EITHER]
+StormSource = Annotated[
+    Annotated[tuple[ListedStorm, ...], Field(max_length=10_000), Tag("list")]
+    | Annotated[StormRate, Tag("rate")]
+    | NamedData,
+    Discriminator(_storms_form),
+]

@@ -1,0 +1,194 @@
+"""Tables of the offshore life-cycle cost study. Costs are present values for the whole farm."""
+
+from windledger.schemas.table import Table, flag, integer, real, share, text, timestamp
+from windledger.schemas.tables.columns import STUDY
+
+_SITE = text("site", "The site, as the study names it", required=True)
+_YEAR = integer("year", "Year of the farm's life, from 1", required=True, low=1)
+_MAINTENANCE = real("maintenance_cost", "Parts, labour, transport and the energy that jobs lose")
+_STORMS = real("storm_cost", "Energy lost to storms, and disassembly")
+_TOTAL = real("life_cycle_cost", "Capital, operation, maintenance and storms")
+
+OFFSHORE_LCC_RESULTS = Table(
+    "offshore_lcc_results",
+    "Life-cycle cost of an offshore farm at each site, as present values of the mean life",
+    (
+        STUDY,
+        _SITE,
+        integer("rank", "1 for the site with the lowest LCOE", low=1),
+        text("status", "Whether the site can be run", required=True, choices=("ok", "infeasible")),
+        text("reason", "Why the site is infeasible, or has no LCOE"),
+        text("method", "'simulation' or 'thresholds'", required=True),
+        integer("turbines", "Turbines that the costs are for", required=True, low=1),
+        real("capital_cost", "Investment", low=0),
+        real("operation_cost", "Fixed cost of operation", low=0),
+        _MAINTENANCE,
+        _STORMS,
+        _TOTAL,
+        real("cost_without_storms", "Life-cycle cost if no storm came"),
+        real("lost_energy_cost", "The part of the life-cycle cost that is income forgone"),
+        real("lcoe_per_mwh", "Money spent over energy delivered, both discounted"),
+        real("lcoe_without_storms_per_mwh", "LCOE if no storm came"),
+        real("npv", "Income from the delivered energy less the money spent"),
+        real("mean_power_kw", "Mean power of one turbine if nothing stopped it", low=0),
+        real("energy_mwh_per_year", "Energy that the farm delivers"),
+        real("availability", "Share of the time in which a turbine is not down for work"),
+        real("corrective_jobs", "Repairs and replacements after a failure, in a life", low=0),
+        real("preventive_jobs", "Replacements ahead of a failure, in a life", low=0),
+        real("storms_per_year", "Storms above cut-out", low=0),
+        real("severe_storms_per_year", "Storms above the survival speed", low=0),
+        integer("lives", "Simulated lives; null for the threshold method, like all that follows"),
+        real("life_cycle_cost_error", "Sampling error of the mean: one standard error", low=0),
+        real("lcoe_error_per_mwh", "Sampling error of the LCOE: one standard error", low=0),
+        real("life_cycle_cost_p10", "One life in ten costs less than this"),
+        real("life_cycle_cost_p50", "Half of the lives cost less than this"),
+        real("life_cycle_cost_p90", "One life in ten costs more than this"),
+        real("closed_form_cost", "Life-cycle cost by renewal theory, as a check"),
+    ),
+    key=("study", "site"),
+    history=True,
+)
+
+OFFSHORE_TIME_SPLIT = Table(
+    "offshore_time_split",
+    "How an offshore turbine spends its time",
+    (
+        STUDY,
+        _SITE,
+        text(
+            "state",
+            "'producing'; 'calm'; 'storm', which is all wind above cut-out; or 'down' for work",
+            required=True,
+            choices=("producing", "calm", "storm", "down"),
+        ),
+        real("hours_per_year", "Hours of one turbine"),
+        real("share", "Share of the time"),
+        text("remark", "What is unknown, and why"),
+    ),
+    key=("study", "site", "state"),
+)
+
+OFFSHORE_COST_SPLIT = Table(
+    "offshore_cost_split",
+    "The parts of the offshore life-cycle cost, with storms and without",
+    (
+        STUDY,
+        _SITE,
+        flag("with_storms", "Whether storms are counted", required=True),
+        text(
+            "category",
+            "'capital', 'operation', 'maintenance' or 'storms'",
+            required=True,
+            choices=("capital", "operation", "maintenance", "storms"),
+        ),
+        real("cost", "Present value", required=True, low=0),
+        share("share", "Share of the life-cycle cost; null if that is zero"),
+    ),
+    key=("study", "site", "with_storms", "category"),
+)
+
+OFFSHORE_YEARS = Table(
+    "offshore_years",
+    "The offshore farm's mean costs and energy year by year, not discounted",
+    (
+        STUDY,
+        _SITE,
+        _YEAR,
+        real("discount_factor", "Present value of 1 in this year", required=True, low=0),
+        real("operation_cost", "Fixed cost of operation", required=True, low=0),
+        real("part_cost", "Repairs and replacement parts", required=True, low=0),
+        real("labour_cost", "Labour of the jobs", required=True, low=0),
+        real("transport_cost", "Transport and vessels of the jobs", required=True, low=0),
+        real("downtime_cost", "Value of the energy that jobs lose", required=True, low=0),
+        _STORMS,
+        real("energy_mwh", "Energy delivered", required=True),
+    ),
+    key=("study", "site", "year"),
+)
+
+OFFSHORE_COMPONENTS = Table(
+    "offshore_components",
+    "The offshore farm's maintenance in a mean life, by component",
+    (
+        STUDY,
+        _SITE,
+        text("component", "The component, as the study names it", required=True),
+        text(
+            "work",
+            "'corrective' or 'preventive'",
+            required=True,
+            choices=("corrective", "preventive"),
+        ),
+        real("jobs", "Repairs or replacements", required=True, low=0),
+        real("downtime_h", "Turbine-hours down", required=True, low=0),
+        real("waiting_h", "The part of them spent waiting for weather", required=True, low=0),
+        real("cost", "Present value, lost energy included", required=True, low=0),
+    ),
+    key=("study", "site", "component", "work"),
+)
+
+OFFSHORE_LIVES = Table(
+    "offshore_lives",
+    "Present values of each simulated life of the offshore farm; the threshold method has one",
+    (
+        STUDY,
+        _SITE,
+        integer("life", "Number of the life", required=True, low=1),
+        _MAINTENANCE,
+        _STORMS,
+        _TOTAL,
+    ),
+    key=("study", "site", "life"),
+)
+
+OFFSHORE_EVENTS = Table(
+    "offshore_events",
+    "The events of life 1 of the offshore farm; they sum to its maintenance and storm costs",
+    (
+        STUDY,
+        _SITE,
+        integer("event", "Number of the event, in order of time", required=True, low=1),
+        _YEAR,
+        real("start_h", "Hours since commissioning; the threshold method has none", low=0),
+        integer("turbine", "Number of the turbine; null for all of them", low=1),
+        text(
+            "kind",
+            "'corrective', 'preventive' or 'storm'; or the threshold method's yearly 'visit'",
+            required=True,
+            choices=("corrective", "preventive", "storm", "visit"),
+        ),
+        text("component", "The component that is repaired or replaced"),
+        real("downtime_h", "Turbine-hours stopped", required=True, low=0),
+        real("lost_energy_kwh", "Energy lost", required=True, low=0),
+        real("spent", "Money spent, not discounted", required=True, low=0),
+        real("cost", "Present value of that and of the lost energy", required=True, low=0),
+    ),
+    key=("study", "site", "event"),
+)
+
+OFFSHORE_STORMS = Table(
+    "offshore_storms",
+    "The storms above cut-out that stand for each offshore site's climate",
+    (
+        STUDY,
+        _SITE,
+        integer("storm", "Number of the storm", required=True, low=1),
+        text("storm_id", "Its name in the record"),
+        timestamp("struck_at", "When a listed storm or a track reached the site"),
+        real("distance_km", "Closest approach of its track", low=0),
+        real("peak_wind_ms", "Its wind, as compared with the limits", required=True, low=0),
+        real("duration_h", "How long it stops the turbines", required=True, low=0),
+    ),
+    key=("study", "site", "storm"),
+)
+
+TABLES = (
+    OFFSHORE_LCC_RESULTS,
+    OFFSHORE_TIME_SPLIT,
+    OFFSHORE_COST_SPLIT,
+    OFFSHORE_YEARS,
+    OFFSHORE_COMPONENTS,
+    OFFSHORE_LIVES,
+    OFFSHORE_EVENTS,
+    OFFSHORE_STORMS,
+)

@@ -1,0 +1,105 @@
+"""The farm that an offshore study describes at one site, with its observed inputs looked up."""
+
+import math
+
+from windledger.models.offshore_life import Farm, Part
+from windledger.models.offshore_storms import Storms
+from windledger.models.offshore_weather import Access
+from windledger.schemas.components import TOTAL, component_named
+from windledger.schemas.errors import SettingsError
+from windledger.schemas.studies.base import Observed
+from windledger.schemas.studies.offshore import OffshoreStudy, SiteKeys
+from windledger.schemas.studies.offshore_parts import Component
+from windledger.tasks.studies.evidence import Evidence
+
+
+def site_farm(study: OffshoreStudy, site: SiteKeys, storms: Storms, evidence: Evidence) -> Farm:
+    if study.disassembly_hours is None and storms.above(study.survival_wind_ms).rate_per_year:
+        raise SettingsError("disassembly_hours: some storms exceed survival_wind_ms. Add this key.")
+    transport = _first(site.distance_km) * study.transport_cost_per_km
+    components = (*study.components, *_unlisted(study, evidence))
+    return Farm(
+        parts=tuple(_part(study, component, transport, evidence) for component in components),
+        lifetime_years=study.lifetime_years,
+        discount_rate=study.discount_rate,
+        capital_cost=_first(site.capital_cost),
+        operation_cost_per_year=_first(site.operation_cost_per_year),
+        energy_price_per_kwh=_first(site.energy_price_per_kwh),
+        turbines=study.turbines,
+        cut_out_ms=study.cut_out_ms,
+        survival_wind_ms=study.survival_wind_ms,
+        disassembly_cost=_first(study.disassembly_cost, study.labour_cost + transport),
+        disassembly_hours=_first(study.disassembly_hours, 0.0),
+    )
+
+
+def _first(*values: float | None) -> float:
+    """The first that is given; the settings have made sure that one is."""
+    return next(value for value in values if value is not None)
+
+
+def _unlisted(study: OffshoreStudy, evidence: Evidence) -> list[Component]:
+    """The components that fail in the file's `reliability`, and that it does not list itself."""
+    source = study.reliability
+    if source is None:
+        return []
+
+    def failing() -> list[str]:
+        found = [] if source.component else evidence.components("reliability", source)
+        estimates = evidence.varied()
+        # A source without components, such as a fallback, fails as a whole.
+        names = [name for name in found if estimates.rate("reliability", source, name)]
+        return names or [component_named(source.component or TOTAL)]
+
+    listed = {component_named(component.name) for component in study.components}
+    names = evidence.data.once(("offshore components", repr(source)), failing)
+    return [Component.model_construct(name=name) for name in names if name not in listed]
+
+
+def _part(study: OffshoreStudy, given: Component, transport: float, evidence: Evidence) -> Part:
+    name, place = given.name, f"components[{given.name}]"
+    log: tuple[str, Observed] | None = None
+    if given.reliability:
+        log = f"{place}.reliability", given.reliability
+    elif study.reliability and not given.wears and given.failure_rate_per_year is None:
+        log = "reliability", study.reliability
+
+    if given.lifetime:
+        fitted = evidence.lifetime(f"{place}.lifetime", given.lifetime, name)
+        shape, scale = fitted.shape, fitted.scale_years
+    elif given.shape and given.scale_years:
+        shape, scale = given.shape, given.scale_years
+    else:
+        source = log or (f"{place}.failure_rate_per_year", given.failure_rate_per_year or 0.0)
+        rate = evidence.rate(*source, name)
+        shape, scale = 1.0, 1 / rate if rate else math.inf
+
+    # A downtime, logged or given, already holds the waits for parts and weather.
+    access = None
+    if given.mttr_h is not None:
+        hours = evidence.mttr(f"{place}.mttr_h", given.mttr_h, name)
+    elif log and given.maintenance_hours is None:
+        hours = evidence.mttr(*log, name)
+    else:
+        hours = _first(given.maintenance_hours, study.maintenance_hours)
+        own = given.access.model_dump(exclude_unset=True) if given.access else {}
+        access = Access(**dict(study.access) | own)
+
+    costs = {
+        f"{place}.replacement_cost": given.replacement_cost,
+        f"{place}.repair_cost": given.repair_cost,
+        "repair_cost": study.repair_cost,
+    }
+    key, cost = next((key, cost) for key, cost in costs.items() if cost is not None)
+    return Part(
+        name=name,
+        shape=shape,
+        scale_years=scale,
+        part_cost=evidence.repair_cost(key, cost, name),
+        labour_cost=_first(given.labour_cost, study.labour_cost),
+        transport_cost=transport + _first(given.vessel_cost, 0.0),
+        work_hours=hours,
+        lead_hours=_first(given.lead_hours, 0.0),
+        access=access,
+        replace_after_years=_first(given.replace_after_years, math.inf),
+    )
