@@ -10,7 +10,7 @@ from windledger.tasks.ingest.vocabulary import folded, word_key
 
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _ZONE = re.compile(r"(?i)(?<![a-z])((?:utc|gmt)(?: ?[+-]\d\d?(?::?\d\d)?)?|mez|cet)(?![a-z])")
-_HEIGHT = re.compile(r"(?<![\d.])(\d{1,3}(?:\.\d+)?)[ _]?[mM](?:[NSEW]{1,2}|[AB])?(?![A-Za-z/])")
+_HEIGHT = re.compile(r"(?<![\d.])(\d{1,3}(?:\.\d+)?)[ _]?[mM](?:[NSEW]{1,2}|[AB])?(?![a-z/])")
 _AVERAGING = re.compile(r"(?i)(?<!\d)10[ _-]?min(ute)?s?(?![a-z])")
 _FILLERS = frozenset(
     "avg average mean mittel mittelwert mittlere moy moyen moyenne media medio promedio "
@@ -38,7 +38,6 @@ def _words(text: str) -> list[str]:
 
 
 def _name(words: list[str]) -> str:
-    # A lone letter may be a unit, and a filler glued on in camel case is still one.
     kept = "".join(word for word in words if word not in _FILLERS)
     return word_key(re.sub(r"(?<=..)(avg|mean)$", "", kept))
 
@@ -112,3 +111,15 @@ def match_heading(kind: str, heading: str, unit_below: str = "") -> Match | None
 
 def is_known_heading(heading: str) -> bool:
     return any(match_heading(kind, heading) for kind in SYNONYMS)
+
+
+def unit_in(field: str, heading: str, unit_below: str = "") -> Unit | None:
+    """The unit that any heading states for `field`: in brackets, below it, or as its last words."""
+    last = [unit for _, unit in _readings(heading) if unit]
+    spellings = (*_BRACKETS.findall(heading), unit_below.strip("()[] "), *reversed(last))
+    return next(filter(None, (unit_named(field, spelling) for spelling in spellings)), None)
+
+
+def height_in(heading: str) -> float | None:
+    found = _HEIGHT.search(heading)
+    return float(found[1]) if found else None

@@ -9,6 +9,8 @@ import polars as pl
 from windledger.schemas.settings.sources import Source
 from windledger.schemas.tables.inputs import LOG_PERIODS, QUARANTINE
 
+_NO_SOURCE = Source(path="*")
+
 
 @dataclass(frozen=True)
 class ReadJob:
@@ -25,6 +27,11 @@ class ReadJob:
     source: Source | None = None
     timezone: str = "UTC"
     ratings_kw: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def settings(self) -> Source:
+        """The source entry, or one that says nothing."""
+        return self.source or _NO_SOURCE
 
 
 @dataclass(frozen=True)

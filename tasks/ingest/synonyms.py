@@ -39,7 +39,7 @@ _DIRECTION = (
     "direction, dir, wa, richtung, dirección"
 )
 _TEMPERATURE = (
-    "ambient temperature, ambient temp, amb temp, air temperature, air temp, outdoor temperature, "
+    "ambient temperature, ambient temp, amb temp, air temperature, air temp, air tc, outdoor temperature, "
     "outdoor temp, outside temperature, outside temp, external temperature, temperature ambient, "
     "nacelle ambient temperature, wmet env tmp, wnac ex tmp, env tmp, außentemperatur, "
     "umgebungstemperatur, lufttemperatur, température extérieure, température ambiante, "
@@ -147,7 +147,7 @@ SYNONYMS: dict[str, dict[str, str]] = {
         "ended_at": "ended at | end, ended, end time, end datetime, timestamp end, end timestamp, "
         "time end, event end, stop end, outage end, downtime end, fault end, finish, finished, "
         "time off, to, time to, until, ende, endzeit, bis, fin, heure fin, hora fin, hasta | "
-        "restart, restarted, restored, resolved at, repaired at, reset time, back in service, "
+        "restart, restarted, restored, resolved at, repaired at, reset time, back in service | "
         "stop, stop time",
         "end_date": "end date, date end, date to, to date, enddatum, datum ende, ende datum, "
         "datum bis, date fin, fecha fin",

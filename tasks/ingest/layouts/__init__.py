@@ -1,1 +1,51 @@
-"""One reader for each layout that is recognised without a mapping."""
+"""The layouts of each kind of file.
+
+A layout is a function from a header's `Columns` to a `Plan`, or to None if the table is not its
+own. They are tried in order, and the last of each kind reads any plain table.
+"""
+
+from collections.abc import Callable
+
+from windledger.tasks.ingest.layouts import (
+    campbell,
+    curves,
+    dwd,
+    greenbyte,
+    ibtracs,
+    logs,
+    ndbc,
+    open_meteo,
+    scada,
+    storms,
+    summaries,
+    turbines,
+    weather,
+)
+from windledger.tasks.ingest.matching import Columns
+from windledger.tasks.ingest.plan import Plan
+
+_VENDORS: dict[str, tuple[Callable[[Columns], Plan | None], ...]] = {
+    "turbines": (greenbyte.turbine_list,),
+    "scada": (greenbyte.turbine_data, scada.wide),
+    "weather": (campbell.toa5, ndbc.buoy, dwd.station, open_meteo.export),
+    "events": (greenbyte.status,),
+    "failure_summaries": (summaries.across,),
+    "power_curves": (curves.speeds_across, curves.models_across),
+    "storms": (ibtracs.tracks,),
+}
+_PLAIN: dict[str, Callable[[Columns], Plan]] = {
+    "turbines": turbines.plain,
+    "scada": scada.plain,
+    "weather": weather.plain,
+    "events": logs.plain,
+    "failure_summaries": summaries.plain,
+    "power_curves": curves.plain,
+    "storms": storms.plain,
+}
+
+
+def plan_for(columns: Columns) -> Plan:
+    plans = (layout(columns) for layout in _VENDORS[columns.kind])
+    plan = next(filter(None, plans), None) or _PLAIN[columns.kind](columns)
+    plan.notes = list(dict.fromkeys((*columns.notes, *plan.notes)))
+    return plan

@@ -1,0 +1,194 @@
+"""From a chunk of cells to records: typed values beside the text that they came from.
+
+For each of our columns `x`, a frame of records may have `x:raw`, the cell, and `x:fault`, the rule
+that the cell broke when it could not be read.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+
+import polars as pl
+
+from windledger.schemas.table import Column, real
+from windledger.schemas.tables.inputs import KINDS
+from windledger.tasks.ingest.date_order import date_order
+from windledger.tasks.ingest.decimal_mark import Range, decimal_marks
+from windledger.tasks.ingest.grid import TOO_FEW, TOO_MANY
+from windledger.tasks.ingest.job import ReadJob
+from windledger.tasks.ingest.numbers import is_missing, read_numbers, sentinels
+from windledger.tasks.ingest.plan import Binding, Plan, Series
+from windledger.tasks.ingest.times import read_times, time_text
+from windledger.tasks.ingest.vocabulary import MISSING_WORDS, TOTAL_PATTERN
+
+SERIES_KINDS = ("scada", "weather")
+Chunks = Callable[[], Iterable[pl.DataFrame]]
+
+_EXTRA_COLUMNS = {
+    "year": real("year", "The calendar year of a summary", low=1900, high=2100),
+    "turbines": real("turbines", "The number of turbines in a summary", low=0),
+}
+_LABELS = ("turbine_id", "site", "model", "turbine_model", "year", "storm_id", "wind_speed_ms")
+
+
+def raw(name: str) -> str:
+    return f"{name}:raw"
+
+
+def fault(name: str) -> str:
+    return f"{name}:fault"
+
+
+def with_fault(
+    records: pl.DataFrame, name: str, rule: str, where: pl.Expr | pl.Series
+) -> pl.DataFrame:
+    """The records with the rule noted against `name`, unless it has already broken another."""
+    earlier = [pl.col(fault(name))] if fault(name) in records.columns else []
+    return records.with_columns(
+        pl.coalesce(*earlier, pl.when(where).then(pl.lit(rule))).alias(fault(name))
+    )
+
+
+def _texts(cells: pl.Series, missing: Iterable[str]) -> pl.Series:
+    """Trimmed, and null for the spellings of missing. A column holds few distinct texts."""
+    text = cells.cast(pl.String)
+    if cells.dtype.is_float():
+        text = text.str.strip_suffix(".0")
+    distinct = text.unique().drop_nulls()
+    words = [*MISSING_WORDS, *(word.lower() for word in missing)]
+    trimmed = distinct.str.strip_chars()
+    absent = trimmed.str.to_lowercase().is_in(words)
+    if trimmed.equals(distinct) and not absent.any():
+        return text
+    return text.replace(distinct, trimmed.set(absent, None))
+
+
+class Cells:
+    """Reads the chunks of one table. The decimal mark and date order hold for all of them."""
+
+    def __init__(self, job: ReadJob, plan: Plan, chunks: Chunks, decimal: str | None) -> None:
+        self._plan, self._source, self._kind = plan, job.settings, job.kind
+        self._columns = {column.name: column for column in KINDS[job.kind].columns} | _EXTRA_COLUMNS
+        self._times = [b for name, b in plan.bindings if self._columns[name].type == "TIMESTAMP"]
+        ranges = {
+            str(binding.positions[0]): _range(self._columns[name], binding)
+            for name, binding in plan.bindings
+            if self._columns[name].type == "DOUBLE"
+        }
+        stated = self._source.decimal
+        self.marks = (
+            dict.fromkeys(ranges, stated) if stated else decimal_marks(chunks(), ranges, decimal)
+        )
+        self.date_format = self._source.date_format or date_order(
+            self._time_texts(chunks), job.kind in SERIES_KINDS, plan.date_format
+        )
+
+    def _time_texts(self, chunks: Chunks) -> Iterator[pl.DataFrame]:
+        for chunk in chunks() if self._times else ():
+            texts = [time_text([chunk[str(at)] for at in b.positions]) for b in self._times]
+            if not any(text.dtype == pl.String for text in texts):
+                return
+            yield pl.concat(
+                pl.DataFrame({"line": chunk["line"], "text": text.cast(pl.String)})
+                for text in texts
+            )
+
+    def records(self, chunk: pl.DataFrame) -> pl.DataFrame:
+        """A record for each series and row. A time `x` is as written, with its offset in `x:east`."""
+        read = {pair: self._read(*pair, chunk) for pair in self._plan.bindings}
+        carried = [c for c in chunk if c.name in ("line", TOO_MANY, TOO_FEW)]
+        carried += [
+            chunk[str(at)].alias(f"rule:{at}")
+            for at in {at for _, at in self._plan.rules if at is not None}
+        ]
+        frames = [self._frame(series, read, carried) for series in self._plan.series]
+        is_filler = self._is_filler(chunk, frames[0])
+        if is_filler is not None:
+            frames = [frame.filter(~is_filler) for frame in frames]
+        records = frames[0] if len(frames) == 1 else pl.concat(frames, how="diagonal_relaxed")
+        if sparse := self._plan.sparse:
+            is_bad = (
+                pl.col(fault(sparse)).is_not_null() if fault(sparse) in records.columns else False
+            )
+            records = records.filter(pl.col(sparse).is_not_null() | is_bad)
+        return records
+
+    def _frame(
+        self,
+        series: Series,
+        read: dict[tuple[str, Binding], list[pl.Series]],
+        carried: list[pl.Series],
+    ) -> pl.DataFrame:
+        frame = pl.DataFrame(
+            [*carried, *(c for pair in series.bindings.items() for c in read[pair])]
+        )
+        constants = {
+            name: pl.lit(value, self._columns[name].dtype)
+            for name, value in series.constants.items()
+        }
+        if (power := series.bindings.get("power_kw")) and power.unit and power.unit.per_interval:
+            constants["is_energy"] = pl.lit(True)
+        return frame.with_columns(**constants) if constants else frame
+
+    def _read(self, name: str, binding: Binding, chunk: pl.DataFrame) -> list[pl.Series]:
+        column, missing = self._columns[name], (*self._source.missing, *binding.missing)
+        cells = [chunk[str(position)] for position in binding.positions]
+        text, is_bad, extra = cells[0], None, []
+        if column.type == "TIMESTAMP":
+            text = time_text(cells)
+            if name in ("commissioned", "decommissioned") and not text.dtype.is_temporal():
+                text = text.cast(pl.String).str.replace(r"^(\d{4})(\.0)?$", "${1}-01")
+                text = text.str.replace(r"^(\d{4}-\d\d)$", "${1}-01")
+            values, east = read_times(text, self.date_format).get_columns()
+            extra = [east.alias(f"{name}:east")]
+            if values.has_nulls() or missing:
+                absent = pl.select(
+                    is_missing(pl.lit(cells[-1].cast(pl.String)), missing)
+                ).to_series()
+                values = pl.select(pl.when(~absent).then(values)).to_series()
+                is_bad = values.is_null() & ~absent
+        elif column.type == "DOUBLE":
+            no_values = sentinels(name, binding.unit, column.low, column.high)
+            mark = self.marks[text.name]
+            values, is_bad = read_numbers(text, name, binding.unit, mark, no_values, missing)
+        else:
+            parts = [_texts(each, missing) for each in cells]
+            joint = "|" if name == "aliases" else " "
+            values = parts[0]
+            if len(parts) > 1:
+                whole = pl.concat_str(map(pl.lit, parts), separator=joint, ignore_nulls=True)
+                values = pl.select(whole.replace("", None)).to_series()
+        if is_bad is not None:
+            rule = "not_a_time" if column.type == "TIMESTAMP" else "not_a_number"
+            extra.append(
+                pl.select(pl.when(is_bad).then(pl.lit(rule)).alias(fault(name))).to_series()
+            )
+        return [values.alias(name), text.alias(raw(name)), *extra]
+
+    def _is_filler(self, chunk: pl.DataFrame, records: pl.DataFrame) -> pl.Series | None:
+        """Which rows are empty, totals, comments or the header again; None if none can be."""
+        bound = self._plan.series[0].bindings
+        start = next((name for name in ("timestamp", "started_at") if name in bound), None)
+        if start and not records[start].has_nulls():
+            return None
+        labels = {0, *(bound[n].positions[0] for n in (start, *_LABELS) if n in bound)}
+        total = TOTAL_PATTERN if start else TOTAL_PATTERN + r"\W*(\(.*\))?$"
+        names = self._plan.header.names
+        is_filler = pl.any_horizontal(
+            pl.all_horizontal(_cell(at) == "" for at in self._plan.positions),
+            pl.all_horizontal(_cell(at).str.strip_chars("#\ufeff ") == names[at] for at in labels),
+            *(_cell(at).str.contains(total) for at in labels),
+            _cell(0).str.contains(r"^#(\s|$)"),
+        )
+        if start:
+            is_filler &= pl.lit(records[start].is_null())
+        return chunk.select(is_filler).to_series()
+
+
+def _cell(position: int) -> pl.Expr:
+    return pl.col(str(position)).cast(pl.String).str.strip_chars().fill_null("")
+
+
+def _range(column: Column, binding: Binding) -> Range:
+    factor, offset = (binding.unit.factor, binding.unit.offset) if binding.unit else (1, 0)
+    low = -float("inf") if column.low is None else column.low
+    high = float("inf") if column.high is None else column.high
+    return Range((low - offset) / factor, (high - offset) / factor)

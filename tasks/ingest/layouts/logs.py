@@ -1,0 +1,160 @@
+"""Event logs: failure logbooks, logs of events with an end or a duration, and state-change logs."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+
+from windledger.schemas.components import known_component
+from windledger.schemas.settings.sources import StateRule
+from windledger.tasks.ingest.matching import Candidate, Columns
+from windledger.tasks.ingest.plan import Binding, Plan, Series
+from windledger.tasks.ingest.refusal import Refusal, column_setting, listed, quoted
+from windledger.tasks.ingest.time_columns import is_time_of_day, joined, time_binding
+from windledger.tasks.ingest.vocabulary import (
+    MISSING_WORDS,
+    category_named,
+    is_paperwork,
+    kind_named,
+    means_running,
+)
+
+_BARE_NUMBER = re.compile(r"[\d.,]+")
+_STATE_HEADING = re.compile(r"(?i)stat(us|e|ut)|zustand|[ée]tat|estado")
+# The rank in the synonyms of "stop", which is an end only beside a "start".
+_STOP_RANK = 4
+
+
+def _values(columns: Columns, position: int) -> list[str]:
+    return [v for v in columns.header.values(position) if v.lower() not in MISSING_WORDS]
+
+
+def _mostly(columns: Columns, candidate: Candidate, test: Callable[[str], object]) -> bool:
+    values = _values(columns, candidate.position)
+    return sum(bool(test(value)) for value in values) > len(values) / 2
+
+
+def _reassign(columns: Columns) -> None:
+    """Go by the values where a heading such as "Status", "Type" or "Category" says little."""
+    for field in ("kind", "category"):
+        for candidate in [c for c in columns.found.get(field, ()) if c.match.rank > 1]:
+            if _mostly(columns, candidate, lambda text: kind_named(text) or category_named(text)):
+                continue
+            if _mostly(columns, candidate, is_paperwork):
+                other = None
+            elif _mostly(columns, candidate, known_component):
+                other = "component"
+            elif field == "kind" and _mostly(columns, candidate, str.isdecimal):
+                other = "code"
+            else:
+                continue
+            columns.found[field].remove(candidate)
+            if other and not columns.has(other):
+                columns.found[other] = [candidate]
+
+
+def _end(columns: Columns, start: Binding) -> Binding | None:
+    rivals = columns.found.get("ended_at", [])
+    if "start" not in start.name.lower():
+        rivals = [each for each in rivals if each.match.rank != _STOP_RANK]
+    end, day = columns.one("ended_at", rivals), columns.one("end_date")
+    if end is None or not is_time_of_day(columns, end):
+        return end or day
+    first_day = Binding(start.positions[:1], columns.header.names[start.positions[0]])
+    return joined(day or first_day, end)
+
+
+def _check_duration(columns: Columns, series: Series) -> None:
+    duration = series.bindings.get("downtime_h")
+    if duration is None or duration.unit:
+        return
+    if not any(map(_BARE_NUMBER.fullmatch, _values(columns, duration.positions[0]))):
+        return
+    setting = column_setting("downtime_h", duration.name, "h")
+    if not series.has("ended_at"):
+        raise Refusal(
+            f"'{duration.name}' has no unit: it may be hours, minutes or seconds.",
+            f'{setting}  # or "min", "s", "d"',
+            line=columns.header.line,
+        )
+    del series.bindings["downtime_h"]
+    columns.notes.append(
+        f"'{duration.name}' has no unit and is not read. To read it, set {setting}."
+    )
+
+
+def rules_to_write(name: str, values: list[str]) -> tuple[str, ...]:
+    """The outline of state rules for a column with these values, commonest first."""
+    running = [value for value in values if means_running(value)] or values[:1]
+    return (
+        "states = [",
+        f"  {{ column = {quoted(name)}, values = [{', '.join(map(quoted, running))}], "
+        'kind = "information" },  # the states in which the turbine is not stopped',
+        '  { kind = "stop", category = "forced_outage" },  # all others',
+        "]",
+    )
+
+
+def _lists_running(columns: Columns, binding: Binding | None) -> bool:
+    return binding is not None and any(map(means_running, _values(columns, binding.positions[0])))
+
+
+def _log(columns: Columns, series: Series) -> str:
+    source, bound = columns.source, series.bindings
+    is_open_ended = not (series.has("ended_at") or series.has("downtime_h"))
+    if source.log:
+        return source.log
+    if source.states:
+        return "states" if is_open_ended else "events"
+    if series.has("kind") or series.has("category"):
+        shows_states = any(_lists_running(columns, bound.get(f)) for f in ("kind", "category"))
+        return "states" if is_open_ended and shows_states else "events"
+    # Read as a logbook, a list of states would turn every change into a failure.
+    for binding in filter(None, (bound.get("message"), bound.get("code"))):
+        is_state = (
+            is_open_ended and not series.has("component") and _STATE_HEADING.search(binding.name)
+        )
+        if is_state or _lists_running(columns, binding):
+            values = [v for v, _ in Counter(_values(columns, binding.positions[0])).most_common()]
+            raise Refusal(
+                f"it seems to list states ({listed(values, 3)}), and nothing says which are stops. "
+                'If every row is a failure, set log = "failures" instead.',
+                *rules_to_write(binding.name, values),
+            )
+    return "failures"
+
+
+def _rule_column(columns: Columns, series: Series, rule: StateRule) -> int | None:
+    if not rule.values:
+        return None
+    if rule.column in series.bindings:
+        return series.bindings[rule.column].positions[0]
+    if rule.column == "code" and columns.find("code") is None and "kind" in series.bindings:
+        return series.bindings["kind"].positions[0]
+    return columns.position(rule.column)
+
+
+def plain(columns: Columns) -> Plan:
+    _reassign(columns)
+    start = time_binding(columns, "started_at")
+    series = Series({"started_at": start} if start else {})
+    columns.require(series, "started_at")
+    if end := _end(columns, series.bindings["started_at"]):
+        series.bindings["ended_at"] = end
+    series.bindings |= columns.bind(
+        "downtime_h", "code", "message", "component", "replacement", "cost"
+    )
+    if columns.source.log != "failures":
+        series.bindings |= columns.bind("kind", "category")
+    columns.name(series, "turbine_id", columns.source.turbine)
+    if not series.has("turbine_id") and not end and len(series.bindings) == 1:
+        columns.require(series, "turbine_id")
+    try:
+        log = _log(columns, series)
+    except Refusal as refusal:
+        needed = () if series.has("turbine_id") else ('turbine = "<its name>"',)
+        raise Refusal(refusal.cause, *needed, *refusal.settings) from None
+    columns.require(series, "turbine_id", setting='turbine = "<its name>"')
+    _check_duration(columns, series)
+    rules = [(rule, _rule_column(columns, series, rule)) for rule in columns.source.states]
+    layout = {"failures": "failure log", "events": "event log", "states": "state-change log"}[log]
+    return Plan(layout, columns.header, [series], log=log, rules=rules)

@@ -1,0 +1,123 @@
+"""SCADA tables: long, with a row for each turbine and time, or wide, with columns for each turbine."""
+
+import re
+from collections.abc import Iterator
+
+from windledger.schemas.names import name_key
+from windledger.tasks.ingest.headings import Match, match_heading, unit_in
+from windledger.tasks.ingest.matching import Candidate, Columns
+from windledger.tasks.ingest.plan import Plan, Series
+from windledger.tasks.ingest.refusal import Refusal, listed
+from windledger.tasks.ingest.time_columns import time_binding
+
+SIGNALS = ("power_kw", "wind_speed_ms", "wind_direction_deg", "temperature_c", "pitch_deg")
+_MAIN = SIGNALS[:2]
+_SEPARATOR = re.compile(r"[\s_.:|/\\-]+")
+_BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]")
+_STATISTIC = re.compile(r"(?i)(?<![a-z])(min|max|std|sd|dev|limit|setpoint|reactive)(?![a-z])")
+
+
+def _timed(columns: Columns) -> Series:
+    time = time_binding(columns, "timestamp")
+    series = Series({"timestamp": time} if time else {})
+    columns.require(series, "timestamp")
+    return series
+
+
+def plain(columns: Columns) -> Plan:
+    series = _timed(columns)
+    series.bindings |= columns.bind(*SIGNALS)
+    columns.require(series, *_MAIN)
+    columns.name(series, "turbine_id", columns.source.turbine)
+    columns.require(series, "turbine_id", setting='turbine = "<its name>"')
+    return Plan("SCADA table", columns.header, [series])
+
+
+def _splits(heading: str) -> Iterator[tuple[str, str]]:
+    """(turbine, signal) for every way to take the heading apart."""
+    for found in _BRACKETS.finditer(heading):
+        yield found[1], heading[: found.start()] + heading[found.end() :]
+    brackets = "".join(found[0] for found in _BRACKETS.finditer(heading))
+    bare = _BRACKETS.sub("", heading)
+    for gap in _SEPARATOR.finditer(bare):
+        before, after = bare[: gap.start()], bare[gap.end() :]
+        yield before, after + brackets
+        yield after, before + brackets
+
+
+def _is_turbine(columns: Columns, name: str) -> bool:
+    if name_key(name) in columns.turbines:
+        return True
+    return bool(re.search(r"\d", name)) and not _STATISTIC.search(name)
+
+
+def _turbine_and_signal(columns: Columns, position: int) -> tuple[str, Match] | None:
+    heading, unit = columns.header.names[position], columns.header.units[position]
+    readings = [
+        (turbine, match)
+        for turbine, signal in _splits(heading)
+        if _is_turbine(columns, turbine)
+        and (match := match_heading("scada", signal, unit))
+        and match.field in SIGNALS
+    ]
+    # A listed turbine first; else the signal takes as much of the heading as it can.
+    readings.sort(key=lambda pair: (name_key(pair[0]) not in columns.turbines, len(pair[0])))
+    return readings[0] if readings else None
+
+
+def _bare_turbine(columns: Columns, position: int) -> tuple[str, Match] | None:
+    """A heading that is only a turbine: the source entry or a unit must say what it holds."""
+    heading, below = columns.header.names[position], columns.header.units[position]
+    name = _BRACKETS.sub("", heading)
+    if not _is_turbine(columns, name):
+        return None
+    signal = columns.source.signal
+    for field in [signal] if signal else _MAIN:
+        unit = unit_in(field, heading[len(name) :], below)
+        if unit or signal:
+            return name, Match(field, 0, unit)
+    return None
+
+
+def wide(columns: Columns) -> Plan | None:
+    if columns.has("turbine_id") or columns.source.turbine or columns.mapped.keys() & set(_MAIN):
+        return None
+    by_turbine: dict[str, dict[str, list[Candidate]]] = {}
+    spellings: dict[str, str] = {}
+    # "Power (T01)" passes for a signal with an unknown unit.
+    doubtful = [
+        c.position for s in SIGNALS for c in columns.found.get(s, ()) if c.match.unknown_unit
+    ]
+    for position in sorted((*columns.others, *doubtful)):
+        if reading := _turbine_and_signal(columns, position) or _bare_turbine(columns, position):
+            turbine, match = spellings.setdefault(name_key(reading[0]), reading[0]), reading[1]
+            candidate = Candidate(position, columns.header.names[position], match)
+            by_turbine.setdefault(turbine, {}).setdefault(match.field, []).append(candidate)
+    by_turbine = {name: found for name, found in by_turbine.items() if found.keys() & set(_MAIN)}
+    if any(c.position not in doubtful for s in _MAIN for c in columns.found.get(s, ())):
+        # A signal without a turbine is the farm's total only if the others are clearly turbines.
+        by_turbine = by_turbine if len(by_turbine) > 1 and not columns.fact("turbine_id") else {}
+    elif not by_turbine:
+        _refuse_bare_turbines(columns)
+    if not by_turbine:
+        return None
+    time = _timed(columns).bindings
+    series = [
+        Series(
+            time | {s: b for s, among in found.items() if (b := columns.one(s, among))},
+            {"turbine_id": turbine},
+        )
+        for turbine, found in by_turbine.items()
+    ]
+    return Plan("wide SCADA table", columns.header, series)
+
+
+def _refuse_bare_turbines(columns: Columns) -> None:
+    names = [columns.header.names[position] for position in columns.others]
+    if len(names) > 1 and all(_is_turbine(columns, name) for name in names):
+        _timed(columns)
+        raise Refusal(
+            f"the columns {listed(names, 4)} seem to be turbines, but nothing says what they hold.",
+            'signal = "power_kw"  # or "wind_speed_ms"',
+            line=columns.header.line,
+        )

@@ -1,0 +1,15 @@
+"""A list of storms."""
+
+from windledger.tasks.ingest.matching import Columns
+from windledger.tasks.ingest.plan import Plan, Series
+from windledger.tasks.ingest.time_columns import time_binding
+
+
+def plain(columns: Columns) -> Plan:
+    series = Series(columns.bind("storm_id", "peak_wind_ms", "latitude", "longitude", "duration_h"))
+    if time := time_binding(columns, "timestamp"):
+        series.bindings["timestamp"] = time
+    columns.require(series, "timestamp")
+    columns.require(series, "peak_wind_ms")
+    columns.name(series, "site", columns.source.site)
+    return Plan("storm list", columns.header, [series])

@@ -1,0 +1,191 @@
+"""Matching a header's columns to ours, by the source entry first and then by synonyms."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from pathlib import PurePosixPath
+
+from windledger.schemas.names import name_key, suggestion
+from windledger.schemas.settings.sources import SourceColumn
+from windledger.tasks.ingest.header import Header
+from windledger.tasks.ingest.headings import Match, match_heading, unit_in
+from windledger.tasks.ingest.job import ReadJob
+from windledger.tasks.ingest.plan import Binding, Series
+from windledger.tasks.ingest.refusal import NoTable, Refusal, column_setting, listed
+from windledger.tasks.ingest.synonyms import SYNONYMS
+from windledger.tasks.ingest.units import unit_named, unit_names
+
+# Better read without than refused, when it is unclear which column holds them.
+_DISPENSABLE = frozenset(
+    (
+        *("temperature_c", "pitch_deg", "wind_direction_deg", "gust_ms", "pressure_hpa"),
+        *("latitude", "longitude", "elevation_m", "manufacturer", "cost"),
+    )
+)
+
+
+@dataclass(frozen=True)
+class Candidate:
+    position: int
+    name: str
+    match: Match
+
+    @property
+    def binding(self) -> Binding:
+        return Binding((self.position,), self.name, self.match.unit)
+
+
+class Columns:
+    """A header seen as a table of one kind. Layouts take from it the columns that they need."""
+
+    def __init__(self, header: Header, job: ReadJob, member: str | None) -> None:
+        self.header, self._job, self._member = header, job, member
+        self.kind, self.source = kind, source = job.kind, job.settings
+        self.turbines = job.ratings_kw.keys()
+        self.notes: list[str] = []
+        self.mapped = {
+            field: self._mapped(field, column)
+            for field, column in source.columns.items()
+            if field in SYNONYMS[kind]
+        }
+        taken = {position for binding in self.mapped.values() for position in binding.positions}
+        ignored = set(map(name_key, source.ignore))
+        self.found: dict[str, list[Candidate]] = {}
+        self.others: list[int] = []
+        for position, (name, unit) in enumerate(zip(header.names, header.units, strict=True)):
+            if not name or position in taken or name_key(name) in ignored:
+                continue
+            if match := match_heading(kind, name, unit):
+                self.found.setdefault(match.field, []).append(Candidate(position, name, match))
+            else:
+                self.others.append(position)
+
+    @property
+    def stem(self) -> str:
+        """The name of the sheet, archive member or file, without folders and endings."""
+        name = PurePosixPath(self._member or self._job.file).name
+        return re.sub(r"(\.[A-Za-z]\w{0,6})+$", "", name)
+
+    def under(self, header: Header) -> "Columns":
+        """The same table under other headings."""
+        columns = Columns(header, self._job, self._member)
+        columns.notes = self.notes
+        return columns
+
+    def has(self, field: str) -> bool:
+        return field in self.mapped or field in self.found
+
+    def find(self, name: str) -> int | None:
+        """The position of the column with this heading."""
+        for same in (str, name_key):
+            wanted = same(name)
+            for position, heading in enumerate(self.header.names):
+                if same(heading) == wanted:
+                    return position
+        return None
+
+    def position(self, name: str) -> int:
+        """As `find`, for a name from the source entry."""
+        position = self.find(name)
+        if position is None:
+            raise NoTable(
+                f"its [[sources]] entry names the column '{name}', which it does not have. "
+                + suggestion(name, filter(None, self.header.names)),
+                line=self.header.line,
+            )
+        return position
+
+    def _mapped(self, field: str, column: SourceColumn) -> Binding:
+        positions = tuple(map(self.position, column.names))
+        name = " + ".join(self.header.names[position] for position in positions)
+        if column.unit is None:
+            return Binding(positions, name, unit_in(field, name, self.header.units[positions[0]]))
+        if (unit := unit_named(field, column.unit)) is None:
+            raise Refusal(
+                f"its [[sources]] entry gives {field} the unit '{column.unit}'. "
+                f"Known units: {', '.join(unit_names(field)) or 'none for this column'}."
+            )
+        return Binding(positions, name, unit, is_confirmed=True)
+
+    def best(self, field: str, among: Iterable[Candidate] | None = None) -> list[Candidate]:
+        """The candidates with the surest name, of those whose unit is clear."""
+        rivals = list(self.found.get(field, ()) if among is None else among)
+        clear = [each for each in rivals if each.match.unknown_unit is None]
+        if rivals and not clear:
+            name, unit = rivals[0].name, rivals[0].match.unknown_unit
+            cause = f"'{name}' has " + (f"the unknown unit '{unit}'" if unit else "no unit")
+            self._give_up(
+                field,
+                f"{cause}; known are {', '.join(unit_names(field))}",
+                column_setting(field, name, unit_names(field)[0] if unit else "kWh"),
+            )
+        rank = min((each.match.rank for each in clear), default=0)
+        return [each for each in clear if each.match.rank == rank]
+
+    def _give_up(self, field: str, cause: str, setting: str) -> None:
+        if field not in _DISPENSABLE:
+            raise Refusal(f"{cause}.", setting, line=self.header.line)
+        self.notes.append(f"{field} is not read: {cause}. To read it, set {setting}.")
+
+    def one(self, field: str, among: Iterable[Candidate] | None = None) -> Binding | None:
+        """The column for `field`, if there is one. A tie is never settled by chance."""
+        if field in self.mapped:
+            return self.mapped[field]
+        best = self.best(field, among)
+        if len(best) > 1 and field != "message":
+            names = [each.name for each in best]
+            ours = field if field not in ("date", "time", "end_date") else self._time_field(field)
+            cause = f"{listed(names)} could each be {ours}"
+            self._give_up(field, cause, column_setting(ours, names[0]))
+            return None
+        return best[0].binding if best else None
+
+    def _time_field(self, half: str) -> str:
+        if self.kind != "events":
+            return "timestamp"
+        return "ended_at" if half == "end_date" else "started_at"
+
+    def bind(self, *fields: str) -> dict[str, Binding]:
+        """Those of the fields that the table has."""
+        return {field: binding for field in fields if (binding := self.one(field))}
+
+    def fact(self, field: str) -> str | None:
+        """The value that a line above the header gives for a field, as in "Turbine: T01"."""
+        for key, value in self.header.facts().items():
+            if (match := match_heading(self.kind, key)) and match.field == field:
+                return value
+        return None
+
+    def name(
+        self, series: Series, field: str, stated: str | None, default: str | None = None
+    ) -> None:
+        """Give the series its turbine, site or model: from a column, the source or the file."""
+        if binding := self.one(field):
+            series.bindings[field] = binding
+            if stated:
+                self.notes.append(f"The column '{binding.name}' is used, and not '{stated}'.")
+        elif value := stated or self.fact(field) or default:
+            series.constants[field] = value
+
+    def require(self, series: Series, *fields: str, setting: str | None = None) -> None:
+        """Refuse the table unless it has one of the fields. `setting` is a way to do without."""
+        if any(map(series.has, fields)):
+            return
+        names = [name for name in self.header.names if name]
+        raise (Refusal if setting else NoTable)(
+            f"no column for {' or '.join(fields)} was found among {listed(names)}."
+            + (f" If there is one, name it with columns.{fields[0]}." if setting else ""),
+            setting or column_setting(fields[0], "<its heading>"),
+            line=self.header.line,
+        )
+
+    def named(
+        self, field: str, *headings: str, unit: str = "", missing: tuple[str, ...] = ()
+    ) -> None:
+        """Let a known layout say which column is `field`, unless the source entry does."""
+        for position in map(self.find, headings):
+            if position is not None and field not in self.mapped:
+                name = self.header.names[position]
+                stated = unit_in(field, name, self.header.units[position]) if unit else None
+                binding = Binding((position,), name, stated or unit_named(field, unit))
+                self.mapped[field] = replace(binding, missing=missing)

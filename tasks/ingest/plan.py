@@ -1,0 +1,66 @@
+"""How a table is to be read: what a layout makes of its header."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from windledger.schemas.settings.sources import StateRule
+from windledger.tasks.ingest.header import Header
+from windledger.tasks.ingest.units import Unit
+
+Constant = str | float | datetime | None
+
+
+@dataclass(frozen=True)
+class Binding:
+    """The file's column for one of ours; several for a time in parts, or for aliases.
+
+    `unit` is None if nothing states one. `is_confirmed` means that the user did.
+    """
+
+    positions: tuple[int, ...]
+    name: str
+    unit: Unit | None = None
+    is_confirmed: bool = False
+    missing: tuple[str, ...] = ()
+
+
+@dataclass
+class Series:
+    """One record of each row. A wide table has a series for each turbine, height or component."""
+
+    bindings: dict[str, Binding]
+    constants: dict[str, Constant] = field(default_factory=dict)
+
+    def has(self, name: str) -> bool:
+        return name in self.bindings or name in self.constants
+
+
+@dataclass
+class Plan:
+    """`timezone`, `date_format` and `period` are what the file says, or its layout implies.
+
+    A record whose `sparse` column is empty is no record. `log` and `rules` are for event logs;
+    each rule comes with the position of its column.
+    """
+
+    layout: str
+    header: Header
+    series: list[Series]
+    notes: list[str] = field(default_factory=list)
+    timezone: str | None = None
+    date_format: str | None = None
+    period: tuple[datetime, datetime] | None = None
+    sparse: str | None = None
+    log: str | None = None
+    rules: list[tuple[StateRule, int | None]] = field(default_factory=list)
+
+    @property
+    def bindings(self) -> list[tuple[str, Binding]]:
+        """Each pair of our column and the file's, once."""
+        return list(dict.fromkeys(pair for each in self.series for pair in each.bindings.items()))
+
+    @property
+    def positions(self) -> list[int]:
+        """The columns to read. The first always is, because it marks comments and totals."""
+        bound = {position for _, binding in self.bindings for position in binding.positions}
+        return sorted({0, *bound, *(at for _, at in self.rules if at is not None)})

@@ -1,0 +1,103 @@
+"""Reading one table of a file, from its cells to validated batches."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from itertools import chain, islice
+
+import polars as pl
+
+from windledger.schemas.names import name_key
+from windledger.schemas.tables.inputs import KINDS
+from windledger.tasks.ingest import events, lists
+from windledger.tasks.ingest.cells import SERIES_KINDS, Cells
+from windledger.tasks.ingest.clock import Clock
+from windledger.tasks.ingest.grid import Grid
+from windledger.tasks.ingest.header import candidates
+from windledger.tasks.ingest.headings import match_heading
+from windledger.tasks.ingest.job import Batch, ReadJob
+from windledger.tasks.ingest.layouts import plan_for
+from windledger.tasks.ingest.matching import Columns
+from windledger.tasks.ingest.measurements import Measurements
+from windledger.tasks.ingest.plan import Plan
+from windledger.tasks.ingest.refusal import NoTable
+from windledger.tasks.ingest.screening import Screen
+
+_READ_WHOLE: dict[str, Callable[[pl.DataFrame, Plan], pl.DataFrame]] = {
+    "turbines": lists.turbines,
+    "failure_summaries": lists.summaries,
+    "power_curves": lists.curves,
+}
+
+
+def find_plan(job: ReadJob, grid: Grid, member: str | None) -> Plan:
+    """The plan for the likeliest header that makes a table of the job's kind."""
+    mapped = {name_key(name) for column in job.settings.columns.values() for name in column.names}
+
+    def is_heading(cell: str) -> bool:
+        return bool(match_heading(job.kind, cell) or (mapped and name_key(cell) in mapped))
+
+    refusals = []
+    for header in candidates(grid.head, is_heading, job.settings.header_line):
+        try:
+            return plan_for(Columns(header, job, member))
+        except NoTable as refusal:
+            refusals.append(refusal)
+    raise refusals[0]
+
+
+class TableReader:
+    """Making one settles all that holds for the whole table; `batches` then reads it."""
+
+    def __init__(self, job: ReadJob, grid: Grid, member: str | None) -> None:
+        self.job, self.grid, self.member = job, grid, member
+        self.plan = find_plan(job, grid, member)
+        self._rest = self._from_the_start()
+        self._first = list(islice(self._rest, 2))
+        self.cells = Cells(job, self.plan, self._for_a_survey, grid.decimal)
+        self.clock = Clock(job, self.plan)
+
+    def _from_the_start(self) -> Iterator[pl.DataFrame]:
+        header = self.plan.header
+        chunks = self.grid.chunks(header.first_line, len(header.names), self.plan.positions)
+        return (chunk for chunk in chunks if chunk.height)
+
+    def _for_a_survey(self) -> Iterable[pl.DataFrame]:
+        """All chunks. Most surveys end within those that are at hand."""
+        yield from self._first
+        if len(self._first) > 1:
+            yield from islice(self._from_the_start(), len(self._first), None)
+
+    def _records(self) -> Iterator[pl.DataFrame]:
+        each = (self.cells.records(chunk) for chunk in chain(self._first, self._rest))
+        pieces = (self.clock.to_utc(records) for records in each if records.height)
+        if self.job.kind not in _READ_WHOLE and self.plan.log != "states":
+            yield from pieces
+        elif whole := list(pieces):
+            yield pl.concat(whole, how="diagonal_relaxed")
+
+    def batches(self) -> Iterator[Batch]:
+        """The last batch has no rows: it brings the notes and the log's period."""
+        job, plan = self.job, self.plan
+        screen = Screen(job, plan, self.member)
+        measurements = Measurements(job, plan) if job.kind in SERIES_KINDS else None
+        coverage = events.Coverage(job, plan, self.clock.zone) if plan.log else None
+        for records in self._records():
+            if measurements:
+                records = measurements.completed(records)
+            elif coverage:
+                records = events.completed(records, plan)
+            elif job.kind in _READ_WHOLE:
+                records = _READ_WHOLE[job.kind](records, plan)
+            batch = screen.batch(records)
+            if coverage:
+                coverage.add(batch.rows)
+            yield batch
+        if measurements:
+            measurements.verdict()
+        notes = (*plan.notes, *screen.verdict())
+        last = Batch(KINDS[job.kind].empty(), plan.layout, notes=notes)
+        if coverage:
+            last = replace(last, log_periods=coverage.periods(self.member))
+        if not screen.rows_read and last.log_periods.is_empty():
+            raise NoTable("it has a header but no rows. Export or copy it again.")
+        yield last

@@ -1,0 +1,79 @@
+"""Which columns make up a row's time: one, a date and a time of day, or year to minute."""
+
+import re
+
+from windledger.tasks.ingest.matching import Columns
+from windledger.tasks.ingest.plan import Binding
+from windledger.tasks.ingest.vocabulary import word_key
+
+# A spreadsheet keeps a time of day as a time on its day zero.
+_TIME_OF_DAY = re.compile(
+    r"(?i)(1899-12-31 )?\d\d?[:h.]\d\d(:\d\d[.,\d]*)? ?([ap]m|uhr|z|[+-][\d:]+)?"
+)
+_HAS_TIME = re.compile(r"\d[ T_]+(?!00:00:00(\.0+)?$)\d\d?[:h]\d\d|^\d{10,}$")
+_HOUR = re.compile(r"\d{1,4}")
+_PARTS = (
+    "year yyyy yy yr jahr année año",
+    "month mo mm monat mois mes",
+    "day dd dy tag jour día",
+    "hour hh hr stunde heure hora",
+    "minute min mm mn minuto",
+    "second sec ss sekunde seconde segundo",
+)
+
+
+def _mostly(columns: Columns, binding: Binding, pattern: re.Pattern[str]) -> bool:
+    values = columns.header.values(binding.positions[0])
+    return sum(bool(pattern.fullmatch(value)) for value in values) > len(values) / 2
+
+
+def is_time_of_day(columns: Columns, binding: Binding) -> bool:
+    return len(binding.positions) == 1 and _mostly(columns, binding, _TIME_OF_DAY)
+
+
+def _is_day(columns: Columns, binding: Binding) -> bool:
+    return not any(map(_HAS_TIME.search, columns.header.values(binding.positions[0])))
+
+
+def joined(day: Binding, time: Binding) -> Binding:
+    return Binding((day.positions[0], time.positions[-1]), f"{day.name} + {time.name}")
+
+
+def _parts(columns: Columns) -> Binding | None:
+    keys = [word_key(name) for name in columns.header.names]
+    positions: list[int] = []
+    for spellings in _PARTS:
+        wanted = set(map(word_key, spellings.split()))
+        free = [at for at, key in enumerate(keys) if key in wanted and at not in positions]
+        if not free:
+            break
+        positions.append(free[0])
+    name = " + ".join(columns.header.names[position] for position in positions)
+    return Binding(tuple(positions), name) if len(positions) >= 3 else None
+
+
+def time_binding(columns: Columns, field: str) -> Binding | None:
+    """The columns for `timestamp` or `started_at`."""
+    whole = columns.one(field)
+    if whole and not is_time_of_day(columns, whole):
+        if len(whole.positions) > 1 or not _is_day(columns, whole):
+            return whole
+        day, time = whole, columns.one("time")
+    else:
+        if not whole and (parts := _parts(columns)) and _is_numbered(columns, parts):
+            return parts
+        day, time = columns.one("date"), whole or columns.one("time")
+    if not (day and time):
+        return day or time
+    if not _is_day(columns, day):
+        return day
+    if is_time_of_day(columns, time) or _mostly(columns, time, _HOUR):
+        return joined(day, time)
+    return day if whole or _is_day(columns, time) else time
+
+
+def _is_numbered(columns: Columns, parts: Binding) -> bool:
+    """Whether the day is a number, and no other column holds the whole date."""
+    dates = {each.position for each in columns.found.get("date", ())}
+    day = Binding(parts.positions[2:], parts.name)
+    return dates <= set(parts.positions) and _mostly(columns, day, _HOUR)
