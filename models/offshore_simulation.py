@@ -26,7 +26,7 @@ from windledger.models.offshore_weather import (
 
 MAX_JOBS_PER_TURBINE = 5_000
 MAX_EVENTS = 200_000_000
-_EVENTS_PER_BATCH = 500_000
+_EVENTS_PER_BATCH = 300_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +98,7 @@ def _lives_per_batch(farm: Farm, storms: Storms, lives: int) -> int:
             f"{MAX_EVENTS:,}. Use at most {int(MAX_EVENTS / events):,} lives."
         )
     # Storms are left out here: the batches decide the draws, which must not depend on the site.
-    return max(int(_EVENTS_PER_BATCH / (farm.turbines * per_turbine + farm.lifetime_years)), 1)
+    return max(int(_EVENTS_PER_BATCH / (farm.turbines * per_turbine + 10 * farm.lifetime_years)), 1)
 
 
 def _with_losses(

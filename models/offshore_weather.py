@@ -79,11 +79,11 @@ class Weather:
 
     @cached_property
     def mean(self) -> Floats:
-        return np.asarray(self._running[-1] / self.hours)
+        return np.asarray(self.hourly.mean(axis=0))
 
     def between(self, start_h: Floats, end_h: Floats) -> Floats:
         """The sums of `hourly` over each interval."""
-        return self._until(end_h) - self._until(start_h)
+        return np.moveaxis(self._until(end_h) - self._until(start_h), 0, -1)
 
     def hours_to_finish(self, start_h: Floats, work_hours: float, access: Access) -> Floats:
         """How long work takes, waits included, when crew and parts are ready at `start_h`."""
@@ -118,15 +118,18 @@ class Weather:
 
     @cached_property
     def _running(self) -> Floats:
-        return np.vstack((np.zeros(3), np.cumsum(self.hourly, axis=0)))
+        """For each hour, the sums of `hourly` before it and then its own values."""
+        return np.hstack((np.cumsum(self.hourly, axis=0) - self.hourly, self.hourly))
 
     def _until(self, time_h: Floats) -> Floats:
+        """Sums since the start of the loop. The quantity is the first axis, which is far faster."""
         whole = time_h.astype(np.int64)
-        laps, hour = np.divmod(whole, self.hours)
-        total = self._running.take(hour, axis=0)
-        total += self.hourly.take(hour, axis=0) * (time_h - whole)[..., None]
-        total += self._running[-1] * laps[..., None]
-        return total
+        laps = whole // self.hours
+        rows = np.moveaxis(self._running.take(whole - laps * self.hours, axis=0), -1, 0)
+        begun, looped_h = time_h - whole, laps * float(self.hours)
+        return np.array(
+            [rows[i] + rows[i + 3] * begun + mean * looped_h for i, mean in enumerate(self.mean)]
+        )
 
 
 def whole_years(hour: Indices, values: Floats) -> Floats:

@@ -65,7 +65,7 @@ class SiteKeys(Settings):
 
 class OffshoreStudy(SiteKeys, StudySettings):
     method: Literal["simulation", "thresholds"] = "simulation"
-    lives: Annotated[int, Field(ge=2, le=100_000)] = 1000
+    lives: Annotated[int, Field(ge=2, le=20_000)] = 1000
     turbines: Annotated[int, Field(ge=1, le=1000)] = 1
     lifetime_years: Annotated[int, Field(ge=1, le=100)]
     discount_rate: Annotated[float, Field(ge=0, lt=1)]
@@ -153,7 +153,7 @@ class OffshoreStudy(SiteKeys, StudySettings):
         names = [component.name for component in self.components]
         for part in self.components:
             place = f"components[{part.name}]"
-            from_log = not part.wears and part.failure_rate_per_year is None
+            from_log = part.takes_logged_rate
             if names.count(part.name) > 1:
                 yield f"{place}: two components have this name. Rename one."
             if by_thresholds and not part.wears:

@@ -60,6 +60,11 @@ class Component(Settings):
     def wears(self) -> bool:
         return self.shape is not None or self.lifetime is not None
 
+    @property
+    def takes_logged_rate(self) -> bool:
+        """Whether its rate comes from a `reliability`, its own or the file's."""
+        return not self.wears and self.failure_rate_per_year is None
+
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         if (self.shape is None) != (self.scale_years is None):

@@ -1,11 +1,12 @@
 """The farm that an offshore study describes at one site, with its observed inputs looked up."""
 
 import math
+from functools import partial
 
 from windledger.models.offshore_life import Farm, Part
 from windledger.models.offshore_storms import Storms
 from windledger.models.offshore_weather import Access
-from windledger.schemas.components import TOTAL, component_named
+from windledger.schemas.components import TOTAL, UNASSIGNED, component_named
 from windledger.schemas.errors import SettingsError
 from windledger.schemas.studies.base import Observed
 from windledger.schemas.studies.offshore import OffshoreStudy, SiteKeys
@@ -44,16 +45,27 @@ def _unlisted(study: OffshoreStudy, evidence: Evidence) -> list[Component]:
     if source is None:
         return []
 
-    def failing() -> list[str]:
-        found = [] if source.component else evidence.components("reliability", source)
-        estimates = evidence.varied()
-        # A source without components, such as a fallback, fails as a whole.
-        names = [name for name in found if estimates.rate("reliability", source, name)]
-        return names or [component_named(source.component or TOTAL)]
-
+    names = evidence.data.once(("offshore", repr(source)), lambda: _failing(source, evidence))
+    if names == [TOTAL]:
+        for part in study.components:
+            if part.takes_logged_rate and not part.reliability:
+                raise SettingsError(
+                    f"components[{part.name}]: 'reliability' is used as a whole here, which holds "
+                    "this component's failures already. Remove it."
+                )
     listed = {component_named(component.name) for component in study.components}
-    names = evidence.data.once(("offshore components", repr(source)), failing)
     return [Component.model_construct(name=name) for name in names if name not in listed]
+
+
+def _failing(source: Observed, evidence: Evidence) -> list[str]:
+    """A prior, a least count and a fallback's rate are about the whole, so that is not split."""
+    if source.component or source.prior or source.min_failures:
+        return [component_named(source.component or TOTAL)]
+    found = evidence.components("reliability", source)
+    rate = partial(evidence.varied().rate, "reliability", source)
+    if UNASSIGNED in found and rate(UNASSIGNED) == rate(TOTAL):
+        return [TOTAL]
+    return [name for name in found if rate(name)] or [TOTAL]
 
 
 def _part(study: OffshoreStudy, given: Component, transport: float, evidence: Evidence) -> Part:
@@ -61,7 +73,7 @@ def _part(study: OffshoreStudy, given: Component, transport: float, evidence: Ev
     log: tuple[str, Observed] | None = None
     if given.reliability:
         log = f"{place}.reliability", given.reliability
-    elif study.reliability and not given.wears and given.failure_rate_per_year is None:
+    elif study.reliability and given.takes_logged_rate:
         log = "reliability", study.reliability
 
     if given.lifetime:
