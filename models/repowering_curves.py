@@ -1,6 +1,7 @@
 """Cost, availability and safety over the repowering age, for many combinations at once."""
 
 import math
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from windledger.models.constants import HOURS_PER_YEAR
 from windledger.models.repowering_system import Choices, Floats, System
 
 # Four-point Lobatto rule on [0, 1]: of sixth order, and it uses the ends, which are known anyway.
+# It is applied over the logarithm of age, in which a Weibull is smooth.
 _INNER_NODES = (0.5 - 0.5 / math.sqrt(5), 0.5 + 0.5 / math.sqrt(5))
 _END_WEIGHT, _INNER_WEIGHT = 1 / 12, 5 / 12
 _LAGUERRE_NODES, _LAGUERRE_WEIGHTS = np.polynomial.laguerre.laggauss(10)
@@ -24,7 +26,7 @@ class Curves(NamedTuple):
     survival: Floats
     integrals: Floats  # what `_integrands` gives, from age 0, along a leading axis
 
-    def rows(self, kept: NDArray[np.bool_]) -> "Curves":
+    def rows(self, kept: NDArray[np.bool_] | NDArray[np.intp]) -> "Curves":
         return Curves(*(values[..., kept, :] for values in self))
 
 
@@ -59,8 +61,19 @@ def trace(system: System, choices: Choices, ages: Floats, start: Floats | None =
     Safaei, Tazi, Châtelet and Bouzidi (2021), equations 1, 2 and 4. With discounting, the cost is
     the steady flow of money with the present value of all renewals to come.
     """
-    survival = system.survival(choices, ages)
-    integrals = _integrate(system, choices, ages, survival, start)
+    widths = np.log(ages[..., 1:] / ages[..., :-1])
+    inner = [ages[..., :-1] * np.exp(position * widths) for position in _INNER_NODES]
+    cycles, rest = np.divmod(system.safety.years if system.safety else 0, ages)
+    survival, last_cycle, *inside = _survivals(system, choices, [ages, rest, *inner])
+
+    ends = _integrands(system, ages, survival, ages * _END_WEIGHT)
+    pieces = ends[..., :-1] + ends[..., 1:]
+    for nodes, values in zip(inner, inside, strict=True):
+        pieces += _integrands(system, nodes, values, nodes * _INNER_WEIGHT)
+    pieces *= widths
+    before = _up_to(system, choices, ages[..., :1]) if start is None else start - pieces[..., 0]
+    integrals = np.concatenate([before[..., None], pieces], axis=-1).cumsum(axis=-1)
+
     planned_cost, failure_cost, planned_hours, failure_hours = system.totals(choices)
     failed = 1 - survival
     spent = planned_cost * survival + failure_cost * failed
@@ -74,20 +87,22 @@ def trace(system: System, choices: Choices, ages: Floats, start: Floats | None =
     return Curves(
         log_cost=np.log(np.maximum(cost, 1e-30)),
         unavailability=down / (down + integrals[0]),
-        risk=_risk(system, choices, ages, survival),
+        risk=cycles * hazard(survival) + hazard(last_cycle),
         survival=survival,
         integrals=integrals,
     )
 
 
-def _risk(system: System, choices: Choices, ages: Floats, survival: Floats) -> Floats:
-    if system.safety is None:
-        return np.zeros_like(survival)
-    cycles, rest = np.divmod(system.safety.years, ages)
-    last_cycle = system.survival(choices, rest)
-    return np.asarray(
-        -cycles * np.log(np.maximum(survival, 1e-300)) - np.log(np.maximum(last_cycle, 1e-300))
-    )
+def hazard(survival: Floats) -> Floats:
+    """The cumulative hazard, kept finite."""
+    return np.asarray(-np.log(np.maximum(survival, 1e-300)))
+
+
+def _survivals(system: System, choices: Choices, groups: list[Floats]) -> list[Floats]:
+    """The survival at several groups of ages. One call for all saves much in small searches."""
+    joined = system.survival(choices, np.concatenate(groups, axis=-1))
+    edges = accumulate((group.shape[-1] for group in groups), initial=0)
+    return [joined[:, first:last] for first, last in pairwise(edges)]
 
 
 def _integrands(system: System, ages: Floats, survival: Floats, weights: Floats) -> Floats:
@@ -98,24 +113,8 @@ def _integrands(system: System, ages: Floats, survival: Floats, weights: Floats)
     return np.stack([survival * weights, survival * discounted, (1 - survival) * discounted])
 
 
-def _integrate(
-    system: System, choices: Choices, ages: Floats, survival: Floats, start: Floats | None
-) -> Floats:
-    """Integrals from 0 to each age, over the logarithm of age, in which a Weibull is smooth."""
-
-    def at(nodes: Floats, weights: Floats) -> Floats:
-        return _integrands(system, nodes, system.survival(choices, nodes), weights)
-
-    left = ages[..., :-1]
-    widths = np.log(ages[..., 1:] / left)
-    ends = _integrands(system, ages, survival, ages * _END_WEIGHT)
-    pieces = (ends[..., :-1] + ends[..., 1:]) * widths
-    for position in _INNER_NODES:
-        nodes = left * np.exp(position * widths)
-        pieces += at(nodes, nodes * widths * _INNER_WEIGHT)
-    if start is None:
-        first = ages[..., :1]
-        before = at(first * np.exp(-_LAGUERRE_NODES), first * _LAGUERRE_WEIGHTS).sum(axis=-1)
-    else:
-        before = start - pieces[..., 0]
-    return np.concatenate([before[..., None], pieces], axis=-1).cumsum(axis=-1)
+def _up_to(system: System, choices: Choices, first: Floats) -> Floats:
+    """The integrals from 0 to an age at which little has failed, by Gauss-Laguerre."""
+    nodes = first * np.exp(-_LAGUERRE_NODES)
+    values = _integrands(system, nodes, system.survival(choices, nodes), first * _LAGUERRE_WEIGHTS)
+    return np.asarray(values.sum(axis=-1))

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windledger.models.constants import HOURS_PER_YEAR
+from windledger.models.repowering_curves import hazard
 from windledger.models.repowering_system import Floats, System
 
 _POINTS_AT_ONCE = 16_000  # keeps the arrays of a batch in the processor's cache
@@ -41,8 +42,8 @@ def screen(system: System, grid: Floats, max_risk: float) -> Floats:
         hours = _least_mix(planned_hours, failure_hours, survival) / uptime
         least_risk = np.zeros(len(numbers))
         if system.safety:
-            hazard = -np.log(np.maximum(survival, 1e-300))
-            risk = cycles * hazard[:, :-1] + hazard.take(rests, axis=1)
+            hazards = hazard(survival)
+            risk = cycles * hazards[:, :-1] + hazards.take(rests, axis=1)
             cost[risk > max_risk] = np.inf
             hours[risk > max_risk] = 1e300
             least_risk = risk.min(axis=1)

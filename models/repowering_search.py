@@ -77,7 +77,12 @@ class Search:
         self._batch = max(1, _POINTS_AT_ONCE // len(ages))
         probability = system.safety.probability if system.safety else 0
         self._max_risk = -math.log(probability) if probability else math.inf
-        self._promise = screen(system, self._grid, self._max_risk)
+        self._all_curves: Curves | None = None
+        if system.combinations <= _FIRST_BATCH:
+            self._all_curves = self._curves(np.arange(system.combinations))
+            self._promise = self._closer_promise(*cell_floors(self._all_curves))
+        else:
+            self._promise = screen(system, self._grid, self._max_risk)
         self._own_ideals = np.full((system.combinations, 2), np.nan)
 
     def best(self, strategy: Strategy, count: int = 1) -> list[Plan]:
@@ -125,9 +130,9 @@ class Search:
     def _solve(
         self, batch: NDArray[np.intp], objective: Scorer, rivals: Floats
     ) -> tuple[NDArray[np.intp], Points]:
-        curves = trace(self.system, self.system.choices(batch), self._grid)
+        curves = self._curves(batch)
         floors = cell_floors(curves)
-        self._sharpen_promise(batch, *floors)
+        self._promise[:, batch] = self._closer_promise(*floors)
         bound = objective
         if isinstance(objective, Objective) and objective.lacks_ideal:
             # The best on the grid is no better than the true ideal, so it understates shortfalls.
@@ -149,16 +154,16 @@ class Search:
         choices = self.system.choices(batch)
         return best_ages(self.system, choices, self._grid, curves, objective, self._levels, rivals)
 
-    def _sharpen_promise(
-        self, batch: NDArray[np.intp], log_cost: Floats, unavailability: Floats, risk: Floats
-    ) -> None:
-        """Keep the closer floors that the full curves give, to spare later strategies the work."""
+    def _curves(self, numbers: NDArray[np.intp]) -> Curves:
+        if self._all_curves is not None:
+            return self._all_curves.rows(numbers)
+        return trace(self.system, self.system.choices(numbers), self._grid)
+
+    def _closer_promise(self, log_cost: Floats, unavailability: Floats, risk: Floats) -> Floats:
+        """What `screen` gives, but from the full curves. It spares later strategies work."""
         safe = risk <= self._max_risk
-        self._promise[:, batch] = (
-            np.where(safe, log_cost, np.inf).min(axis=1),
-            np.where(safe, unavailability, 1.0).min(axis=1),
-            risk.min(axis=1),
-        )
+        floors = (np.where(safe, log_cost, np.inf), np.where(safe, unavailability, 1.0), risk)
+        return np.array([values.min(axis=1) for values in floors])
 
     def _ideals_of(self, batch: NDArray[np.intp], curves: Curves) -> Floats:
         new = np.isnan(self._own_ideals[batch, 0])
@@ -170,9 +175,9 @@ class Search:
         return self._own_ideals[batch]
 
     def _plan(self, number: int, point: Floats, objective: Objective) -> Plan:
-        choice = self.system.choices(np.array([number]))
+        numbers = np.array([number])
         _, age, log_cost, unavailability, risk = point.tolist()
-        end = [values[:, -2:-1] for values in trace(self.system, choice, self._grid)[:3]]
+        end = [values[:, -2:-1] for values in self._curves(numbers)[:3]]
         end_cost, end_unavailability, end_risk = (values.item() for values in end)
         if (
             objective.score(np.arange(1), *end).item() < math.inf
@@ -180,7 +185,7 @@ class Search:
             and end_unavailability <= unavailability * (1 + _NEGLIGIBLE)
         ):
             age, log_cost, unavailability, risk = math.inf, end_cost, end_unavailability, end_risk
-        offered = zip(self.system.components.items(), choice[0], strict=True)
+        offered = zip(self.system.components.items(), self.system.choices(numbers)[0], strict=True)
         return Plan(
             versions={name: versions[chosen].name for (name, versions), chosen in offered},
             age_years=age,

@@ -147,7 +147,7 @@ class System:
         if not 0 <= self.discount_rate <= 1:
             raise ValueError("discount_rate must be between 0 and 1")
 
-    @property
+    @cached_property
     def sizes(self) -> list[int]:
         return [len(versions) for versions in self.components.values()]
 
@@ -158,7 +158,7 @@ class System:
     def choices(self, numbers: NDArray[np.intp]) -> Choices:
         """The combinations with these numbers; the last component changes fastest."""
         strides = [math.prod(self.sizes[i + 1 :]) for i in range(len(self.sizes))]
-        return numbers[:, None] // np.array(strides) % np.array(self.sizes)
+        return np.asarray(numbers[:, None] // np.array(strides) % np.array(self.sizes))
 
     def choice(self, versions: Mapping[str, str]) -> Choices:
         """The one combination that has these versions, by component."""

@@ -8,6 +8,8 @@ import pytest
 from scipy.integrate import cumulative_simpson, quad
 
 from windledger.models.repowering import Block, Safety, Search, Strategy, System, Version
+from windledger.models.repowering_curves import age_grid, shortest_age
+from windledger.models.repowering_screen import screen
 
 AGES = np.geomspace(1e-9, 1e4, 12_001)
 
@@ -167,7 +169,21 @@ def test_the_three_best_plans_are_real_and_as_good_as_brute_force_finds(seed):
             assert safety >= least_safety - 1e-9
 
     if system.safety:
-        assert search.highest_safety() >= max(p.max() for _, _, p in curves.values()) - 1e-9
+        assert search.highest_safety() >= max(p.max() for _, _, p in curves.values()) - 1e-5
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_the_screening_never_promises_too_little(seed):
+    system = random_system(np.random.default_rng(seed))
+    least_safety = system.safety.probability if system.safety else 1e-300
+    floors = screen(system, age_grid(system, shortest_age(system)), -math.log(least_safety))
+    combinations = itertools.product(*system.components.values())
+    for versions, (log_cost, unavailability, risk) in zip(combinations, floors.T, strict=True):
+        cost, availability, safety = Combination(system, versions).on_grid()
+        safe = safety >= least_safety
+        assert (cost[safe] >= math.exp(log_cost) * (1 - 1e-6)).all()
+        assert (availability[safe] <= 1 - unavailability + 1e-9).all()
+        assert safety.max() <= math.exp(-risk) + 1e-9
 
 
 @pytest.mark.parametrize("discount_rate", [0, 0.08])

@@ -334,6 +334,12 @@ def test_impossible_input_is_refused_by_its_key(tmp_path, text, words):
     assert re.search(words, outcome.error)
 
 
+def test_the_manuals_example_runs_on_its_fallbacks(tmp_path):
+    page = (ROOT / "docs/studies/repowering.md").read_text()
+    (text,) = re.findall(r"```toml\n(.*?)```", page, re.DOTALL)
+    assert answered(tmp_path, text)["repowering_results"]["status"].to_list() == ["ok"] * 4
+
+
 def test_the_starter_file_runs_without_a_project(tmp_path):
     text = (ROOT / "windledger/templates/project/studies/example-repowering.toml").read_text()
     assert only(answered(tmp_path, text), "repowering_results")["status"] == "ok"
