@@ -29,3 +29,17 @@ def completed_curve(
     if speeds[-1] < CUT_OUT_MS:
         speeds, power = np.append(speeds, CUT_OUT_MS), np.append(power, power[-1])
     return speeds, np.maximum(power, 0.0)
+
+
+def expected_power(
+    wind_ms: ArrayLike, spread_ms: float, speeds_ms: ArrayLike, power_kw: ArrayLike
+) -> Floats:
+    """Mean power where the wind is only known to lie normally around `wind_ms`.
+
+    The curve bends, so the power at the mean wind is not the mean power.
+    """
+    deviations = np.linspace(-3, 3, 25)
+    weights = np.exp(-(deviations**2) / 2)
+    grid = np.arange(-5.0, 45.0, 0.1)
+    smooth = power_at(grid[:, None] + spread_ms * deviations, speeds_ms, power_kw) @ weights
+    return power_at(wind_ms, grid, smooth / weights.sum())

@@ -1,5 +1,6 @@
 """One consistent state of the project's tables, as immutable Parquet files."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -97,6 +98,7 @@ class Session:
         )
         self._connection.execute("SET enable_progress_bar = false")
         self._present: set[str] = set()
+        self._offered: dict[str, pl.DataFrame] = {}
 
     def __enter__(self) -> Self:
         return self
@@ -106,35 +108,32 @@ class Session:
 
     def register(self, name: str, frame: pl.DataFrame) -> None:
         """Make a frame available to later queries as the table `name`."""
-        self._connection.register("_incoming", _ArrowStream(frame))
-        self._drop(name)
-        self._connection.execute(f"CREATE TABLE {identifier(name)} AS FROM _incoming")
-        self._connection.unregister("_incoming")
-        self._present.add(name)
+        self._offered[name] = frame
 
     def query(self, sql: str, **parameters: object) -> pl.DataFrame:
         """The result of `sql`, in which `$name` stands for a parameter."""
         self._provide(sql)
         return as_frame(self._connection.sql(sql, params=parameters or None))
 
-    def _drop(self, name: str) -> None:
-        if name in self._present:
-            found = self._connection.execute(
-                "SELECT 1 FROM duckdb_views() WHERE view_name = ?", [name]
-            ).fetchall()
-            self._connection.execute(f"DROP {'VIEW' if found else 'TABLE'} {identifier(name)}")
-
     def _provide(self, sql: str) -> None:
-        """Create the views that a query may use. Creating all of them up front takes far longer."""
-        for name, table in all_tables().items():
-            if name not in self._present and name in sql:
-                self._view(name, select_from_parquet(table, self.snapshot.files.get(name, ())))
-        for name in all_views():
-            if name not in self._present and name in sql:
+        """Create what a query may use. Creating everything up front takes far longer."""
+        for name in dict.fromkeys(re.findall(r"\w+", sql)):
+            if name in self._offered:
+                self._connection.register("_incoming", _ArrowStream(self._offered.pop(name)))
+                self._create("TEMP TABLE", name, "FROM _incoming")
+                self._connection.unregister("_incoming")
+            elif name in self._present:
+                continue
+            elif table := all_tables().get(name):
+                self._create(
+                    "VIEW", name, select_from_parquet(table, self.snapshot.files.get(name, ()))
+                )
+            elif name in all_views():
                 self._present.add(name)
                 self._provide(sql_file(f"views/{name}"))
-                self._view(name, sql_file(f"views/{name}"))
+                self._create("VIEW", name, sql_file(f"views/{name}"))
 
-    def _view(self, name: str, query: str) -> None:
-        self._connection.execute(f"CREATE VIEW {identifier(name)} AS {query}")
+    def _create(self, kind: str, name: str, query: str) -> None:
+        """A temporary table hides the view on the stored table of the same name."""
+        self._connection.execute(f"CREATE OR REPLACE {kind} {identifier(name)} AS {query}")
         self._present.add(name)

@@ -66,6 +66,7 @@ class Workspace(Session):
         self._months = {name: list(found) for name, found in (months or {}).items()}
         self._cache = cache or Cache()
         self._results: dict[str, pl.DataFrame] = {}
+        self._drafts: dict[str, pl.DataFrame] = {}
         self._notices: list[dict[str, object]] = []
 
     def run(self, sql_name: str, **parameters: object) -> pl.DataFrame:
@@ -73,8 +74,14 @@ class Workspace(Session):
         return self.query(sql_file(sql_name), **parameters)
 
     def frame(self, table: str) -> pl.DataFrame:
-        """A table derived earlier in this run, or a stored input."""
-        return self._results[table] if table in self._results else self.snapshot.frame(table)
+        """A table or draft from earlier in this run, or a stored input."""
+        found = self._results.get(table, self._drafts.get(table))
+        return self.snapshot.frame(table) if found is None else found
+
+    def draft(self, name: str, frame: pl.DataFrame) -> None:
+        """Hand a frame to later steps and queries without publishing it."""
+        self._drafts[name] = frame
+        self.register(name, frame)
 
     def put(self, table: Table, frame: pl.DataFrame) -> pl.DataFrame:
         """Check a derived table against its contract, publish it, and let later queries use it."""

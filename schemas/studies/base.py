@@ -146,5 +146,5 @@ class StudySettings(Settings):
     title: str | None = None
     seed: NonNegativeInt = 1
     draws: Annotated[int, Field(ge=0, le=MOST_DRAWS)] = 200
-    scenarios: Annotated[dict[str, dict[str, Any]], Field(max_length=MOST_SCENARIOS)] = {}
+    scenarios: dict[str, dict[str, Any]] = Field(default_factory=dict, max_length=MOST_SCENARIOS)
     sensitivity: Sensitivity = Sensitivity()

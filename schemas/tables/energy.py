@@ -119,7 +119,7 @@ LOST_ENERGY = Table(
 
 CATEGORY_HOURS = Table(
     "category_hours",
-    "Every hour of exposure in one category, after IEC 61400-26-1; SCADA time where there is no log",
+    "Every hour of exposure, or without a log of SCADA, in one category after IEC 61400-26-1",
     (
         TURBINE_ID,
         MONTH,

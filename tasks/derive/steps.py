@@ -1,7 +1,42 @@
 """The derivations, in the order in which they build on each other."""
 
-from windledger.tasks.derive import energy, reliability, wind
-from windledger.tasks.derive.fleet import derive_fleet
-from windledger.tasks.derive.step import Step
+from collections.abc import Callable
 
-STEPS: tuple[Step, ...] = (derive_fleet, *reliability.STEPS, *energy.STEPS, *wind.STEPS)
+from windledger.schemas.settings.project import ProjectSettings
+from windledger.tasks.derive import fleet, quality
+from windledger.tasks.derive.energy import availability, curves, losses, scada
+from windledger.tasks.derive.reliability import (
+    benchmarks,
+    exposure,
+    forecast,
+    lifetimes,
+    rates,
+    stops,
+    trends,
+)
+from windledger.tasks.derive.wind import long_term, references, sites, states
+from windledger.warehouse.workspace import Workspace
+
+STEPS: tuple[Callable[[Workspace, ProjectSettings], None], ...] = (
+    fleet.derive_fleet,
+    exposure.derive_exposure,
+    stops.derive_stops,
+    sites.digest_weather,
+    scada.digest_scada,
+    curves.match_reference_curves,
+    curves.derive_power_curves,
+    references.choose_references,
+    losses.estimate_losses,
+    losses.publish_stops,
+    availability.derive_availability,
+    rates.derive_failure_rates,
+    rates.derive_other_definitions,
+    benchmarks.compare_with_benchmarks,
+    lifetimes.derive_lifetimes,
+    trends.derive_trends,
+    trends.compare_with_peers,
+    forecast.derive_forecast,
+    states.derive_wind_states,
+    long_term.derive_long_term_wind,
+    quality.derive_data_quality,
+)

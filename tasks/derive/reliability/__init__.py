@@ -1,5 +1,1 @@
 """From event logs to failures, rates and lifetimes."""
-
-from windledger.tasks.derive.step import Step
-
-STEPS: tuple[Step, ...] = ()

@@ -1,0 +1,112 @@
+"""Finding stretches in a series: a sensor that stands still, a plateau, a stop.
+
+Series are in time order. `follows[i]` says that record i comes straight after record i − 1 of the
+same source; no stretch reaches across a record for which it is false.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+Indices = NDArray[np.int64]
+
+_FEWEST_FROZEN = 6
+_FEWEST_LEVEL = 4
+
+
+def _stretches(joined: Flags, fewest: int) -> tuple[Indices, Indices]:
+    """First and one-past-last index of each stretch of `fewest` or more joined records."""
+    edges = np.flatnonzero(np.diff(joined[1:], prepend=False, append=False))
+    first, after = edges[::2], edges[1::2] + 1
+    long = after - first >= fewest
+    return first[long], after[long]
+
+
+def _over(reduce: np.ufunc, values: Floats, first: Indices, after: Indices) -> Floats:
+    bounds = np.column_stack([first, after]).ravel()
+    return np.asarray(reduce.reduceat(np.append(values, 0.0), bounds)[::2])
+
+
+def spread_over(first: Indices, counts: Indices) -> Indices:
+    """The indices first, first + 1, … of each stretch, all in one array."""
+    return np.repeat(first - (np.cumsum(counts) - counts), counts) + np.arange(counts.sum())
+
+
+def _marked(size: int, first: Indices, after: Indices, values: Floats | Flags) -> Floats:
+    marks = np.zeros(size)
+    marks[spread_over(first, after - first)] = np.repeat(values, after - first)
+    return marks
+
+
+def standstill_seconds(values: Floats, seconds: Floats, follows: Flags) -> Floats:
+    """For each record, how long the value stands exactly still around it, if for six records."""
+    same = follows & (np.diff(values, prepend=np.nan) == 0)
+    first, after = _stretches(same, _FEWEST_FROZEN)
+    return _marked(len(values), first, after, _over(np.add, seconds, first, after))
+
+
+def is_curtailed(power_share: Floats, wind_ms: Floats, follows: Flags) -> Flags:
+    """Whether power holds a level below rated, within 2%, while the wind moves by 0.5 m/s."""
+    partial = (power_share > 0.05) & (power_share < 0.92)
+    level = follows & partial & (np.abs(np.diff(power_share, prepend=np.nan)) < 0.01)
+    first, after = _stretches(level, _FEWEST_LEVEL)
+
+    def extent(values: Floats) -> Floats:
+        return _over(np.fmax, values, first, after) - _over(np.fmin, values, first, after)
+
+    held = (extent(power_share) < 0.02) & (extent(wind_ms) >= 0.5)
+    return _marked(len(power_share), first, after, held) > 0
+
+
+def is_standing(idle: Flags, windy: Flags, follows: Flags) -> Flags:
+    """Whether a record is idle in wind, or in a lull between two such with no power in between."""
+    stretch = np.cumsum(~(idle & follows & np.roll(idle, 1)))
+    proofs = np.flatnonzero(idle & windy)
+    bridged = stretch[proofs[1:]] == stretch[proofs[:-1]]
+    first, after = proofs[:-1][bridged], proofs[1:][bridged]
+    standing = idle & windy
+    standing[spread_over(first, after - first)] = True
+    return standing
+
+
+class Timeline:
+    """Spans on one axis, in order and without overlap, that can be measured within any window."""
+
+    def __init__(self, starts: Floats, ends: Floats) -> None:
+        lengths = ends - starts
+        before = np.cumsum(lengths) - lengths
+        self._edges = np.column_stack([starts, ends]).ravel()
+        self._covered = np.column_stack([before, before + lengths]).ravel()
+
+    def share(self, starts: Floats, seconds: Floats) -> Floats:
+        """The share of each window that the spans cover."""
+        if not len(self._edges):
+            return np.zeros(len(starts))
+        until_end = np.interp(starts + seconds, self._edges, self._covered)
+        covered = until_end - np.interp(starts, self._edges, self._covered)
+        return np.asarray((covered / seconds).round(6))
+
+
+def clock_offset_seconds(stops: Timeline, idle: Floats, producing: Floats) -> float | None:
+    """How far a log's clock is ahead, given mid-times of records idle in wind and at power.
+
+    It is the shift, in half hours, at which the logged stops best cover the idle records and miss
+    the others. None if that does not clearly beat no shift, and no shift is not confirmed either.
+    """
+    shifts = np.array(sorted(range(-14 * 3600, 14 * 3600 + 1, 1800), key=abs), dtype=float)
+
+    def covered(times: Floats, shift: float) -> int:
+        return int((stops.share(times + shift - 0.5, np.ones(len(times))) > 0).sum())
+
+    explained, contradicted = covered(idle, 0), covered(producing, 0)
+    if contradicted < 3 and explained:
+        return 0.0 if explained >= 3 else None
+    hits = np.array([covered(idle, shift) for shift in shifts])
+    candidates = np.flatnonzero(hits >= max(explained + 3, (explained + len(idle)) / 2))
+    misses = [covered(producing, shift) for shift in shifts[candidates]]
+    if misses and contradicted >= 3:
+        best = int(np.argmax(hits[candidates] - misses))
+        if misses[best] <= contradicted / 2:
+            return float(shifts[candidates[best]])
+    return 0.0 if explained >= max(3, 3 * contradicted) else None

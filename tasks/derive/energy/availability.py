@@ -1,0 +1,141 @@
+"""Hours by category, and availability in each of the project's views."""
+
+import polars as pl
+
+from windledger.schemas.settings.project import ProjectSettings
+from windledger.schemas.tables import energy as tables
+from windledger.tasks.derive.energy.losses import ENOUGH_KNOWN
+from windledger.tasks.derive.energy.potential import BASES
+from windledger.tasks.derive.spans import by_period, hours
+from windledger.tasks.wording import listed
+from windledger.warehouse.workspace import Workspace
+
+_MONTH = ("turbine_id", "month")
+_MEASURED = {
+    "source": pl.Int32,
+    "month": pl.Date,
+    **dict.fromkeys(("judged_h", "known_kwh", "running_power_h"), pl.Float64),
+}
+
+
+def _watched_months(work: Workspace) -> pl.DataFrame:
+    """The hours to share out in each turbine's month, with the energy that was produced in them."""
+    fleet, logged = work.frame("numbered_fleet"), work.frame("logged")
+    measured = (
+        work.frame("scada_turbines") if work.months("scada") else pl.DataFrame(schema=_MEASURED)
+    )
+    measured = measured.select(*_MEASURED).join(fleet.select("source", "turbine_id"), on="source")
+    by_log = by_period(logged, "1mo", "month").group_by(_MONTH).agg(watched_h=hours().sum())
+    by_scada = measured.join(logged, on="turbine_id", how="anti").filter(pl.col("judged_h") > 0)
+    months = pl.concat(
+        [
+            by_log.with_columns(basis=pl.lit("log")),
+            by_scada.select(*_MONTH, watched_h="judged_h", basis=pl.lit("scada")),
+        ]
+    )
+    untimed = (
+        work.frame("stops")
+        .filter(pl.col("duration_h").is_null())
+        .join(work.frame("all_stops").filter(log_type="failure"), on="stop_id", how="semi")
+    )
+    unknown = untimed.join(
+        work.frame("failures").filter(pl.col("downtime_h").is_null()), on="failure_id", how="semi"
+    )
+    unknown = unknown.select(
+        "turbine_id",
+        month=pl.col("started_at").dt.truncate("1mo").dt.date(),
+        basis=pl.lit("log"),
+        untimed=True,
+    )
+    first = pl.col("month").cast(pl.Datetime("us"))
+    in_service = hours(
+        pl.max_horizontal(first, "commissioned"),
+        pl.min_horizontal(first.dt.offset_by("1mo"), "decommissioned"),
+    )
+    return (
+        months.join(measured, on=_MONTH, how="left")
+        .join(unknown.unique(), on=(*_MONTH, "basis"), how="left")
+        .join(fleet, on="turbine_id")
+        .select(
+            *_MONTH,
+            "basis",
+            "watched_h",
+            "known_kwh",
+            "running_power_h",
+            pl.col("untimed").fill_null(False),
+            service_h=in_service,
+        )
+        .sort(_MONTH)
+    )
+
+
+def _category_hours(work: Workspace, months: pl.DataFrame) -> pl.DataFrame:
+    blind = (
+        work.frame("segments").filter(category=tables.NO_INFORMATION).with_columns(hours=hours())
+    )
+    is_unexplained = pl.col("category") == tables.UNEXPLAINED
+    estimated = pl.sum_horizontal(f"{basis}_h" for basis in BASES).sum()
+    down = (
+        pl.concat([work.frame("losses"), blind], how="diagonal_relaxed")
+        .join(months.select(*_MONTH, "basis"), on=_MONTH, maintain_order="left")
+        .filter(is_unexplained == (pl.col("basis") == "scada"))
+        .group_by(*_MONTH, "category", maintain_order=True)
+        .agg(
+            pl.sum("hours"),
+            lost_energy_kwh=pl.when(estimated > 0).then(pl.sum("lost_kwh")),
+            estimated_h=estimated,
+        )
+    )
+    rest = (pl.col("watched_h") - pl.col("hours").fill_null(0)).clip(lower_bound=0)
+    operating = months.join(
+        down.group_by(_MONTH).agg(pl.sum("hours")), on=_MONTH, how="left"
+    ).select(*_MONTH, category=pl.lit(tables.OPERATING), hours=rest)
+    return pl.concat([down, operating], how="diagonal")
+
+
+def derive_availability(work: Workspace, settings: ProjectSettings) -> None:
+    months = _watched_months(work)
+    work.put(tables.CATEGORY_HOURS, _category_hours(work, months))
+    roles = [
+        (
+            name,
+            category,
+            "unavailable"
+            if category in view.unavailable
+            else "excluded"
+            if category in view.excluded
+            else "available",
+        )
+        for name, view in settings.availability.all_views.items()
+        for category in (tables.OPERATING, *tables.DOWN_CATEGORIES)
+    ]
+    work.register(
+        "view_roles", pl.DataFrame(roles, ["view_name", "category", "role"], orient="row")
+    )
+    work.register("watched_months", months)
+    work.put(tables.AVAILABILITY, work.run("availability", enough=ENOUGH_KNOWN))
+    work.put(tables.AVAILABILITY_ROLLUP, work.run("availability_rollup"))
+    _notice_bases(work, months)
+
+
+def _notice_bases(work: Workspace, months: pl.DataFrame) -> None:
+    logs = work.frame("log_periods")
+    logged = set(work.frame("logged")["turbine_id"])
+    by_scada = set(months.filter(basis="scada")["turbine_id"])
+    only_failures = set(logs["turbine_id"]) - set(logs.filter(log_type="status")["turbine_id"])
+    doubts = {
+        "comes from SCADA alone, for want of a log with durations. Stops in calm weather go unseen, "
+        "and no stop has a category": by_scada,
+        "comes from a log that lists failures only, so it misses all other stops": only_failures
+        & logged,
+        "is unknown, since the log gives no durations and there is no SCADA": (
+            set(work.frame("exposure")["turbine_id"]) - logged - by_scada
+        ),
+    }
+    for doubt, turbines in doubts.items():
+        if turbines:
+            work.notice(
+                "availability",
+                "warning",
+                f"The availability of {listed(sorted(turbines))} {doubt}.",
+            )

@@ -1,0 +1,115 @@
+"""Measured power curves, their gap to the reference, and performance by year."""
+
+import re
+
+import polars as pl
+
+from windledger.schemas.settings.project import ProjectSettings
+from windledger.schemas.tables import energy as tables
+from windledger.tasks.derive.energy.digest import CURVE_BIN_MS
+from windledger.tasks.wording import listed
+from windledger.warehouse.workspace import Workspace
+
+# IEC 61400-12-1 asks for half an hour in a bin.
+_FEWEST_BIN_HOURS = 0.5 - 1e-9
+_FEWEST_YEAR_HOURS = 180
+_OUTLIER_DEVIATIONS = 4 * 1.4826  # Four standard deviations, in median absolute deviations.
+_OUTLIER_SHARE = 0.1
+_BIN = ("source", "bin")
+
+
+def _key(model: str) -> str:
+    return re.sub(r"[\W_]+", "", model.casefold())
+
+
+def reference_for(
+    model: str, maker: str | None, rated_kw: float | None, known: list[str]
+) -> str | None:
+    """The reference curve of a model. Catalogues add the rating to the name, as in MM92/2050."""
+    names = [model, f"{maker} {model}", model.partition(" ")[2]]
+    by_key = {_key(name): name for name in known}
+    spellings = (*names, *(f"{name}/{rated_kw:.0f}" for name in names if rated_kw))
+    return next((by_key[key] for key in map(_key, spellings) if key and key in by_key), None)
+
+
+def match_reference_curves(work: Workspace, settings: ProjectSettings) -> None:
+    """Leave the draft `references`: each turbine's reference curve, point by point."""
+    curves = work.frame("power_curves").select("wind_speed_ms", "power_kw", reference="model")
+    known = sorted(set(curves["reference"]))
+    turbines = work.frame("turbines").drop_nulls("model")
+    kinds = turbines.select("model", "manufacturer", "rated_power_kw")
+    found = {kind: reference_for(*kind, known) for kind in set(kinds.rows())}
+    turbines = turbines.select(
+        "turbine_id",
+        "model",
+        reference=pl.Series([found[kind] for kind in kinds.rows()], dtype=pl.String),
+    )
+    points = turbines.join(curves, on="reference").sort("turbine_id", "wind_speed_ms")
+    work.draft("reference_points", points.select("turbine_id", "wind_speed_ms", "power_kw"))
+    if known and (without := sorted(set(turbines.filter(pl.col("reference").is_null())["model"]))):
+        work.notice(
+            "power_curves",
+            "missing",
+            f"No reference curve is named like {listed(without)}. Use the same model name in the "
+            "turbine list and in inbox/power_curves/.",
+        )
+
+
+def _weighted_median(cells: pl.DataFrame, column: str, name: str) -> pl.DataFrame:
+    past_half = (pl.col("hours").cum_sum() >= pl.col("hours").sum() / 2).over(_BIN)
+    medians = (
+        cells.sort(*_BIN, column).filter(past_half).group_by(_BIN).agg(pl.min(column).alias(name))
+    )
+    return cells.join(medians, on=_BIN, maintain_order="left")
+
+
+def _with_outliers(cells: pl.DataFrame, fleet: pl.DataFrame) -> pl.DataFrame:
+    """Power far from its bin's median: by four robust deviations, and by a tenth of full power."""
+    cells = cells.with_columns(power=pl.col("energy_kwh") / pl.col("hours"))
+    cells = _weighted_median(cells, "power", "median")
+    cells = cells.with_columns(off=(pl.col("power") - pl.col("median")).abs())
+    cells = _weighted_median(cells, "off", "deviation")
+    full_power = pl.coalesce("rated_power_kw", pl.max("median").over("source"))
+    limit = pl.max_horizontal(
+        _OUTLIER_DEVIATIONS * pl.col("deviation"), _OUTLIER_SHARE * full_power
+    )
+    return cells.join(
+        fleet.select("source", "rated_power_kw"), on="source", maintain_order="left"
+    ).with_columns(outlier=pl.col("off") > limit)
+
+
+def derive_power_curves(work: Workspace, settings: ProjectSettings) -> None:
+    if not work.months("scada"):
+        return
+    fleet = work.frame("numbered_fleet")
+    names = fleet.select("source", "turbine_id")
+    cells = _with_outliers(work.frame("scada_cells"), fleet)
+    bins = (
+        cells.filter(~pl.col("outlier"))
+        .group_by(*_BIN, "year", maintain_order=True)
+        .agg(pl.sum("hours", "speed_h", "energy_kwh"))
+        .join(names, on="source", maintain_order="left")
+    )
+    work.register("curve_bins", bins)
+    work.draft("referenced_bins", work.run("referenced_bins"))
+    curves = work.run("measured_power_curves", width=CURVE_BIN_MS, fewest=_FEWEST_BIN_HOURS)
+    curves = work.put(tables.MEASURED_POWER_CURVES, curves)
+    work.put(tables.POWER_PERFORMANCE, work.run("power_performance", fewest=_FEWEST_YEAR_HOURS))
+
+    named = dict(enumerate(tables.RECORD_STATES))
+    states = work.frame("scada_states").select(
+        "source", "year", pl.col("state").replace_strict(named, return_dtype=pl.String), "hours"
+    )
+    verdict = pl.when("outlier").then(pl.lit("outlier")).otherwise(pl.lit("normal"))
+    judged = cells.group_by("source", "year", state=verdict).agg(pl.sum("hours"))
+    flags = pl.concat([states.filter(pl.col("state") != "normal"), judged]).join(names, on="source")
+    flags = work.put(tables.RECORD_FLAGS, flags.drop("source"))
+    if without := sorted(
+        set(flags["turbine_id"]) - set(curves.filter(scope="turbine")["scope_id"])
+    ):
+        work.notice(
+            "measured_power_curves",
+            "missing",
+            f"There is no power curve for {listed(without)}: it needs both power and wind speed in "
+            "normal operation. The table record_flags says what was left out.",
+        )

@@ -1,0 +1,102 @@
+"""SCADA as intervals of ten minutes or more, each in one state."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from windledger.models.power_curve import CUT_OUT_MS
+from windledger.models.signals import Flags, Floats, Indices, is_curtailed, is_standing
+from windledger.schemas.tables.energy import RECORD_STATES
+from windledger.tasks.derive.energy.month import AXIS_S, MonthContext, at_standard_density
+from windledger.tasks.derive.series import FROZEN_S, USUAL_STEP_S, Series, floats
+
+STATE = {name: number for number, name in enumerate(RECORD_STATES)}
+_IDLE_SHARE = 0.002
+
+
+@dataclass(frozen=True)
+class Intervals:
+    """`wind_ms` is NaN where the sensor was frozen, and `curve_wind_ms` is at standard density.
+
+    `load` is power as a share of the rating, or without one of the month's highest power.
+    `stopped` is the share of the interval that logged stops take.
+    """
+
+    series: Series
+    axis: Floats
+    power_kw: Floats
+    load: Floats
+    wind_ms: Floats
+    curve_wind_ms: Floats
+    density: Floats
+    stopped: Floats
+    idle_in_wind: Flags
+    in_service: Flags
+    state: Indices
+
+
+def _averaged(series: Series, signals: list[Floats]) -> tuple[Series, list[Floats]]:
+    """Faster records as means over ten minutes, since power curves are defined on those."""
+    if (series.seconds >= USUAL_STEP_S / 1.5).all():
+        return series, signals
+    slot = series.source * AXIS_S + series.start // USUAL_STEP_S
+    first = np.flatnonzero(np.diff(slot, prepend=-1))
+
+    def mean(values: Floats) -> Floats:
+        weight = np.add.reduceat(series.seconds * ~np.isnan(values), first)
+        total = np.add.reduceat(np.nan_to_num(values) * series.seconds, first)
+        return np.asarray(total / np.where(weight > 0, weight, np.nan))
+
+    seconds = np.add.reduceat(series.seconds, first)
+    return Series(series.source[first], series.start[first], seconds), [mean(s) for s in signals]
+
+
+def _full_power(month: MonthContext, source: Indices, power_kw: Floats) -> Floats:
+    rated = floats(month.fleet, "rated_power_kw")
+    if np.isnan(rated).any():
+        highest = np.full(len(rated), 10.0)
+        np.fmax.at(highest, source, power_kw)
+        rated = np.where(np.isnan(rated), highest, rated)
+    return rated[source]
+
+
+def intervals(
+    month: MonthContext, series: Series, rows: pl.DataFrame, still_s: Floats
+) -> Intervals:
+    """`still_s` is how long the anemometer stands still around each of the rows."""
+    signals = [floats(rows, name) for name in ("power_kw", "wind_speed_ms", "temperature_c")]
+    series, (power, wind, temperature, still_s) = _averaged(series, [*signals, still_s])
+    axis = series.source * AXIS_S + series.start
+    frozen = still_s >= FROZEN_S
+    wind = np.where(frozen, np.nan, wind)
+    load = power / _full_power(month, series.source, power)
+    stopped = month.timeline(month.stopped).share(axis, series.seconds)
+    in_service = month.in_service(series.source, series.start)
+
+    idle = (load <= _IDLE_SHARE) & in_service
+    windy = (wind >= month.enough_wind_ms) & (wind < CUT_OUT_MS)
+    curtailed = is_curtailed(load, wind, series.follows)
+    if month.curtailed.height:
+        curtailed |= month.timeline(month.curtailed).share(axis, series.seconds) > 0
+    states = {
+        "stopped": (stopped > 0) | ~in_service,
+        "idle_in_wind": is_standing(idle & (stopped == 0), windy, series.follows),
+        "frozen": frozen,
+        "incomplete": np.isnan(power) | np.isnan(wind),
+        "curtailed": curtailed,
+    }
+    density = month.density(series.source, series.start, temperature)
+    return Intervals(
+        series=series,
+        axis=axis,
+        power_kw=power,
+        load=load,
+        wind_ms=wind,
+        curve_wind_ms=at_standard_density(wind, density),
+        density=density,
+        stopped=stopped,
+        idle_in_wind=idle & windy,
+        in_service=in_service,
+        state=np.select(list(states.values()), [STATE[name] for name in states], STATE["normal"]),
+    )

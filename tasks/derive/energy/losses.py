@@ -1,0 +1,178 @@
+"""Lost energy and revenue, for every stop and failure, and the stops that only SCADA shows."""
+
+import numpy as np
+import polars as pl
+
+from windledger.schemas.names import name_key, suggestion
+from windledger.schemas.settings.project import ProjectSettings
+from windledger.schemas.tables.energy import LOST_ENERGY, UNEXPLAINED, UNEXPLAINED_STOPS
+from windledger.schemas.tables.failures import FAILURES, STOPS
+from windledger.tasks.derive.energy.pieces import cut_into_pieces
+from windledger.tasks.derive.energy.potential import BASES, Potential
+from windledger.tasks.derive.energy.scada import stopped_segments, timed_exposure
+from windledger.tasks.derive.series import floats
+from windledger.tasks.derive.spans import hours, known_sum, with_runs
+from windledger.warehouse.workspace import Workspace
+
+ENOUGH_KNOWN = 0.9
+_BASIS_HOURS = [f"{basis}_h" for basis in BASES]
+_SUMS = ("hours", "lost_kwh", *_BASIS_HOURS)
+
+
+def _at(seconds: pl.Expr) -> pl.Expr:
+    return pl.col("month").cast(pl.Datetime("us")) + pl.duration(
+        microseconds=(seconds * 1e6).round()
+    )
+
+
+def _unmeasured_pieces(work: Workspace, segments: pl.DataFrame) -> pl.DataFrame:
+    """Pieces of the months without any SCADA, in which only the weather can tell."""
+    farms = work.frame("wind_references")["farm"].implode()
+    turbines = work.frame("numbered_fleet").filter(pl.col("farm").is_in(farms, nulls_equal=True))
+    segments = segments.join(turbines, on="source", how="semi", maintain_order="left").filter(
+        ~pl.col("month").is_in([month.start for month in work.months("scada")])
+    )
+    since = {
+        side: hours(pl.col("month").cast(pl.Datetime("us")), side) * 3600
+        for side in ("start", "end")
+    }
+    sides = segments.select(**since)
+    span, start, seconds = cut_into_pieces(floats(sides, "start"), floats(sides, "end"))
+    return segments.select("source", "month", "segment")[span].with_columns(
+        start_s=pl.Series(start), seconds=pl.Series(seconds)
+    )
+
+
+def _with_losses(pieces: pl.DataFrame, potential: Potential) -> pl.DataFrame:
+    """An interval's shortfall is put down to its stopped part, up to all that part's potential."""
+    pieces = pieces.with_columns(start=_at(pl.col("start_s")), hours=pl.col("seconds") / 3600)
+    power, basis = potential.of(pieces)
+    shortfall = np.maximum(power - np.maximum(floats(pieces, "power_kw"), 0), 0)
+    lost_kw = np.fmin(power, shortfall / np.maximum(floats(pieces, "stopped"), 1e-9))
+    hours_ = floats(pieces, "hours")
+    return pieces.select(
+        "source",
+        "month",
+        "segment",
+        "start",
+        "hours",
+        end=_at(pl.col("start_s") + pl.col("seconds")),
+    ).with_columns(
+        lost_kwh=pl.Series(np.nan_to_num(lost_kw) * hours_),
+        **{name: pl.Series(hours_ * (basis == index)) for index, name in enumerate(_BASIS_HOURS)},
+    )
+
+
+def estimate_losses(work: Workspace, settings: ProjectSettings) -> None:
+    """Leave the draft `losses`: each segment, and each unexplained interval, with its lost energy."""
+    segments = stopped_segments(work).with_columns(hours=hours())
+    nothing = dict.fromkeys(_SUMS[1:], 0.0)
+    if not work.months("scada"):
+        work.draft("losses", segments.with_columns(**nothing))
+        return
+    measured = work.frame("scada_pieces")
+    pieces = pl.concat([measured, _unmeasured_pieces(work, segments)], how="diagonal_relaxed")
+    pieces = _with_losses(pieces, Potential(work))
+    sums = pieces.drop_nulls("segment").group_by("month", "segment").agg(pl.sum(*nothing))
+    logged = segments.join(sums, on=("month", "segment"), how="left", maintain_order="left")
+    unexplained = (
+        pieces.filter(pl.col("segment").is_null())
+        .join(
+            work.frame("numbered_fleet").select("source", "turbine_id"),
+            on="source",
+            maintain_order="left",
+        )
+        .with_columns(category=pl.lit(UNEXPLAINED))
+    )
+    logged = logged.with_columns(pl.col(*nothing).fill_null(0))
+    work.draft("losses", pl.concat([logged, unexplained], how="diagonal_relaxed"))
+
+
+def _prices(work: Workspace, settings: ProjectSettings) -> pl.DataFrame:
+    fleet, given = work.frame("fleet"), settings.energy.farm_prices_per_mwh
+    farms = {name_key(farm): farm for farm in fleet["farm"].drop_nulls()}
+    for name in given:
+        if name_key(name) not in farms:
+            message = f"energy.farm_prices_per_mwh names the unknown farm '{name}'."
+            work.notice("lost_energy", "warning", f"{message} {suggestion(name, farms.values())}")
+    prices = {
+        farms[name_key(name)]: price for name, price in given.items() if name_key(name) in farms
+    }
+    price = pl.col("farm").replace_strict(prices, default=None, return_dtype=pl.Float64)
+    return fleet.select(
+        "turbine_id", price=pl.coalesce(price, pl.lit(settings.energy.price_per_mwh, pl.Float64))
+    )
+
+
+def _valued(summed: pl.DataFrame, prices: pl.DataFrame) -> pl.DataFrame:
+    """The loss columns from summed hours and energy. What took no time of its own lost nothing."""
+    estimated = pl.sum_horizontal(_BASIS_HOURS)
+    coverage = pl.when(pl.col("hours") > 0).then(estimated / pl.col("hours"))
+    most = pl.max_horizontal(_BASIS_HOURS)
+    basis = (pl.when(most > 0, pl.col(f"{name}_h") == most).then(pl.lit(name)) for name in BASES)
+    lost = pl.when(pl.col("hours") == 0).then(0.0).when(coverage >= ENOUGH_KNOWN).then("lost_kwh")
+    return summed.join(prices, on="turbine_id", maintain_order="left").with_columns(
+        lost_energy_kwh=lost,
+        lost_revenue=lost / 1000 * pl.col("price"),
+        energy_basis=pl.coalesce(*basis, pl.lit("unknown")),
+        energy_coverage=coverage.clip(0, 1),
+    )
+
+
+def publish_stops(work: Workspace, settings: ProjectSettings) -> None:
+    losses, prices = work.frame("losses"), _prices(work, settings)
+    timed = pl.col("down_until").is_not_null()
+    stops = (
+        work.frame("all_stops")
+        .filter("touches")
+        .join(
+            losses.group_by("stop_id").agg(pl.sum(*_SUMS)),
+            on="stop_id",
+            how="left",
+            maintain_order="left",
+        )
+        .with_columns(pl.when(timed).then(pl.col(_SUMS).fill_null(0)))
+    )
+    chains = work.frame("failure_chains").with_row_index("failure_id", 1)
+    parts = chains.select("failure_id", stop_id="stop_ids").explode("stop_id")
+    stops = stops.join(parts, on="stop_id", how="left", maintain_order="left")
+    summed = stops.group_by("failure_id").agg(known_sum(name).alias(name) for name in _SUMS)
+    failures = _valued(chains.join(summed, on="failure_id", maintain_order="left"), prices)
+    stops = _valued(stops, prices).with_columns(
+        duration_h=hours("started_at", "down_until"), downtime_h="hours"
+    )
+    if not work.months("scada"):
+        unknown = dict.fromkeys(("lost_energy_kwh", "lost_revenue"), pl.lit(None, pl.Float64))
+        stops, failures = stops.with_columns(**unknown), failures.with_columns(**unknown)
+    work.put(STOPS, stops.select(STOPS.names))
+    work.put(FAILURES, failures.select(FAILURES.names))
+
+    unexplained = (
+        with_runs(losses.filter(category=UNEXPLAINED))
+        .group_by("run", "turbine_id", maintain_order=True)
+        .agg(pl.sum(*_SUMS), started_at=pl.min("start"), ended_at=pl.max("end"))
+        .with_columns(downtime_h="hours")
+    )
+    work.put(UNEXPLAINED_STOPS, _valued(unexplained, prices).select(UNEXPLAINED_STOPS.names))
+    work.draft("logged", timed_exposure(work))
+    totals = work.put(LOST_ENERGY, work.run("lost_energy"))
+    _notice_gaps(work, totals.filter(scope="fleet", component="all", category="all"))
+
+
+def _notice_gaps(work: Workspace, total: pl.DataFrame) -> None:
+    if total.is_empty() or not work.months("scada"):
+        return
+    row = total.row(0, named=True)
+    if row["downtime_h"] and (row["energy_coverage"] or 0) < ENOUGH_KNOWN:
+        work.notice(
+            "lost_energy",
+            "warning",
+            f"Lost energy is known for {row['energy_coverage'] or 0:.0%} of the downtime. For the "
+            "rest there is no SCADA of the turbine or its farm, and no weather series that fits.",
+        )
+    if row["lost_energy_kwh"] and row["lost_revenue"] is None:
+        work.notice(
+            "lost_energy",
+            "missing",
+            "Lost revenue needs a price. Set price_per_mwh under [energy] in windledger.toml.",
+        )

@@ -1,0 +1,89 @@
+"""What one month of SCADA is read against: the fleet, its stops, and the air."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from windledger.models.signals import Floats, Indices, Timeline
+from windledger.models.wind import STANDARD_DENSITY, air_density, standard_pressure_hpa
+from windledger.tasks.derive.series import floats
+
+# All turbines lie on one time axis, this many seconds apart: more than a month and a clock error.
+AXIS_S = 4e6
+
+
+def numbered_fleet(fleet: pl.DataFrame) -> pl.DataFrame:
+    """The fleet with `source` numbering its turbines, in order, and `farm_number` its farms."""
+    return fleet.with_columns(
+        source=pl.int_range(pl.len(), dtype=pl.Int32),
+        farm_number=pl.col("farm").rank("dense").fill_null(0).cast(pl.Int32),
+    )
+
+
+@dataclass(frozen=True)
+class MonthContext:
+    """The frames of spans hold only this month's, with `source`, `start` and `end`.
+
+    `watched` is the time for which availability is given, and `blind` the part of it without
+    information. `air` has each farm's hourly pressure and temperature.
+    """
+
+    start: datetime
+    end: datetime
+    fleet: pl.DataFrame
+    stopped: pl.DataFrame
+    watched: pl.DataFrame
+    blind: pl.DataFrame
+    curtailed: pl.DataFrame
+    air: pl.DataFrame
+    enough_wind_ms: float
+
+    @property
+    def seconds(self) -> float:
+        return (self.end - self.start).total_seconds()
+
+    def since_start(self, times: pl.Series) -> Floats:
+        return floats((times - self.start).dt.total_microseconds().to_frame("us"), "us") / 1e6
+
+    def timeline(self, spans: pl.DataFrame) -> Timeline:
+        offset = floats(spans, "source") * AXIS_S
+        return Timeline(*(offset + self.since_start(spans[side]) for side in ("start", "end")))
+
+    @cached_property
+    def farm_of(self) -> Indices:
+        return self.fleet["farm_number"].to_numpy().astype(np.int64)
+
+    def in_service(
+        self, source: Indices, start: Floats
+    ) -> np.ndarray[tuple[int], np.dtype[np.bool_]]:
+        first, last = (self.since_start(self.fleet[n]) for n in ("commissioned", "decommissioned"))
+        return np.asarray(~((start < first[source]) | (start >= last[source])))
+
+    def density(self, source: Indices, start: Floats, temperature_c: Floats) -> Floats:
+        """NaN where temperature is unknown, or both pressure and elevation are."""
+        pressure = standard_pressure_hpa(floats(self.fleet, "elevation_m"))[source]
+        if self.air.height:
+            hour = (self.since_start(self.air["hour"]) // 3600).astype(np.int64)
+            at = self.farm_of[source], (start // 3600).astype(np.int64)
+            site = {}
+            for name in ("pressure_hpa", "temperature_c"):
+                grid = np.full((self.farm_of.max() + 1, 31 * 24), np.nan)
+                grid[self.air["farm_number"].to_numpy(), hour] = floats(self.air, name)
+                site[name] = grid[at]
+            pressure = np.where(np.isnan(site["pressure_hpa"]), pressure, site["pressure_hpa"])
+            temperature_c = np.where(np.isnan(temperature_c), site["temperature_c"], temperature_c)
+        if np.isnan(pressure).all() or np.isnan(temperature_c).all():
+            return np.full(len(source), np.nan)
+        return air_density(
+            pressure, temperature_c, np.nan_to_num(floats(self.fleet, "hub_height_m"))[source]
+        )
+
+
+def at_standard_density(wind_ms: Floats, density: Floats) -> Floats:
+    """The wind that carries the same power at 1.225 kg/m³; unchanged where density is unknown."""
+    if np.isnan(density).all():
+        return wind_ms
+    return wind_ms * np.cbrt(np.where(np.isnan(density), 1.0, density / STANDARD_DENSITY))

@@ -1,0 +1,110 @@
+"""Stopped time in pieces of at most one interval, with what the turbines measured during each."""
+
+import numpy as np
+import polars as pl
+
+from windledger.models.signals import Floats, Indices, spread_over
+from windledger.tasks.derive.energy.intervals import STATE, Intervals
+from windledger.tasks.derive.energy.month import AXIS_S, MonthContext
+from windledger.tasks.derive.series import USUAL_STEP_S, floats, sums
+
+_SLOTS = 31 * 24 * 6 + 6
+_NOMINAL_KW = 1000.0
+
+
+def cut_into_pieces(starts: Floats, ends: Floats) -> tuple[Indices, Floats, Floats]:
+    """Spans cut at every tenth minute: for each piece its span's index, its start and its length."""
+    first = (starts // USUAL_STEP_S).astype(np.int64)
+    counts = np.ceil(ends / USUAL_STEP_S).astype(np.int64) - first
+    span = np.repeat(np.arange(len(starts)), counts)
+    edge = spread_over(first, counts) * USUAL_STEP_S
+    start = np.maximum(starts[span], edge)
+    return span, start, np.minimum(ends[span], edge + USUAL_STEP_S) - start
+
+
+class Pieces:
+    """Gathers a month's pieces while its SCADA is read, a few turbines at a time.
+
+    A piece has the turbine's own `wind_ms`, `power_kw` and `stopped` share of the interval, and
+    `peer_load`: the mean load of the farm's turbines that were running normally.
+    """
+
+    def __init__(self, month: MonthContext) -> None:
+        self._month = month
+        sides = (month.since_start(month.stopped[side]) for side in ("start", "end"))
+        span, start, seconds = cut_into_pieces(*sides)
+        source = month.stopped["source"].to_numpy()[span]
+        self._logged = {"source": source, "start_s": start, "seconds": seconds, "segment": span}
+        self._middle = source * AXIS_S + start + seconds / 2
+        self._own = {
+            name: np.full(len(span), np.nan) for name in ("wind_ms", "power_kw", "stopped")
+        }
+        self._unexplained: list[pl.DataFrame] = []
+        self._scale_kw = np.nan_to_num(floats(month.fleet, "rated_power_kw"), nan=_NOMINAL_KW)
+        self._load = np.zeros((month.farm_of.max() + 1) * _SLOTS)
+        self._running = np.zeros_like(self._load)
+        self._normal: list[tuple[Indices, Indices, Floats]] = []
+
+    def add(self, found: Intervals) -> None:
+        series = found.series
+        own = {"wind_ms": found.curve_wind_ms, "power_kw": found.power_kw, "stopped": found.stopped}
+        record = np.searchsorted(found.axis, self._middle, side="right") - 1
+        inside = (record >= 0) & (self._middle < (found.axis + series.seconds)[record])
+        for name, values in own.items():
+            self._own[name][inside] = values[record[inside]]
+
+        standing = np.flatnonzero(found.state == STATE["idle_in_wind"])
+        columns = {
+            "source": series.source,
+            "start_s": series.start,
+            "seconds": series.seconds,
+        } | own
+        unexplained = pl.DataFrame({name: values[standing] for name, values in columns.items()})
+        self._unexplained.append(unexplained.with_columns(stopped=1.0))
+
+        # A turbine with no wind sensor still tells its neighbours' power while it produces.
+        running = (found.state == STATE["normal"]) | (
+            (found.state == STATE["incomplete"]) & (found.power_kw > 0)
+        )
+        source, start = series.source[running], series.start[running]
+        load = np.maximum(found.power_kw[running], 0) / self._scale_kw[source]
+        # An interval stands for the slots whose middle lies in it.
+        first = np.ceil(start / USUAL_STEP_S - 0.5).astype(np.int64)
+        counts = (
+            np.ceil((start + series.seconds[running]) / USUAL_STEP_S - 0.5).astype(np.int64) - first
+        )
+        if (counts != 1).any():
+            source, load, first = (
+                source.repeat(counts),
+                load.repeat(counts),
+                spread_over(first, counts),
+            )
+        cell = self._cell(source, first)
+        self._load += np.bincount(cell, load, len(self._load))
+        self._running += np.bincount(cell, minlength=len(self._load))
+        self._normal.append(
+            (source.astype(np.int32), cell.astype(np.int32), load.astype(np.float32))
+        )
+
+    def _cell(self, source: Indices, slot: Indices) -> Indices:
+        return self._month.farm_of[source] * _SLOTS + np.minimum(slot, _SLOTS - 1)
+
+    def frame(self) -> pl.DataFrame:
+        """`segment` is the row in the month's stopped spans; it is null where no stop is logged."""
+        logged = pl.DataFrame(self._logged | self._own)
+        pieces = pl.concat([logged, *self._unexplained], how="diagonal_relaxed")
+        middle = floats(pieces, "start_s") + floats(pieces, "seconds") / 2
+        cell = self._cell(pieces["source"].to_numpy(), (middle // USUAL_STEP_S).astype(np.int64))
+        running = self._running[cell]
+        peer_load = self._load[cell] / np.where(running > 0, running, np.nan)
+        return pieces.with_columns(pl.col("source").cast(pl.Int32), peer_load=pl.Series(peer_load))
+
+    def calibration(self) -> pl.DataFrame:
+        """Each turbine's power beside its neighbours' load, summed over the times that both ran."""
+        parts = []
+        for source, cell, load in self._normal:
+            others = self._running[cell] - 1
+            peer_load = (self._load[cell] - load) / np.maximum(others, 1)
+            own_kw = load * self._scale_kw[source]
+            parts.append(sums({"source": source}, others > 0, own_kw=own_kw, peer_load=peer_load))
+        return pl.concat(parts)

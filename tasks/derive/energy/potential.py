@@ -1,0 +1,119 @@
+"""What a turbine would have produced: by its own wind, else its neighbours, else the weather."""
+
+from functools import cache
+
+import numpy as np
+import polars as pl
+
+from windledger.models.power_curve import CUT_OUT_MS, completed_curve, expected_power, power_at
+from windledger.models.signals import Floats, Indices
+from windledger.tasks.derive.energy.digest import CURVE_BIN_MS
+from windledger.tasks.derive.series import floats
+from windledger.warehouse.workspace import Workspace
+
+BASES = ("own_wind", "neighbours", "weather")
+GRID_MS = np.arange(0, 801) / 20
+_FEWEST_COMMON_RECORDS = 144
+
+
+def _on_grid(points: pl.DataFrame | None, rated_kw: float | None) -> Floats:
+    """A measured curve at the grid's speeds; NaN where the measurements do not tell."""
+    if points is None:
+        return np.full(len(GRID_MS), np.nan)
+    speeds, power = floats(points, "wind_speed_ms"), np.maximum(floats(points, "power_kw"), 0)
+    # Without a rating, a curve that has levelled off shows its own.
+    level = len(power) > 4 and power[-4:].min() > 0.95 * power.max()
+    full = rated_kw or (power.max() if level else np.inf)
+    known = speeds[-1] + CURVE_BIN_MS >= GRID_MS
+    if completed_curve(speeds, power, full):
+        known[:] = True
+    if power[0] > 0.05 * min(full, power.max()):
+        known &= speeds[0] - CURVE_BIN_MS <= GRID_MS
+    running = (speeds[0] - CURVE_BIN_MS <= GRID_MS) & (max(CUT_OUT_MS, speeds[-1]) >= GRID_MS)
+    return np.where(known, np.interp(GRID_MS, speeds, power) * running, np.nan)
+
+
+class Curves:
+    """Each turbine's power on a grid of speeds: its own curve, else its model's, else the reference."""
+
+    def __init__(self, work: Workspace) -> None:
+        measured = work.frame("measured_power_curves").partition_by(
+            "scope", "scope_id", as_dict=True
+        )
+        references = work.frame("reference_points").partition_by("turbine_id", as_dict=True)
+        of_model = cache(lambda model, rated: _on_grid(measured.get(("model", model)), rated))
+        fleet = work.frame("numbered_fleet")
+        self.power_kw = np.full((fleet.height, len(GRID_MS)), np.nan)
+        self.basis: list[str | None] = []
+        for source, turbine, model, rated in fleet.select(
+            "source", "turbine_id", "model", "rated_power_kw"
+        ).rows():
+            options = {
+                "turbine": _on_grid(measured.get(("turbine", turbine)), rated),
+                "model": of_model(model, rated),
+            }
+            if (points := references.get((turbine,))) is not None:
+                options["reference"] = power_at(
+                    GRID_MS, points["wind_speed_ms"], points["power_kw"]
+                ).clip(0)
+            for power in options.values():
+                self.power_kw[source] = np.where(
+                    np.isnan(self.power_kw[source]), power, self.power_kw[source]
+                )
+            whole = (name for name, power in options.items() if not np.isnan(power).any())
+            self.basis.append(next(whole, None))
+
+    def at(self, source: Indices, wind_ms: Floats) -> Floats:
+        """NaN where the wind is unknown, or the curve at that wind."""
+        place = np.minimum(np.nan_to_num(wind_ms) / GRID_MS[1], len(GRID_MS) - 1.001)
+        below = place.astype(np.int64)
+        low, high = self.power_kw[source, below], self.power_kw[source, below + 1]
+        return np.where(np.isnan(wind_ms), np.nan, low + (high - low) * (place - below))
+
+
+class Potential:
+    def __init__(self, work: Workspace) -> None:
+        self.curves = Curves(work)
+        self._fleet = fleet = work.frame("numbered_fleet")
+        common = work.frame("scada_calibration").filter(
+            pl.col("records") >= _FEWEST_COMMON_RECORDS, pl.col("peer_load") > 0
+        )
+        full_load = pl.coalesce(pl.col("own_kw") / pl.col("peer_load"), "rated_power_kw")
+        calibrated = fleet.join(common, on="source", how="left", maintain_order="left")
+        self._kw_per_load = floats(calibrated.select(kw=full_load), "kw")
+        self._weather = (
+            work.frame("wind_references")
+            .join(work.frame("site_hours").drop_nulls("wind_ms"), on="site")
+            .select(
+                "farm",
+                "hour",
+                "residual_ms",
+                wind_ms=pl.col("intercept_ms") + pl.col("slope") * pl.col("wind_ms"),
+            )
+        )
+
+    def of(self, pieces: pl.DataFrame) -> tuple[Floats, Indices]:
+        """Power in kW for pieces with a `start`, and the index in `BASES` of what gave it, or −1."""
+        source = pieces["source"].to_numpy().astype(np.int64)
+        own = self.curves.at(source, floats(pieces, "wind_ms"))
+        neighbours = floats(pieces, "peer_load") * self._kw_per_load[source]
+        weather = self._from_weather(
+            pieces.with_row_index().filter(np.isnan(own) & np.isnan(neighbours)), len(own)
+        )
+        known = [~np.isnan(power) for power in (own, neighbours, weather)]
+        return np.select(known, [own, neighbours, weather], np.nan), np.select(known, [0, 1, 2], -1)
+
+    def _from_weather(self, pieces: pl.DataFrame, size: int) -> Floats:
+        power = np.full(size, np.nan)
+        winds = (
+            pieces.select("index", "source", hour=pl.col("start").dt.truncate("1h"))
+            .join(self._fleet.select("source", "farm"), on="source")
+            .join(self._weather, on=("farm", "hour"), nulls_equal=True)
+        )
+        for (source,), own in winds.partition_by("source", as_dict=True).items():
+            if self.curves.basis[source]:
+                curve = GRID_MS, self.curves.power_kw[source]
+                power[own["index"].to_numpy()] = expected_power(
+                    own["wind_ms"], own["residual_ms"][0], *curve
+                )
+        return power

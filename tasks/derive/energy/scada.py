@@ -1,0 +1,142 @@
+"""Digesting every month of SCADA that has changed, and adding the digests up."""
+
+from dataclasses import fields
+from datetime import datetime, time, timedelta
+from functools import partial
+
+import polars as pl
+
+from windledger.schemas.settings.project import ProjectSettings
+from windledger.schemas.tables.energy import NO_INFORMATION, PRODUCTION
+from windledger.tasks.derive.energy.digest import digest_month
+from windledger.tasks.derive.energy.month import MonthContext, numbered_fleet
+from windledger.tasks.derive.spans import SPAN, by_period, merged
+from windledger.tasks.derive.wind.sites import farm_sites
+from windledger.warehouse.workspace import Workspace
+
+# Digests that later steps need only as sums, by these keys. The others keep their month.
+_SUMMED = {
+    "speeds": ("source", "stuck", "bin"),
+    "sectors": ("source", "sector"),
+    "calibration": ("source",),
+    "states": ("source", "year", "state"),
+    "cells": ("source", "year", "bin", "load_bin"),
+}
+_ROWS_BEFORE_SUMMING = 2_000_000
+
+
+def timed_exposure(work: Workspace) -> pl.DataFrame:
+    """The exposure of turbines whose logs say how long stops last, as spans."""
+    return work.run("timed_exposure")
+
+
+def digest_scada(work: Workspace, settings: ProjectSettings) -> None:
+    """Leave each digest as the draft `scada_<name>`, if there is any SCADA."""
+    elevations = work.frame("turbines").select("turbine_id", "elevation_m")
+    fleet = numbered_fleet(
+        work.frame("fleet").join(elevations, "turbine_id", "left", maintain_order="left")
+    )
+    work.draft("numbered_fleet", fleet)
+    if not work.months("scada"):
+        if fleet.height:
+            work.notice(
+                "scada",
+                "missing",
+                "There is no SCADA, so there are no power curves, lost energy or turbine winds. "
+                "Put power and wind speed series in inbox/scada/.",
+            )
+        return
+    gathered: dict[str, list[pl.DataFrame]] = {}
+    contexts = _contexts(work, settings, fleet)
+    for month, context in zip(work.months("scada"), contexts, strict=True):
+        depends_on = (month.version, *(getattr(context, field.name) for field in fields(context)))
+        digest = work.cached("scada", depends_on, partial(digest_month, context, month.paths))
+        for name, frame in digest.items():
+            parts = gathered.setdefault(name, [])
+            if name not in _SUMMED:
+                parts.append(frame.with_columns(month=pl.lit(month.start)))
+                continue
+            parts.append(frame.with_columns(year=pl.lit(month.start.year)))
+            if sum(part.height for part in parts[1:]) > _ROWS_BEFORE_SUMMING:
+                parts[:] = [_summed(name, parts)]
+    for name, parts in gathered.items():
+        whole = (
+            _summed(name, parts) if name in _SUMMED else pl.concat(parts, how="vertical_relaxed")
+        )
+        work.draft(f"scada_{name}", whole)
+    months = work.frame("scada_turbines").join(fleet, on="source").filter(pl.col("power_h") > 0)
+    work.put(PRODUCTION, months.select("turbine_id", "month", "energy_kwh", hours="power_h"))
+
+
+def _summed(name: str, parts: list[pl.DataFrame]) -> pl.DataFrame:
+    rows = pl.concat(parts, how="diagonal_relaxed")
+    values = pl.exclude(*_SUMMED[name], "year")
+    return rows.group_by(_SUMMED[name], maintain_order=True).agg(values.sum())
+
+
+def stopped_segments(work: Workspace) -> pl.DataFrame:
+    """The segments that stops take, with `source`, numbered within their month by `segment`."""
+    sources = work.frame("numbered_fleet").select("turbine_id", "source")
+    return (
+        work.frame("segments")
+        .filter(pl.col("category") != NO_INFORMATION)
+        .join(sources, on="turbine_id")
+        .sort("source", "start")
+        .with_columns(segment=pl.int_range(pl.len()).over("month"))
+    )
+
+
+def _contexts(
+    work: Workspace, settings: ProjectSettings, fleet: pl.DataFrame
+) -> list[MonthContext]:
+    starts = [datetime.combine(month.start, time()) for month in work.months("scada")]
+    ends = [(start + timedelta(days=32)).replace(day=1) for start in starts]
+    logged = timed_exposure(work)
+    unlogged = fleet.join(logged, on="turbine_id", how="anti").select(
+        "turbine_id",
+        start=pl.max_horizontal("commissioned", pl.lit(starts[0])),
+        end=pl.min_horizontal("decommissioned", pl.lit(ends[-1])),
+    )
+    curtailments = (
+        work.snapshot.scan("events")
+        .filter(pl.col("ended_at") > pl.col("started_at"), category="partial_performance")
+        .select("turbine_id", start="started_at", end="ended_at")
+        .collect()
+    )
+    spans = {
+        "stopped": stopped_segments(work),
+        "blind": work.frame("segments").filter(category=NO_INFORMATION),
+        "watched": pl.concat([logged, unlogged]).filter(pl.col("end") > pl.col("start")),
+        "curtailed": merged(curtailments),
+    }
+    monthly = {
+        name: by_period(frame.select(SPAN.names()), "1mo", "month")
+        .join(fleet, on="turbine_id")
+        .select("month", "source", "start", "end")
+        .sort("source", "start")
+        for name, frame in spans.items()
+    }
+    monthly["air"] = (
+        farm_sites(work, settings)
+        .join(fleet.select("farm", "farm_number").unique(), on="farm", nulls_equal=True)
+        .join(work.frame("site_hours"), on="site")
+        .select(
+            "farm_number",
+            "hour",
+            "pressure_hpa",
+            "temperature_c",
+            month=pl.col("hour").dt.truncate("1mo").dt.date(),
+        )
+        .sort("farm_number", "hour")
+    )
+    split = {name: frame.partition_by("month", as_dict=True) for name, frame in monthly.items()}
+    return [
+        MonthContext(
+            start=start,
+            end=end,
+            fleet=fleet,
+            enough_wind_ms=settings.energy.enough_wind_ms,
+            **{name: split[name].get((start.date(),), monthly[name].clear()) for name in split},
+        )
+        for start, end in zip(starts, ends, strict=True)
+    ]

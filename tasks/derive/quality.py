@@ -1,0 +1,96 @@
+"""The quality of each source's data, month by month."""
+
+import polars as pl
+
+from windledger.schemas.settings.project import ProjectSettings
+from windledger.schemas.tables.energy import NO_INFORMATION
+from windledger.schemas.tables.wind import DATA_QUALITY
+from windledger.tasks.derive.reliability.exposure import exposure_spans
+from windledger.tasks.derive.spans import by_period, hours, merged
+from windledger.tasks.wording import listed
+from windledger.warehouse.workspace import Workspace
+
+_KEY = ("kind", "source_id", "month")
+_MUCH_FROZEN = 0.05
+
+
+def _of_logs(work: Workspace) -> pl.DataFrame:
+    month = ("turbine_id", "month")
+    blind = by_period(
+        merged(work.frame("segments").filter(category=NO_INFORMATION)), "1mo", "month"
+    )
+    blind = blind.group_by(month).agg(
+        gaps=pl.len(), longest_gap_h=hours().max(), blind_h=hours().sum()
+    )
+    return (
+        by_period(exposure_spans(work), "1mo", "month")
+        .group_by(month)
+        .agg(covered_h=hours().sum())
+        .join(blind, on=month, how="left")
+        .fill_null(0)
+        .with_columns(
+            kind=pl.lit("events"),
+            source_id="turbine_id",
+            covered_h=pl.col("covered_h") - pl.col("blind_h"),
+        )
+    )
+
+
+def derive_data_quality(work: Workspace, settings: ProjectSettings) -> None:
+    """A month without any record, between a series' first and last, has a row too."""
+    logs, series = _of_logs(work), []
+    if work.months("scada"):
+        scada = work.frame("scada_turbines").join(work.frame("numbered_fleet"), on="source")
+        series.append(scada.with_columns(kind=pl.lit("scada"), source_id="turbine_id"))
+        offsets = scada.select("turbine_id", "month", "clock_offset_minutes")
+        logs = logs.join(offsets, on=("turbine_id", "month"), how="left")
+    if work.months("weather"):
+        series.append(
+            work.frame("site_months").with_columns(kind=pl.lit("weather"), source_id="site")
+        )
+    found = pl.concat([DATA_QUALITY.empty(), logs, *series], how="diagonal_relaxed").drop(
+        "records", "conflicts"
+    )
+    stored = work.frame("source_months").select(*_KEY, "records", "conflicts")
+    spanned = (
+        stored.filter(pl.col("kind") != "events")
+        .group_by(_KEY[:2])
+        .agg(first=pl.min("month"), last=pl.max("month"))
+        .select(*_KEY[:2], month=pl.date_ranges("first", "last", "1mo"))
+        .explode("month")
+    )
+    month_h = pl.col("month").dt.days_in_month().cast(pl.Float64) * 24
+    empty = pl.col("covered_h").is_null() & (pl.col("kind") != "events")
+    rows = (
+        pl.concat([spanned, stored.select(_KEY), logs.select(_KEY)])
+        .unique()
+        .join(stored, on=_KEY, how="left")
+        .join(found, on=_KEY, how="left")
+        .with_columns(
+            pl.col("records", "conflicts").fill_null(0),
+            coverage=(pl.col("covered_h").fill_null(0) / month_h).clip(0, 1),
+            gaps=pl.when(empty).then(1).otherwise("gaps"),
+            longest_gap_h=pl.when(empty).then(month_h).otherwise("longest_gap_h"),
+        )
+    )
+    _notice_doubts(work, work.put(DATA_QUALITY, rows.select(DATA_QUALITY.names)))
+
+
+def _notice_doubts(work: Workspace, quality: pl.DataFrame) -> None:
+    shifted = quality.filter(pl.col("clock_offset_minutes") != 0, kind="events")
+    for (minutes,), months in shifted.partition_by("clock_offset_minutes", as_dict=True).items():
+        work.notice(
+            "data_quality",
+            "warning",
+            f"The log of {listed(sorted(set(months['source_id'])))} runs {abs(minutes)} minutes "
+            f"{'ahead of' if minutes > 0 else 'behind'} SCADA, first in {months['month'].min():%Y-%m}, "
+            "which spoils lost energy. Set `timezone` in the [[sources]] entry of one of them.",
+        )
+    frozen = quality.filter(pl.col("frozen_records") > _MUCH_FROZEN * pl.col("records"))
+    if frozen.height:
+        work.notice(
+            "data_quality",
+            "warning",
+            f"The wind sensor of {listed(sorted(set(frozen['source_id'])))} stood still for over "
+            f"{_MUCH_FROZEN:.0%} of a month. Power curves leave those records out.",
+        )

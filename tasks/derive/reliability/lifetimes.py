@@ -1,0 +1,113 @@
+"""Lifetimes of replaced parts. A repaired stop renews nothing, so only replacements count."""
+
+import polars as pl
+
+from windledger.models.constants import SECONDS_PER_YEAR
+from windledger.models.lifetimes import NoFitError, WeibullFit, fit_weibull, kaplan_meier
+from windledger.schemas.components import TOTAL, UNASSIGNED
+from windledger.schemas.settings.project import ProjectSettings
+from windledger.schemas.tables.lifetimes import LIFE_FITS, LIFE_POINTS, PART_LIVES
+from windledger.tasks.wording import counted, listed
+from windledger.warehouse.workspace import Workspace
+
+KEY = ("scope", "scope_id", "component")
+
+
+def group_members(work: Workspace) -> pl.DataFrame:
+    """The scopes that hold several turbines: one turbine alone gives too few lives to fit."""
+    return work.frame("scope_members").filter(pl.col("scope") != "turbine")
+
+
+def derive_lifetimes(work: Workspace, settings: ProjectSettings) -> None:
+    replacing = work.frame("all_stops").filter("replacement")
+    named = replacing.filter(pl.col("component") != UNASSIGNED)
+    work.register(
+        "replacing_stops", named.select("turbine_id", "component", "start", "end", "category")
+    )
+    lives = work.put(PART_LIVES, work.run("part_lives", year=SECONDS_PER_YEAR))
+    scoped = lives.join(group_members(work), on="turbine_id", maintain_order="left")
+    groups = scoped.partition_by(KEY, as_dict=True)
+    failing = work.frame("failure_rates").filter(
+        pl.col("scope").is_in(["fleet", "farm", "model"]),
+        ~pl.col("component").is_in([TOTAL, UNASSIGNED]),
+        pl.col("failures") > 0,
+    )
+    fits, points = [], [LIFE_POINTS.empty()]
+    for key in {*groups, *failing.select(KEY).rows()}:
+        labels = dict(zip(KEY, key, strict=True))
+        group = groups.get(key, lives.clear())
+        row, fit = _fitted(group, settings.failures.min_replacements)
+        fits.append(labels | row)
+        if row["replacements"]:
+            points.append(_points(group, fit, labels))
+    work.put(LIFE_FITS, LIFE_FITS.frame(fits))
+    work.put(LIFE_POINTS, pl.concat(points, how="diagonal_relaxed"))
+    _notice_gaps(work, replacing, named)
+
+
+def _observations(lives: pl.DataFrame) -> tuple[pl.Series, pl.Series, pl.Series]:
+    return lives["exit_age_years"], lives["outcome"] == "failed", lives["entry_age_years"]
+
+
+def _fitted(lives: pl.DataFrame, fewest: int) -> tuple[dict[str, object], WeibullFit | None]:
+    count = lives.filter(outcome="failed").height
+    row: dict[str, object] = {"replacements": count, "censored": lives.height - count}
+    if count < fewest:
+        reason = f"{counted(count, 'replacement')} at a known age, and a fit needs {fewest}"
+        return row | {"status": "too_few_replacements", "reason": reason}, None
+    try:
+        fit = fit_weibull(*_observations(lives))
+    except NoFitError as error:
+        return row | {"status": "no_finite_maximum", "reason": str(error)}, None
+    row["shape_low"], row["shape_high"] = fit.shape_interval()
+    row["scale_years_low"], row["scale_years_high"] = fit.scale_interval()
+    return row | {
+        "status": "ok",
+        "shape": fit.shape,
+        "scale_years": fit.scale,
+        "mean_life_years": fit.mean,
+        "log_shape_se": fit.log_shape_se,
+        "log_scale_se": fit.log_scale_se,
+        "correlation": fit.correlation,
+    }, fit
+
+
+def _points(lives: pl.DataFrame, fit: WeibullFit | None, labels: dict[str, str]) -> pl.DataFrame:
+    found = kaplan_meier(*_observations(lives))
+    youngest = lives["entry_age_years"].to_numpy().min()
+    return pl.DataFrame(
+        {
+            **labels,
+            "age_years": found.ages,
+            "at_risk": found.at_risk,
+            "survival": found.survival,
+            "fitted_survival": fit.survival(found.ages) / fit.survival(youngest) if fit else None,
+        }
+    )
+
+
+def _notice_gaps(work: Workspace, replacing: pl.DataFrame, named: pl.DataFrame) -> None:
+    if replacing.is_empty():
+        if work.frame("failures").height:
+            work.notice(
+                "life_fits",
+                "missing",
+                "No stop is marked as a replacement, so there are no lifetimes. Mark them in the "
+                "log's column `replacement`, or by code in components.csv.",
+            )
+        return
+    if nameless := replacing.height - named.height:
+        work.notice(
+            "life_fits",
+            "warning",
+            f"Lifetimes leave out {counted(nameless, 'replacement')} without a component. Map "
+            "their codes in components.csv.",
+        )
+    logged = work.frame("fleet").join(work.frame("exposure"), on="turbine_id", how="semi")
+    if ageless := logged.filter(pl.col("commissioned").is_null())["turbine_id"].to_list():
+        work.notice(
+            "life_fits",
+            "warning",
+            f"Lifetimes leave out the original parts of {listed(ageless)}, whose age is unknown. "
+            "Add `commissioned` to the turbine list.",
+        )

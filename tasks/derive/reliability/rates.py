@@ -1,0 +1,136 @@
+"""Failure rates: over all years, by year, and under other definitions of a failure."""
+
+from itertools import product
+
+import polars as pl
+
+from windledger.models.constants import HOURS_PER_YEAR
+from windledger.models.rates import poisson_interval
+from windledger.schemas.components import COMPONENTS, TOTAL, UNASSIGNED
+from windledger.schemas.settings.project import ProjectSettings
+from windledger.schemas.tables import failures as tables
+from windledger.tasks.derive.reliability.benchmarks import benchmark_counts
+from windledger.tasks.derive.reliability.exposure import exposure_spans
+from windledger.tasks.derive.reliability.outages import categorised, outages, reaching
+from windledger.tasks.derive.spans import by_period, hours, known_sum
+from windledger.warehouse.workspace import Workspace
+
+_SCOPE = ("scope", "scope_id")
+_MUCH_UNASSIGNED = 0.2
+
+
+def _with_rates(counts: pl.DataFrame) -> pl.DataFrame:
+    low, high = poisson_interval(counts["failures"], counts["turbine_years"])
+    return counts.with_columns(
+        rate_per_year=pl.col("failures") / pl.col("turbine_years"),
+        rate_low=pl.Series(low),
+        rate_high=pl.Series(high),
+    )
+
+
+def derive_failure_rates(work: Workspace, settings: ProjectSettings) -> None:
+    years = by_period(exposure_spans(work), "1y", "year").select(
+        "turbine_id",
+        pl.col("year").dt.year().cast(pl.Int64),
+        turbine_years=hours() / HOURS_PER_YEAR,
+    )
+    work.register("exposure_years", years)
+    own = work.run("failure_counts", standard=list(COMPONENTS))
+    counts = _with_rates(pl.concat([own, benchmark_counts(work)], how="diagonal_relaxed"))
+    none, downtime = pl.col("failures") == 0, pl.col("downtime_h")
+    mttr = pl.when(pl.col("timed") > 0).then(downtime / pl.col("timed"))
+    loss_per_hour = pl.when(pl.col("estimated_h") >= downtime / 2, downtime > 0).then(
+        pl.col("lost_kwh") / pl.col("estimated_h")
+    )
+    hours_a_year = pl.when(none).then(0.0).otherwise(mttr * pl.col("rate_per_year"))
+    counts = counts.with_columns(
+        mttr_h=mttr,
+        downtime_h=pl.when(none).then(0.0).otherwise(downtime),
+        downtime_h_per_year=hours_a_year,
+        failures_without_downtime=pl.col("failures") - pl.col("timed"),
+        lost_energy_kwh_per_year=pl.when(none, pl.col("scope") != "benchmark")
+        .then(0.0)
+        .otherwise(loss_per_hour * hours_a_year),
+    )
+    whole = _in_pareto_order(counts.filter(pl.col("year").is_null()))
+    rates = work.put(tables.FAILURE_RATES, whole.select(tables.FAILURE_RATES.names))
+    by_year = tables.FAILURE_RATES_BY_YEAR
+    work.put(by_year, counts.drop_nulls("year").select(by_year.names))
+    work.put(tables.UNMAPPED_CODES, work.run("unmapped_codes"))
+    _notice_unassigned(work, rates.filter(scope="fleet"))
+
+
+def _in_pareto_order(rates: pl.DataFrame) -> pl.DataFrame:
+    """By downtime where every component's is known, and otherwise by number."""
+    ranked = (pl.col("component") != TOTAL) & (pl.col("failures") > 0)
+    downtime = pl.col("downtime_h_per_year")
+    by_downtime = (downtime.is_not_null().all() & (downtime.sum() > 0)).over(_SCOPE)
+    weight = pl.col("weight")
+    parts = (
+        rates.filter(ranked)
+        .with_columns(weight=pl.when(by_downtime).then(downtime).otherwise("rate_per_year"))
+        .sort(-weight.round(9), "component")
+        .with_columns(
+            pareto_rank=pl.int_range(1, pl.len() + 1).over(_SCOPE),
+            pareto_share=(weight.cum_sum() / weight.sum()).over(_SCOPE),
+        )
+    )
+    return pl.concat([parts, rates.filter(~ranked)], how="diagonal")
+
+
+def _notice_unassigned(work: Workspace, fleet: pl.DataFrame) -> None:
+    failures = dict(fleet.select("component", "failures").rows())
+    if failures and failures[UNASSIGNED] > _MUCH_UNASSIGNED * failures[TOTAL]:
+        work.notice(
+            "failure_rates",
+            "warning",
+            f"{failures[UNASSIGNED]:,.0f} of {failures[TOTAL]:,.0f} failures have no component, so "
+            "the components' own rates may be too low. The table unmapped_codes lists what to add "
+            "to components.csv.",
+        )
+
+
+def derive_other_definitions(work: Workspace, settings: ProjectSettings) -> None:
+    """The total rate under other thresholds, and with and without the owner's own say."""
+    own, stops = settings.failures, work.frame("all_stops")
+    gap = own.merge_gap_minutes
+    members = work.frame("scope_members")
+    exposure = work.frame("failure_rates").filter(pl.col("scope") != "benchmark", component=TOTAL)
+
+    def rates(failures: pl.DataFrame, **labels: object) -> pl.DataFrame:
+        counts = (
+            failures.select("turbine_id", "downtime_h")
+            .join(members, on="turbine_id")
+            .group_by(_SCOPE)
+            .agg(known_sum("downtime_h"), failures=pl.len())
+        )
+        none = pl.col("failures").is_null()
+        return _with_rates(
+            exposure.select(*_SCOPE, "turbine_years", **{k: pl.lit(v) for k, v in labels.items()})
+            .join(counts, on=_SCOPE, how="left")
+            .with_columns(
+                failures=pl.col("failures").fill_null(0),
+                downtime_h=pl.when(none).then(0.0).otherwise("downtime_h"),
+            )
+        )
+
+    chains = outages(stops, gap)
+    thresholds = (
+        rates(
+            reaching(chains, minutes),
+            min_downtime_minutes=float(minutes),
+            in_use=minutes == own.min_downtime_minutes,
+        )
+        for minutes in {*own.thresholds_minutes, own.min_downtime_minutes}
+    )
+    work.put(tables.FAILURE_THRESHOLDS, pl.concat(thresholds))
+    definitions = []
+    for mapped, repair in product((False, True), repeat=2):
+        choice = {"map_categories": mapped, "on_site_repair": repair}
+        failures = reaching(
+            outages(categorised(stops, gap, **choice), gap), own.min_downtime_minutes
+        )
+        definitions.append(
+            rates(failures, **choice, in_use=mapped and repair == own.on_site_repair)
+        )
+    work.put(tables.FAILURE_DEFINITIONS, pl.concat(definitions))

@@ -1,0 +1,103 @@
+"""From logged stops to categorised time and failures. Their lost energy is added later."""
+
+import polars as pl
+
+from windledger.schemas.settings.project import ProjectSettings
+from windledger.schemas.tables.energy import DOWN_CATEGORIES, NO_INFORMATION
+from windledger.schemas.tables.failures import UNCATEGORISED
+from windledger.tasks.derive.reliability.classify import classified
+from windledger.tasks.derive.reliability.exposure import exposure_spans
+from windledger.tasks.derive.reliability.outages import categorised, outages, reaching
+from windledger.tasks.derive.spans import SPAN, by_period, topmost, within
+from windledger.tasks.wording import counted
+from windledger.warehouse.workspace import Workspace
+
+_PRECEDENCE = {name: rank for rank, name in enumerate((NO_INFORMATION, *DOWN_CATEGORIES))}
+
+
+def derive_stops(work: Workspace, settings: ProjectSettings) -> None:
+    """Leave three drafts: `all_stops`, the `failure_chains`, and the `segments` of lost time."""
+    definition = settings.failures
+    stops = classified(work.run("logged_stops"), work.frame("component_rules"))
+    stops = _placed(stops, exposure_spans(work))
+    gap = definition.merge_gap_minutes
+    stops = categorised(stops, gap, map_categories=True, on_site_repair=definition.on_site_repair)
+    work.draft("all_stops", stops)
+    work.draft("failure_chains", reaching(outages(stops, gap), definition.min_downtime_minutes))
+    work.draft("segments", _segments(work, stops.filter("touches")))
+    _notice_doubts(work, stops)
+
+
+def _placed(stops: pl.DataFrame, exposure: pl.DataFrame) -> pl.DataFrame:
+    """A stop `counts` if it begins in the exposure, and `touches` it if any part lies in it."""
+    stops = stops.with_columns(
+        start="started_at", end=pl.coalesce("down_until", "started_at"), row=pl.int_range(pl.len())
+    )
+    start, first, last = pl.col("start"), pl.col("start_right"), pl.col("end_right")
+    # A period that ends with the log's last event includes that event.
+    begins = (start >= first) & ((start < last) | (pl.col("assumed") & (start == last)))
+    places = (
+        stops.select("row", *SPAN)
+        .join(exposure, on="turbine_id")
+        .group_by("row")
+        .agg(
+            counts=begins.any(), touches=(begins | ((start < last) & (pl.col("end") > first))).any()
+        )
+    )
+    return (
+        stops.join(places, on="row", how="left", maintain_order="left")
+        .with_columns(pl.col("counts", "touches").fill_null(False))
+        .with_columns(stop_id=pl.when("touches").then(pl.col("touches").cum_sum().cast(pl.Int64)))
+        .drop("row")
+    )
+
+
+def _segments(work: Workspace, stops: pl.DataFrame) -> pl.DataFrame:
+    """All exposure that was not known operation, in pieces within one month and one stop.
+
+    The higher category takes an overlap, and within a category the earlier stop. A stop also
+    takes a communication gap, since the log does say what the turbine did.
+    """
+    no_news = pl.col("category") == NO_INFORMATION
+    gaps = (
+        work.snapshot.scan("events")
+        .filter((pl.col("kind") == "communication") | (no_news & (pl.col("kind") != "stop")))
+        .select("turbine_id", start="started_at", end="ended_at", category=pl.lit(NO_INFORMATION))
+        .drop_nulls()
+        .collect()
+    )
+    said = pl.coalesce("map_category", "logged_category")
+    category = pl.when(said == NO_INFORMATION).then(said).otherwise("category").alias("category")
+    spans = pl.concat([stops.select(*SPAN, "stop_id", category), gaps], how="diagonal")
+    rank = pl.col("category").replace_strict(_PRECEDENCE, return_dtype=pl.Int64) * 2**40
+    spans = spans.with_columns(rank=rank - pl.col("stop_id").fill_null(0))
+    pieces = topmost(within(spans, exposure_spans(work)), "rank").drop("rank")
+    return by_period(pieces.with_columns(pl.when(~no_news).then("stop_id")), "1mo", "month")
+
+
+def _example(stops: pl.DataFrame) -> str:
+    return f"such as {stops['file'][0]}, line {stops['line'][0]}"
+
+
+def _notice_doubts(work: Workspace, stops: pl.DataFrame) -> None:
+    inside = stops.filter("touches")
+    open_ended = pl.col("down_until").is_null()
+    doubts = {
+        "have no end in their status log, so they add no downtime": inside.filter(
+            open_ended, log_type="status"
+        ),
+        "have no end in their failure log: they count, with unknown downtime": inside.filter(
+            open_ended, log_type="failure"
+        ),
+        "are taken to be still going on, until the end of the log": inside.filter("ongoing"),
+        "have no category, so they are no failures; components.csv can give them one": (
+            inside.filter(category=UNCATEGORISED)
+        ),
+        "lie outside commercial operation or the logs' periods, and do not count": stops.filter(
+            ~pl.col("touches")
+        ),
+    }
+    for doubt, found in doubts.items():
+        if found.height:
+            share = f"Of {counted(stops.height, 'stop')}, {found.height:,} ({_example(found)})"
+            work.notice("stops", "warning", f"{share} {doubt}.")

@@ -1,0 +1,223 @@
+"""Weather sites: one wind series for each, brought to hub height, and digests like SCADA's."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from windledger.models import wind as models
+from windledger.schemas.names import name_key, suggestion
+from windledger.schemas.settings.energy import SiteSettings
+from windledger.schemas.settings.project import ProjectSettings
+from windledger.schemas.tables.wind import WEATHER_SITES
+from windledger.tasks.derive.series import FROZEN_S, Series, floats, gaps, sums, wind_sums
+from windledger.tasks.wording import listed
+from windledger.warehouse.workspace import Workspace
+
+_HOURLY = pl.Schema(
+    {"site": pl.String, "hour": pl.Datetime("us")}
+    | dict.fromkeys(("wind_ms", "pressure_hpa", "temperature_c"), pl.Float64)
+)
+_FEWEST_SHEAR_RECORDS = 2
+# Heights that lie close together magnify every sensor error.
+_SHEAR_HEIGHT_RATIO = 1.2
+_LIKELY_SHEAR = (-0.2, 0.7)
+
+
+def _sites(work: Workspace) -> list[str]:
+    return sorted(set(work.frame("source_months").filter(kind="weather")["source_id"]))
+
+
+def farm_sites(work: Workspace, settings: ProjectSettings) -> pl.DataFrame:
+    """Each farm's own weather site: the one that the project file names, or the one named like it."""
+    sites = {name_key(site): site for site in _sites(work)}
+    farms = {name_key(farm): farm for farm in work.frame("fleet")["farm"].drop_nulls()}
+    pairs = {farm: sites[key] for key, farm in farms.items() if key in sites}
+    for farm, site in settings.wind.references.items():
+        for name, known in ((farm, farms), (site, sites)):
+            if name_key(name) not in known:
+                hint = suggestion(name, known.values())
+                work.notice(
+                    "wind", "warning", f"wind.references names '{name}', which is unknown. {hint}"
+                )
+                break
+        else:
+            pairs[farms[name_key(farm)]] = sites[name_key(site)]
+    return pl.DataFrame(sorted(pairs.items()), {"farm": pl.String, "site": pl.String}, orient="row")
+
+
+def digest_weather(work: Workspace, settings: ProjectSettings) -> None:
+    """Leave the drafts `site_hours`, and with any weather `site_speeds`, `_sectors` and `_months`."""
+    fleet, homes = work.frame("fleet"), farm_sites(work, settings)
+    versions = [month.version for month in work.months("weather")]
+    own_settings = {name_key(site): own for site, own in settings.wind.sites.items()}
+    gathered: dict[str, list[pl.DataFrame]] = {"hours": [pl.DataFrame(schema=_HOURLY)]}
+    for site in _sites(work):
+        own = own_settings.pop(name_key(site), SiteSettings())
+        served = fleet.join(homes.filter(site=site), on="farm")
+        hubs = (served if served.height else fleet).select(pl.median("hub_height_m")).item()
+        hub = own.hub_height_m or settings.wind.hub_height_m or hubs
+        roughness = own.roughness_m or settings.wind.roughness_m
+        compute = partial(_digest, work, site, hub, roughness)
+        for name, frame in work.cached(
+            "weather", (site, hub, roughness, versions), compute
+        ).items():
+            gathered.setdefault(name, []).append(frame.with_columns(site=pl.lit(site)))
+    for name, frames in gathered.items():
+        work.draft(f"site_{name}", pl.concat(frames, how="diagonal_relaxed"))
+    described = gathered.get("described", [])
+    sites = work.put(WEATHER_SITES, pl.concat([WEATHER_SITES.empty(), *described]))
+    for key in own_settings:
+        work.notice(
+            "wind",
+            "warning",
+            f"wind.sites names '{key}', which is unknown. {suggestion(key, _sites(work))}",
+        )
+    if heightless := sites.filter(pl.col("height_m").is_null())["site"].to_list():
+        work.notice(
+            "wind_states",
+            "warning",
+            f"The wind of {listed(heightless)} has no height, so it is not brought to hub height. "
+            "Give height_m in its [[sources]] entry.",
+        )
+
+
+def _digest(
+    work: Workspace, site: str, hub_m: float | None, roughness_m: float | None
+) -> dict[str, pl.DataFrame]:
+    rows = work.snapshot.scan("weather").filter(site=site).drop("file", "member", "line").collect()
+    winds = rows.drop_nulls("wind_speed_ms")
+    moments = (
+        rows.group_by("timestamp")
+        .agg(pl.max("step_s"), pl.mean("pressure_hpa", "temperature_c"))
+        .sort("timestamp")
+    )
+    if winds.is_empty():
+        moments = moments.with_columns(wind_ms=pl.lit(None, pl.Float64))
+        return {"hours": _hourly(moments), "months": _months(moments)}
+    at_sea = rows["wave_height_m"].is_not_null().any()
+    roughness_m = roughness_m or (models.SEA_ROUGHNESS_M if at_sea else models.LAND_ROUGHNESS_M)
+    described = _to_hub(winds, hub_m, roughness_m)
+    chosen = winds.filter(pl.col("height_m").eq_missing(described["height_m"])).select(
+        "timestamp",
+        "wind_direction_deg",
+        wind_ms=pl.col("wind_speed_ms") * described["speed_factor"],
+    )
+    # Vanes sit at other heights than anemometers; the highest stands in.
+    vanes = (
+        rows.drop_nulls("wind_direction_deg")
+        .group_by("timestamp")
+        .agg(vane=pl.col("wind_direction_deg").sort_by("height_m").last())
+    )
+    moments = moments.join(chosen, "timestamp", "left", maintain_order="left").join(
+        vanes, "timestamp", "left", maintain_order="left"
+    )
+    series = Series.of(
+        np.zeros(moments.height, np.int64),
+        floats(moments.select(s=pl.col("timestamp").dt.epoch("us") / 1e6), "s"),
+        floats(moments, "step_s"),
+    )
+    wind = floats(moments, "wind_ms")
+    still_s = series.standstill(wind) * (wind > 0)
+    direction = floats(moments.select(d=pl.coalesce("wind_direction_deg", "vane")), "d")
+    density = models.air_density(
+        floats(moments, "pressure_hpa"),
+        floats(moments, "temperature_c"),
+        described["hub_height_m"] or 0,
+    )
+    known = density[~np.isnan(density)]
+    described |= {
+        "site": site,
+        "air_density_kg_m3": float(known.mean()) if len(known) else None,
+        "first_at": chosen["timestamp"].min(),
+        "last_at": chosen["timestamp"].max(),
+    }
+    moments = moments.with_columns(frozen=pl.Series(still_s >= FROZEN_S))
+    return wind_sums(series, wind, direction, still_s) | {
+        "described": WEATHER_SITES.frame([described]),
+        "hours": _hourly(moments),
+        "months": _months(moments),
+    }
+
+
+def _to_hub(winds: pl.DataFrame, hub_m: float | None, roughness_m: float) -> dict[str, Any]:
+    """Of the heights with a nearly complete record, the one nearest the hub, and its factor."""
+    counts = winds.group_by("height_m").len().filter(pl.col("len") >= 0.8 * pl.max("len"))
+    heights = sorted(h for h in counts["height_m"] if h is not None and h > roughness_m)
+    if not heights:
+        return {
+            "height_m": counts["height_m"].max(),
+            "hub_height_m": None,
+            "method": "as_measured",
+            "speed_factor": 1.0,
+        }
+    hub = hub_m or heights[-1]
+    height, *others = sorted(heights, key=lambda other: abs(np.log(other / hub)))
+    found = {"height_m": height, "hub_height_m": hub}
+    if height == hub:
+        return found | {"method": "as_measured", "speed_factor": 1.0}
+    for other in (o for o in others if max(o / height, height / o) >= _SHEAR_HEIGHT_RATIO):
+        both = (
+            winds.filter(height_m=height)
+            .join(winds.filter(height_m=other), on="timestamp")
+            .sort("timestamp")
+        )
+        means = [
+            float(floats(both, name).sum()) for name in ("wind_speed_ms", "wind_speed_ms_right")
+        ]
+        if both.height >= _FEWEST_SHEAR_RECORDS and min(means) > 0:
+            exponent = models.shear_exponent(height, means[0], other, means[1])
+            if _LIKELY_SHEAR[0] <= exponent <= _LIKELY_SHEAR[1]:
+                factor = (hub / height) ** exponent
+                return found | {
+                    "method": "measured_shear",
+                    "shear_exponent": exponent,
+                    "speed_factor": factor,
+                }
+    factor = models.log_law_factor(height, hub, roughness_m)
+    return found | {"method": "log_law", "roughness_m": roughness_m, "speed_factor": factor}
+
+
+def _hourly(moments: pl.DataFrame) -> pl.DataFrame:
+    """Hourly means. A record of several hours stands for each of them."""
+    span = (pl.col("step_s").fill_null(0) // 3600).clip(1, 24).cast(pl.Int64)
+    return (
+        moments.with_columns(later=pl.int_ranges(span))
+        .explode("later")
+        .group_by(hour=pl.col("timestamp").dt.truncate("1h") + pl.duration(hours="later"))
+        .agg(pl.mean("wind_ms", "pressure_hpa", "temperature_c"))
+        .sort("hour")
+    )
+
+
+def _months(moments: pl.DataFrame) -> pl.DataFrame:
+    """Coverage, gaps and frozen records of the wind by month, or of whatever else a site has."""
+    first = pl.col("timestamp").dt.truncate("1mo")
+    months = moments.select(
+        "step_s",
+        month=first.dt.date(),
+        source=first.rank("dense").cast(pl.Int32),
+        start=(pl.col("timestamp") - first).dt.total_microseconds() / 1e6,
+        period=(first.dt.offset_by("1mo") - first).dt.total_seconds(),
+        valid=pl.col("wind_ms").is_not_null() | pl.col("wind_ms").is_null().all(),
+        frozen=pl.col("frozen") if "frozen" in moments.columns else False,
+    )
+    series = Series.of(
+        months["source"].to_numpy().astype(np.int64),
+        floats(months, "start"),
+        floats(months, "step_s"),
+    )
+    frozen = sums({"source": series.source}, frozen_records=floats(months, "frozen"))
+    return (
+        months.select("source", "month")
+        .unique(maintain_order=True)
+        .join(frozen.drop("records"), "source", maintain_order="left")
+        .join(
+            gaps(series, months["valid"].to_numpy(), floats(months, "period")),
+            "source",
+            "left",
+            maintain_order="left",
+        )
+        .drop("source")
+    )

@@ -1,0 +1,121 @@
+"""Wind states, Weibull fits and roses, for the turbines' scopes and the weather sites."""
+
+import polars as pl
+
+from windledger.models.wind import fit_wind_weibull, vector_mean_deg
+from windledger.schemas.settings.project import ProjectSettings
+from windledger.schemas.tables.wind import WIND_FITS, WIND_ROSE, WIND_STATES
+from windledger.tasks.derive.series import SPEED_BINS_PER_MS
+from windledger.tasks.wording import listed
+from windledger.warehouse.workspace import Workspace
+
+SCOPE = ("scope", "scope_id")
+_FEWEST_RECORDS = 100
+
+
+def by_scope(work: Workspace, rows: pl.DataFrame) -> pl.DataFrame:
+    """Rows of a SCADA digest, once for every scope that their turbine is in."""
+    sources = work.frame("numbered_fleet").select("source", "turbine_id")
+    members = work.frame("scope_members").join(sources, on="turbine_id", maintain_order="left")
+    return rows.join(members, on="source", maintain_order="left_right")
+
+
+def _without_stuck(work: Workspace, speeds: pl.DataFrame, name: str) -> pl.DataFrame:
+    """A series that mostly stands still is made up or rounded, not stuck; it stays, with a warning."""
+    stuck = pl.col("stuck") == 1
+    mostly = ((pl.col("hours") * stuck).sum() > pl.sum("hours") / 2).over(name)
+    if doubtful := sorted(set(speeds.filter(mostly)[name])):
+        work.notice(
+            "wind_states",
+            "warning",
+            f"The wind speed of {listed(doubtful)} stands still for most of the time. Check the sensor.",
+        )
+    return speeds.filter(~stuck | mostly)
+
+
+def _gathered(work: Workspace, name: str, key: str) -> pl.DataFrame | None:
+    """A digest of SCADA and of the weather together, summed by scope."""
+    parts = []
+    if work.months("scada"):
+        names = work.frame("numbered_fleet").select("source", "turbine_id")
+        rows = work.frame(f"scada_{name}").join(names, on="source", maintain_order="left")
+        rows = _without_stuck(work, rows, "turbine_id") if name == "speeds" else rows
+        parts.append(by_scope(work, rows.drop("turbine_id")).drop("turbine_id"))
+    if work.frame("weather_sites").height:
+        rows = work.frame(f"site_{name}")
+        rows = _without_stuck(work, rows, "site") if name == "speeds" else rows
+        parts.append(rows.rename({"site": "scope_id"}).with_columns(scope=pl.lit("site")))
+    if not parts:
+        return None
+    rows = pl.concat(parts, how="diagonal_relaxed")
+    return rows.group_by(*SCOPE, key).agg(pl.exclude("source", "stuck").sum()).sort(*SCOPE, key)
+
+
+def as_states(speeds: pl.DataFrame, low_ms: pl.Expr) -> pl.DataFrame:
+    """Fine bins with `hours` and `speed_h`, joined into bins of 1 m/s that start at `low_ms`."""
+    return (
+        speeds.group_by(*SCOPE, speed_low_ms=low_ms.cast(pl.Float64), maintain_order=True)
+        .agg(pl.sum("hours"), mean_speed_ms=pl.sum("speed_h") / pl.sum("hours"))
+        .with_columns(
+            speed_high_ms=pl.col("speed_low_ms") + 1,
+            probability=pl.col("hours") / pl.sum("hours").over(SCOPE),
+        )
+    )
+
+
+def derive_wind_states(work: Workspace, settings: ProjectSettings) -> None:
+    speeds, sectors = _gathered(work, "speeds", "bin"), _gathered(work, "sectors", "sector")
+    if speeds is None or sectors is None or speeds.is_empty():
+        work.notice(
+            "wind_states",
+            "missing",
+            "There is no wind speed, so there are no wind states. Put SCADA in inbox/scada/, or a "
+            "mast or reanalysis series in inbox/weather/.",
+        )
+        return
+    work.draft("speeds", speeds)
+    work.put(WIND_STATES, as_states(speeds, (pl.col("bin") - 1).clip(0) // SPEED_BINS_PER_MS))
+    rose = _with_direction(sectors).with_columns(
+        sector_deg=pl.col("sector") * 30,
+        probability=pl.col("hours") / pl.sum("hours").over(SCOPE),
+        mean_speed_ms=(pl.col("speed_h") / pl.col("speed_hours")).fill_nan(None),
+    )
+    work.put(WIND_ROSE, rose.select(WIND_ROSE.names))
+    fits = WIND_FITS.frame(_fit(bins) for bins in speeds.partition_by(SCOPE))
+    directions = _with_direction(sectors.group_by(SCOPE).agg(pl.sum("east", "north")))
+    for known in (directions.drop("east", "north"), _densities(work)):
+        fits = fits.update(known, on=SCOPE)
+    work.put(WIND_FITS, fits)
+
+
+def _with_direction(sums: pl.DataFrame) -> pl.DataFrame:
+    direction = pl.Series(vector_mean_deg(sums["east"], sums["north"]), nan_to_null=True)
+    return sums.with_columns(mean_direction_deg=direction)
+
+
+def _fit(bins: pl.DataFrame) -> dict[str, object]:
+    hours, speed_h = bins["hours"].to_numpy(), bins["speed_h"].to_numpy()
+    records = int(bins["records"].sum())
+    row = {name: bins[name][0] for name in SCOPE} | {
+        "records": records,
+        "hours": hours.sum(),
+        "mean_speed_ms": speed_h.sum() / hours.sum(),
+    }
+    if records < _FEWEST_RECORDS:
+        return row | {"reason": f"{records} records, and a fit needs {_FEWEST_RECORDS}"}
+    if (fit := fit_wind_weibull(speed_h / hours, hours)) is None:
+        return row | {"reason": "the speeds hardly vary"}
+    return row | {"shape": fit[0], "scale_ms": fit[1]}
+
+
+def _densities(work: Workspace) -> pl.DataFrame:
+    found = work.frame("weather_sites").select(
+        "air_density_kg_m3", scope=pl.lit("site"), scope_id="site"
+    )
+    if not work.months("scada"):
+        return found
+    months = by_scope(work, work.frame("scada_turbines").filter(pl.col("density_hours") > 0))
+    own = months.group_by(SCOPE).agg(
+        air_density_kg_m3=pl.sum("density_h") / pl.sum("density_hours")
+    )
+    return pl.concat([found, own], how="diagonal")
