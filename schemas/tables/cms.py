@@ -60,7 +60,7 @@ CMS_GROUPS = Table(
         real("npv", "Its own net present value at the deciding rate", required=True),
         _PAYBACK,
         flag("pays", "Whether that is above zero; null for what the system cannot do without"),
-        text("left_out", "Savings that are not counted because they are unknown"),
+        text("note", "What the data lacks for this group, and how that was handled"),
     ),
     key=("study", "group_name"),
     history=True,

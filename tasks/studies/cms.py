@@ -98,7 +98,7 @@ def _group_rows(settings: CmsSettings, system: System) -> Iterator[Row]:
             "maintenance_basis": basis.maintenance,
             "energy_basis": basis.energy,
             "pays": None if name in needed else row["npv"] > 0,
-            "left_out": " ".join(cms_finding.unknowns([basis])) or None,
+            "note": " ".join(cms_finding.unknowns([basis])) or None,
         }
 
 

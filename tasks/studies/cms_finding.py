@@ -95,6 +95,11 @@ def given_savings(groups: Sequence[Row]) -> Iterator[str]:
 def unknowns(bases: Collection[Basis]) -> Iterator[str]:
     if unlisted := sorted({part for basis in bases for part in basis.unlisted}):
         yield f"The data lists no failures for {_parts(unlisted)}, so none count as prevented."
+    if unmeasured := sorted({part for basis in bases for part in basis.unmeasured}):
+        yield (
+            f"Lost energy was not measured for {_parts(unmeasured)}; that downtime is valued at "
+            "the mean loss of all failures."
+        )
     if unpriced := sorted({part for basis in bases for part in basis.unpriced}):
         yield (
             f"No repair cost is known for {_parts(unpriced)}, so the savings are understated: "

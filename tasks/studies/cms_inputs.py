@@ -10,11 +10,15 @@ from windledger.models.cms import (
     downtime_energy_kwh,
     monitoring_budget,
 )
-from windledger.schemas.components import COMPONENTS
+from windledger.schemas.components import COMPONENTS, TOTAL
 from windledger.schemas.errors import StudyError
 from windledger.schemas.studies.base import Observed
 from windledger.schemas.studies.cms import SHARED, CmsSettings, Group
+from windledger.tasks.studies import fallbacks
+from windledger.tasks.studies.estimate import Estimate
 from windledger.tasks.studies.evidence import Evidence, Given, UnanswerableError
+from windledger.tasks.studies.observations import Observations
+from windledger.tasks.studies.observed_reliability import downtime, lost_energy
 
 Ask = Callable[[Evidence, str, Given, str | None], float]
 
@@ -27,6 +31,7 @@ class Basis:
     energy: str | None = None
     unlisted: set[str] = field(default_factory=set)
     unpriced: set[str] = field(default_factory=set)
+    unmeasured: set[str] = field(default_factory=set)
 
 
 @dataclass(frozen=True)
@@ -61,6 +66,45 @@ def _with_costs(owner: CmsSettings | Group, **avoidable: float) -> MonitoredGrou
         upkeep_cost=owner.maintenance_cost_per_year or 0.0,
         **avoidable,
     )
+
+
+def _answers(
+    evidence: Evidence,
+    ask: Ask,
+    key: str,
+    source: Given,
+    part: str | None,
+    refusal: type[StudyError] = UnanswerableError,
+) -> bool:
+    """Whether the data has this, asked without recording it as an input."""
+
+    def tried() -> bool:
+        try:
+            ask(evidence.varied(), key, source, part)
+        except refusal:
+            return False
+        return True
+
+    return evidence.data.once((repr(ask), repr(source), part, refusal.__name__), tried)
+
+
+def _power_lost(data: Observations, source: Observed) -> Estimate[float]:
+    lost, hours = lost_energy(data, source, TOTAL), downtime(data, source, TOTAL)
+    power_kw = hours.value and lost.value / hours.value
+    return Estimate(power_kw, power_kw, lost.detail)
+
+
+def _lost_energy(evidence: Evidence, key: str, given: Given, part: str | None) -> float:
+    """A part that failed only before SCADA began loses what the others do in an hour."""
+    if (
+        not isinstance(given, Observed)
+        or _answers(evidence, Evidence.lost_energy, key, given, part)
+        or not _answers(evidence, Evidence.lost_energy, key, given, TOTAL)
+    ):
+        return evidence.lost_energy(key, given, part)
+    fallback = fallbacks.number("mean_power_kw", bare=False)
+    power_kw = evidence.observe(key, "kW lost while down", given, _power_lost, fallback)
+    return power_kw * evidence.downtime(key, given, part)
 
 
 @dataclass(frozen=True)
@@ -110,28 +154,14 @@ class _GroupReader:
         return [
             part
             for part in absent
-            if listed and not self._answers(ask, key, source, part, despite=StudyError)
+            if listed and not _answers(self.evidence, ask, key, source, part, StudyError)
         ]
-
-    def _answers(
-        self, ask: Ask, key: str, source: Given, part: str | None, despite: type[StudyError]
-    ) -> bool:
-        """Whether the data has this, asked without recording it as an input."""
-
-        def tried() -> bool:
-            try:
-                ask(self.evidence.varied(), key, source, part)
-            except despite:
-                return False
-            return True
-
-        return self.evidence.data.once((ask, repr(source), part), tried)
 
     def _lost_energy_kwh(self) -> float:
         settings, factor = self.settings, self.settings.capacity_factor
         if factor is None or self.group.lost_energy_kwh_per_year is not None:
             try:
-                lost = self._values("lost_energy_kwh_per_year", Evidence.lost_energy)
+                lost = self._values("lost_energy_kwh_per_year", _lost_energy)
             except UnanswerableError as error:
                 if self.group.has_own_energy or "lost energy" not in str(error):
                     raise
@@ -139,6 +169,10 @@ class _GroupReader:
                     f"{error} With capacity_factor and rated_power_kw, downtime serves instead."
                 ) from None
             self.basis.energy = "lost_energy" if lost else None
+            key, given = self._source("lost_energy_kwh_per_year")
+            for part in filter(None, lost):
+                if given and not _answers(self.evidence, Evidence.lost_energy, key, given, part):
+                    self.basis.unmeasured.add(part)
             return sum(lost.values())
         hours = self._values("downtime_h_per_year", Evidence.downtime)
         rated = settings.rated_power_kw or settings.reliability
@@ -168,7 +202,7 @@ class _GroupReader:
         key, given = self._source("repair_cost")
         if not isinstance(given, Observed):
             return given
-        if self._answers(Evidence.repair_cost, key, given, part, despite=UnanswerableError):
+        if _answers(self.evidence, Evidence.repair_cost, key, given, part):
             return self.evidence.repair_cost(key, given, part)
         # Costs that the file asks for by name must exist, unless the part never needed a repair.
         rate_key, rates = self._source("failure_rate_per_year")

@@ -11,6 +11,7 @@ from windledger.schemas.components import UNASSIGNED
 from windledger.schemas.studies.sizing import MOST_TURBINES, SizingSettings
 from windledger.tasks.studies.evidence import Evidence
 from windledger.tasks.studies.kind import Spread
+from windledger.tasks.studies.sizing_inputs import OTHER_STOPS
 from windledger.tasks.wording import counted, listed, money, number, spoken
 
 Row = dict[str, Any]
@@ -78,8 +79,10 @@ def worst_part(impacts: Sequence[Row]) -> Iterator[str]:
     if not any(shares.values()):
         return
     unassigned = shares.pop(UNASSIGNED, 0.0)
-    if worst := next(iter(shares), None):
-        yield f"The largest known cause of missed energy is {spoken(worst)} ({shares[worst]:.0%})."
+    if other := shares.pop(OTHER_STOPS, 0.0):
+        yield f"Stops other than failures cause {other:.0%} of the missed energy."
+    if worst := next(filter(shares.get, shares), None):
+        yield f"The worst component is {spoken(worst)}, with {shares[worst]:.0%} of missed energy."
     if unassigned >= 0.1:
         yield f"{unassigned:.0%} of the missed energy is due to failures with no component."
 

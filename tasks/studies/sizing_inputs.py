@@ -11,7 +11,7 @@ from windledger.tasks.studies.downtime_split import downtime_split
 from windledger.tasks.studies.estimate import Estimate
 from windledger.tasks.studies.evidence import Evidence, Given
 
-_OTHER_STOPS = "other stops"
+OTHER_STOPS = "other stops"
 
 
 def case_of(settings: SizingSettings, evidence: Evidence) -> SizingCase:
@@ -53,7 +53,7 @@ def downtime_by_part(
         hours = {part: failed_h * split.share(part) for part in split.hours}
     if hours and case.availability:
         other_h = HOURS_PER_YEAR * (1 / case.availability - 1) - failed_h
-        hours |= {_OTHER_STOPS: other_h} if other_h > 0 else {}
+        hours |= {OTHER_STOPS: other_h} if other_h > 0 else {}
     return hours
 
 

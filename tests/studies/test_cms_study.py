@@ -1,4 +1,5 @@
 import math
+import shutil
 from datetime import datetime
 
 import polars as pl
@@ -6,6 +7,7 @@ import pytest
 from scipy.special import gammaincc
 
 from support import EXAMPLES, ROOT, study
+from windledger import Project
 from windledger.schemas.components import component_named
 
 approx = pytest.approx
@@ -104,6 +106,13 @@ def test_the_reports_case(reference):
     assert returned == approx(117_704.81)
 
 
+def test_the_example_project_runs_from_its_files(tmp_path):
+    project = Project(shutil.copytree(V66, tmp_path / "v66"))
+    project.run()
+    npv = project.sql("select npv from cms_results where deciding").item()
+    assert npv == approx(202_308.71, abs=0.005)
+
+
 def test_year_end_is_the_default_timing(tmp_path):
     text = CASE.replace('cash_flow_timing = "start"', "draws = 0")
     results = answered(tmp_path, text, **v66())["cms_results"]
@@ -155,6 +164,16 @@ def test_a_capacity_factor_prices_downtime_at_the_fleets_rating(tmp_path):
     tables = answered(tmp_path, HEAD + FARM + BY_DOWNTIME + DRIVE, **hill())
     assert group(tables, "drive")["energy_saved_kwh"] == approx(0.4 * 60 * 2000 * 0.25)
     assert "No repair cost is known for generator" in tables["studies"]["finding"].item()
+
+
+def test_a_part_without_measured_loss_is_valued_like_the_others(tmp_path):
+    data, lost = hill(), pl.col("lost_energy_kwh_per_year")
+    known = pl.when(pl.col("component") != "generator").then(lost)
+    data["failure_rates"] = data["failure_rates"].with_columns(known)
+    tables = answered(tmp_path, HEAD + FARM + DRIVE, **data)
+    saved = 0.4 * (800_000 + 200 * 1_050_000 / 2000) / 20
+    assert group(tables, "drive")["energy_saved_kwh"] == approx(saved)
+    assert "not measured for generator" in tables["studies"]["finding"].item()
 
 
 def test_one_group_may_monitor_the_whole_turbine(tmp_path):
