@@ -85,7 +85,7 @@ def _lives_per_batch(farm: Farm, storms: Storms, lives: int) -> int:
     if lives < 1:
         raise ValueError("lives must be at least 1")
     jobs = sum(service_renewals(part, farm.lifetime_years)[:, -1].sum() for part in farm.parts)
-    if jobs > MAX_JOBS_PER_TURBINE:
+    if not jobs <= MAX_JOBS_PER_TURBINE:
         raise ValueError(
             f"components: a turbine would need about {jobs:,.0f} jobs in its life, and the limit "
             f"is {MAX_JOBS_PER_TURBINE:,}. Check that rates and lifetimes are in years."

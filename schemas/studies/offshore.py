@@ -12,6 +12,7 @@ from windledger.schemas.studies.offshore_parts import (
     Chain,
     Component,
     Curve,
+    Hours,
     StormSource,
     Wind,
     at_most_one,
@@ -44,7 +45,7 @@ class SiteKeys(Settings):
     mean_power_kw: Amount | None = None
     wind_height_m: Height | None = None
     calm_share: Annotated[float, Field(ge=0, lt=1)] | None = None
-    wait_hours: NonNegativeFloat | None = None
+    wait_hours: Hours | None = None
     storms: StormSource | None = None
     latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
     longitude: Annotated[float, Field(ge=-180, le=360)] | None = None
@@ -81,16 +82,16 @@ class OffshoreStudy(SiteKeys, StudySettings):
     repair_cost: Amount | None = None
     labour_cost: NonNegativeFloat
     transport_cost_per_km: NonNegativeFloat
-    maintenance_hours: NonNegativeFloat | None = None
+    maintenance_hours: Hours | None = None
     access: AccessLimits = AccessLimits()
     preventive_threshold: PositiveFloat | None = None
     corrective_threshold: PositiveFloat | None = None
 
     cut_out_ms: PositiveFloat = 25.0
     survival_wind_ms: PositiveFloat = 75.0
-    storm_hours: NonNegativeFloat | None = None
+    storm_hours: Hours | None = None
     storm_radius_km: Annotated[float, Field(gt=0, le=1000)] = 100.0
-    disassembly_hours: NonNegativeFloat | None = None
+    disassembly_hours: Hours | None = None
     disassembly_cost: NonNegativeFloat | None = None
 
     sites: Annotated[tuple[SiteKeys, ...], Field(max_length=MOST_SITES)] = ()

@@ -26,6 +26,7 @@ from windledger.schemas.studies.base import (
 )
 
 Efficiency = Annotated[float, Field(gt=0, le=1)]
+Hours = Annotated[float, Field(ge=0, le=100_000)]
 WindSpeed = Annotated[float, Field(ge=0, le=150)]
 
 
@@ -34,7 +35,7 @@ class AccessLimits(Settings):
 
     max_wind_ms: PositiveFloat = 15.0
     max_wave_m: PositiveFloat = 1.5
-    window_hours: NonNegativeFloat = 8.0
+    window_hours: Hours = 8.0
 
 
 class Component(Settings):
@@ -42,7 +43,7 @@ class Component(Settings):
 
     name: Name
     shape: Annotated[float, Field(ge=0.2, le=100)] | None = None
-    scale_years: PositiveFloat | None = None
+    scale_years: Annotated[float, Field(ge=0.001)] | None = None
     lifetime: Observed | None = None
     failure_rate_per_year: Amount | None = None
     reliability: Observed | None = None
@@ -50,11 +51,11 @@ class Component(Settings):
     repair_cost: Amount | None = None
     labour_cost: NonNegativeFloat | None = None
     vessel_cost: NonNegativeFloat | None = None
-    maintenance_hours: NonNegativeFloat | None = None
-    lead_hours: NonNegativeFloat | None = None
+    maintenance_hours: Hours | None = None
+    lead_hours: Hours | None = None
     mttr_h: Amount | None = None
     access: AccessLimits | None = None
-    replace_after_years: PositiveFloat | None = None
+    replace_after_years: Annotated[float, Field(ge=0.001)] | None = None
 
     @property
     def wears(self) -> bool:
@@ -104,7 +105,7 @@ class Chain(Settings):
 class ListedStorm(Settings):
     year: PositiveInt
     peak_wind_ms: WindSpeed
-    duration_h: NonNegativeFloat | None = None
+    duration_h: Hours | None = None
 
 
 class StormRate(Settings):

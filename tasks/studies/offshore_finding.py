@@ -139,5 +139,5 @@ def confidence(spreads: Sequence[Spread], evidence: Evidence) -> str:
     )
     if main.probability_best is not None:
         sentence += f", and {main.decision.choice} is best with probability "
-        sentence += f"{main.probability_best:.2f}"
+        sentence += f"{main.probability_best:.2f} if the assumed inputs are right"
     return f"{sentence}."

@@ -302,6 +302,21 @@ def test_logged_failures_bring_their_own_downtime(run, failures, more, parts):
     assert outcome.tables["offshore_components"]["component"].to_list() == parts
 
 
+@pytest.mark.parametrize("method", ["thresholds", "simulation"])
+def test_a_fitted_lifetime_gives_what_the_same_numbers_give(run, method):
+    data = logged(gearbox=20)
+    fit = {"shape": 3, "scale_years": 8, "log_shape_se": 0.1, "log_scale_se": 0.1, "correlation": 0}
+    data["life_fits"] = data["failure_rates"].tail(1).select("scope", "scope_id", "component")
+    data["life_fits"] = data["life_fits"].with_columns(**fit, status=pl.lit("ok"), replacements=20)
+    keys = {"method": f'"{method}"', "preventive_threshold": 0.06, "corrective_threshold": 0.075}
+    part = '[{{ name = "gearbox", replacement_cost = 1e5, {} }}]'
+    given = run(**keys, components=part.format("shape = 3, scale_years = 8"))
+    fitted = run(data, **keys, components=part.format('lifetime = { scope = "fleet" }'), draws=50)
+    assert result(fitted) == result(given)
+    spread = fitted.tables["study_uncertainty"].filter(measure="maintenance_cost")
+    assert spread["p10"][0] < spread["p90"][0]
+
+
 def test_sites_are_ranked_with_the_chance_of_being_best(run, tracks):
     sites = """[
       { name = "stormy", storms = { scope = "fleet" }, latitude = 20, longitude = 120 },
