@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 
 @dataclass(frozen=True)
@@ -15,13 +15,32 @@ class TrendTest:
     p_value: float
 
 
-def laplace_test(times: ArrayLike, starts: ArrayLike, ends: ArrayLike) -> TrendTest:
+def laplace_test(
+    times: ArrayLike, starts: ArrayLike, ends: ArrayLike, *, allow_for_bursts: bool = False
+) -> TrendTest:
     """Laplace's test for several systems (Kvaløy and Lindqvist 1998), two-sided.
 
     Each failure time comes with the start and end of its own system's observation. Without a
-    trend it is uniform between them, whatever that system's rate.
+    trend it is uniform between them, whatever that system's rate. Real faults come in bursts,
+    which the plain test takes for trends; `allow_for_bursts` scales the score after Lewis and
+    Robinson (1974).
     """
     time, start, end = (np.asarray(values, dtype=float) for values in (times, starts, ends))
     variance = float(((end - start) ** 2).sum()) / 12
     score = float((time - (start + end) / 2).sum()) / math.sqrt(variance) if variance else 0.0
+    if allow_for_bursts and variance:
+        score /= max(1.0, _burstiness((time - start)[end > start] / (end - start)[end > start]))
     return TrendTest(score, math.erfc(abs(score) / math.sqrt(2)))
+
+
+def _burstiness(shares: NDArray[np.float64]) -> float:
+    """The gaps' coefficient of variation: 1 for a Poisson process, and more if failures cluster.
+
+    It is taken from differences of successive gaps, which a smooth trend hardly affects.
+    """
+    gaps = np.diff(np.sort(shares))
+    if len(gaps) < 2:
+        return 1.0
+    if not gaps.any():
+        return math.inf
+    return math.sqrt(float((np.diff(gaps) ** 2).mean()) / 2) / float(gaps.mean())

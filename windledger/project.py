@@ -56,8 +56,8 @@ class Project:
 
         Observed data comes from the project's last run. `file` may be a name in `studies/`.
         """
-        from windledger.tasks.project_file import read_settings
         from windledger.tasks.clock import today_in
+        from windledger.tasks.project_file import read_settings
         from windledger.tasks.studies.run import run_study
         from windledger.warehouse.store import Store
 

@@ -2,14 +2,14 @@
 
 import io
 import sys
-from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 from typing import TextIO
 
 import duckdb
 
 from windledger.cli import text
-from windledger.cli.rows import Row, write_csv, write_json
+from windledger.cli.rows import write_csv, write_json
 from windledger.project import rows_of
 from windledger.schemas.errors import QueryError
 from windledger.warehouse.durable import replacing
@@ -67,11 +67,6 @@ def _save(rows: duckdb.DuckDBPyRelation, format: str, path: Path) -> None:
             _write_text(rows, format, file, to_file=True)
 
 
-def _fetched(rows: duckdb.DuckDBPyRelation) -> Iterator[Row]:
-    while some := rows.fetchmany(10_000):
-        yield from some
-
-
 def _distinct(names: list[str]) -> list[str]:
     """Column names made unique, since a JSON object would drop all but one of the same name."""
     taken: dict[str, None] = {}
@@ -86,14 +81,14 @@ def _write_text(rows: duckdb.DuckDBPyRelation, format: str, out: TextIO, *, to_f
     if format == "csv":
         if isinstance(out, io.TextIOWrapper):
             out.reconfigure(newline="")
-        write_csv(rows.columns, _fetched(rows), out, spreadsheet=to_file)
+        write_csv(rows.columns, rows.iter_rows(), out, spreadsheet=to_file)
     elif format == "json":
-        write_json(_distinct(rows.columns), _fetched(rows), out)
+        write_json(_distinct(rows.columns), rows.iter_rows(), out)
         out.write("\n")
     elif to_file:
         print(text.table(rows.columns, rows.fetchall()), file=out)
     else:
-        shown = rows.fetchmany(_MOST_SHOWN + 1)
+        shown = list(islice(rows.iter_rows(), _MOST_SHOWN + 1))
         print(text.table(rows.columns, shown[:_MOST_SHOWN], text.terminal_width()), file=out)
         if len(shown) > _MOST_SHOWN:
             print(

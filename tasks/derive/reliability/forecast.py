@@ -14,7 +14,7 @@ from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables.lifetimes import FORECAST
 from windledger.tasks.derive.reliability.lifetimes import KEY, group_members
 from windledger.tasks.derive.reliability.trends import aged_exposure
-from windledger.tasks.derive.spans import hours
+from windledger.tasks.derive.spans import hours, known_sum
 from windledger.warehouse.workspace import Workspace
 
 _YEARS = 5
@@ -53,7 +53,25 @@ def derive_forecast(work: Workspace, settings: ProjectSettings) -> None:
                 }
                 for year in range(_YEARS)
             ]
-    work.put(FORECAST, FORECAST.frame(rows))
+    work.put(FORECAST, _with_totals(FORECAST.frame(rows), work.frame("failure_rates")))
+
+
+def _with_totals(rows: pl.DataFrame, rates: pl.DataFrame) -> pl.DataFrame:
+    """A total without a trend of its own still rises with the components that have one."""
+    year = (*KEY[:2], "year_ahead")
+    is_total, expected = pl.col("component") == TOTAL, pl.col("expected_failures")
+    rising = (pl.col("basis") == "trend") & ~is_total
+    extra = ((expected - pl.col("rate_per_year") * pl.col("turbines")) * rising).sum().over(year)
+    follows = is_total & (pl.col("basis") == "constant_rate") & rising.any().over(year)
+    rows = rows.join(rates.select(*KEY, "rate_per_year"), on=KEY, maintain_order="left")
+    return rows.with_columns(
+        pl.when(~follows).then(pl.col("failures_low", "failures_high")),
+        expected_failures=pl.when(follows).then(expected + extra).otherwise(expected),
+        expected_replacements=pl.when(is_total)
+        .then(known_sum("expected_replacements").over(year))
+        .otherwise("expected_replacements"),
+        basis=pl.when(follows).then(pl.lit("trend")).otherwise("basis"),
+    ).drop("rate_per_year")
 
 
 def _failures(rate: Row, trend: Row | None, ages: np.ndarray[Any, Any]) -> list[Row]:

@@ -85,7 +85,7 @@ def derive_trends(work: Workspace, settings: ProjectSettings) -> None:
 def _trend(failures: pl.DataFrame, windows: pl.DataFrame) -> dict[str, object]:
     row: dict[str, object] = {"failures": failures.height}
     if failures.height >= _FEWEST_FAILURES:
-        test = laplace_test(failures["at"], 0, failures["seen_in_all"])
+        test = laplace_test(failures["at"], 0, failures["seen_in_all"], allow_for_bursts=True)
         row |= {"laplace_score": test.score, "p_value": test.p_value}
         ages = failures["age"].to_numpy()
         with suppress(NoFitError):
