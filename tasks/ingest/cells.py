@@ -11,7 +11,7 @@ import polars as pl
 from windledger.schemas.table import Column, real
 from windledger.schemas.tables.inputs import KINDS
 from windledger.tasks.ingest.date_order import date_order
-from windledger.tasks.ingest.decimal_mark import Range, decimal_marks
+from windledger.tasks.ingest.decimal_mark import Range, decimal_marks, shows_points
 from windledger.tasks.ingest.grid import TOO_FEW, TOO_MANY
 from windledger.tasks.ingest.job import ReadJob
 from windledger.tasks.ingest.numbers import is_missing, read_numbers, sentinels
@@ -73,7 +73,8 @@ class Cells:
             for name, binding in plan.bindings
             if self._columns[name].type == "DOUBLE"
         }
-        stated = self._source.decimal
+        sample = (value for position in ranges for value in plan.header.values(int(position), 20))
+        stated = self._source.decimal or ("." if shows_points(sample) else None)
         self.marks = (
             dict.fromkeys(ranges, stated) if stated else decimal_marks(chunks(), ranges, decimal)
         )
@@ -82,7 +83,10 @@ class Cells:
         )
 
     def _time_texts(self, chunks: Chunks) -> Iterator[pl.DataFrame]:
-        for chunk in chunks() if self._times else ():
+        first = self._plan.header.values(self._times[0].positions[0], 20) if self._times else []
+        # The rows of a series are all written by one program.
+        is_iso = self._kind in SERIES_KINDS and first and all(v[:4].isdecimal() for v in first)
+        for chunk in chunks() if self._times and not is_iso else ():
             texts = [time_text([chunk[str(at)] for at in b.positions]) for b in self._times]
             if not any(text.dtype == pl.String for text in texts):
                 return
@@ -101,6 +105,11 @@ class Cells:
         ]
         frames = [self._frame(series, read, carried) for series in self._plan.series]
         is_filler = self._is_filler(chunk, frames[0])
+        if signals := [binding.where for _, binding in self._plan.bindings if binding.where]:
+            # Rows of other signals are to this layout what unread columns are to others.
+            is_other = chunk.select(~pl.any_horizontal(_holds(*where) for where in signals))
+            is_filler = is_other.to_series()
+            frames[0] = frames[0].with_columns(chunk[str(signals[0][0])].alias("signal"))
         if is_filler is not None:
             frames = [frame.filter(~is_filler) for frame in frames]
         records = frames[0] if len(frames) == 1 else pl.concat(frames, how="diagonal_relaxed")
@@ -131,6 +140,8 @@ class Cells:
     def _read(self, name: str, binding: Binding, chunk: pl.DataFrame) -> list[pl.Series]:
         column, missing = self._columns[name], (*self._source.missing, *binding.missing)
         cells = [chunk[str(position)] for position in binding.positions]
+        if binding.where:
+            cells = chunk.select(pl.when(_holds(*binding.where)).then(cells[0].name)).get_columns()
         text, is_bad, extra = cells[0], None, []
         if column.type == "TIMESTAMP":
             text = time_text(cells)
@@ -185,6 +196,10 @@ class Cells:
 
 def _cell(position: int) -> pl.Expr:
     return pl.col(str(position)).cast(pl.String).str.strip_chars().fill_null("")
+
+
+def _holds(position: int, text: str) -> pl.Expr:
+    return _cell(position) == text
 
 
 def _range(column: Column, binding: Binding) -> Range:

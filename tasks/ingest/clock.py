@@ -14,7 +14,7 @@ from windledger.tasks.ingest.vocabulary import word_key
 from windledger.tasks.ingest.zones import RepeatedHour, Zone, zone_named
 
 _ZONE_LABELS = set(map(word_key, ("time zone", "Zeitzone", "fuseau horaire", "zona horaria")))
-_SERIES = ("turbine_id", "site", "height_m", "storm_id")
+_SERIES = ("turbine_id", "site", "height_m", "storm_id", "signal")
 
 
 def _stated_zone(plan: Plan, times: list[str]) -> str | None:

@@ -45,8 +45,6 @@ def date_order(chunks: Iterable[pl.DataFrame], is_series: bool, usual: str | Non
     for chunk in chunks:
         dates = chunk.filter(pl.col("text").str.contains(_NUMERIC_DATE))
         if dates.is_empty():
-            if unclear is None and is_series and chunk["text"].str.contains(r"^\d{4}").any():
-                return None
             continue
         dates = dates.unique("text", maintain_order=True)
         dates = dates.hstack(date_parts(dates["text"])).filter(

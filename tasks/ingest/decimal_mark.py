@@ -1,5 +1,6 @@
 """Deciding from the whole file whether 1.234 is a little over one or over a thousand."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -10,6 +11,7 @@ from windledger.tasks.ingest.numbers import tidied
 from windledger.tasks.ingest.refusal import Refusal
 
 _OTHER = {".": ",", ",": "."}
+_CLEAR_POINT = re.compile(r"(?m)^-?(\d+\.(\d\d?|\d{4,})|0\.\d+)$")
 _EITHER = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
 
 
@@ -53,6 +55,12 @@ class _Evidence:
 
 def _winner(votes: Counter[str]) -> str | None:
     return None if votes["."] == votes[","] else max(_OTHER, key=lambda mark: votes[mark])
+
+
+def shows_points(sample: Iterable[str]) -> bool:
+    """Whether the first rows already settle it, as those of a clean file do."""
+    text = "\n".join(sample)
+    return "," not in text and bool(_CLEAR_POINT.search(text))
 
 
 def decimal_marks(

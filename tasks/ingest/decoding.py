@@ -16,7 +16,6 @@ _MARKS = (
 )
 _CONTROLS = bytes(set(range(32)) - set(b"\t\n\r\f\x1a"))
 _WESTERN = "windledger-cp1252"
-_FIRST_READ = 65_536
 
 
 def _as_western(error: UnicodeError) -> tuple[str, int]:
@@ -51,7 +50,7 @@ def is_utf8(text: bytes) -> bool:
 
 def _pieces(stream: IO[bytes], stated: str | None) -> Iterator[bytes]:
     """The first piece is small, because often only the head is wanted."""
-    piece = stream.read(_FIRST_READ)
+    piece = stream.read(limits.FIRST_BLOCK_BYTES)
     encoding = encoding_of(piece, stated)
     # Bytes that are not UTF-8 are Windows-1252, also where a file mixes the two.
     decoder = codecs.getincrementaldecoder(encoding)(_WESTERN if encoding == "utf-8" else "strict")

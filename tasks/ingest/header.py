@@ -25,9 +25,9 @@ class Header:
     above: list[Row]
     sample: list[Row]
 
-    def values(self, position: int) -> list[str]:
+    def values(self, position: int, most: int | None = None) -> list[str]:
         """The column's filled cells in the sample."""
-        cells = (row.cells[position] for row in self.sample if position < len(row.cells))
+        cells = (row.cells[position] for row in self.sample[:most] if position < len(row.cells))
         return [cell for cell in cells if cell]
 
     def facts(self) -> dict[str, str]:

@@ -13,8 +13,35 @@ _ZONE = re.compile(r"(?i)(?<![a-z])((?:utc|gmt)(?: ?[+-]\d\d?(?::?\d\d)?)?|mez|c
 _HEIGHT = re.compile(r"(?<![\d.])(\d{1,3}(?:\.\d+)?)[ _]?[mM](?:[NSEW]{1,2}|[AB])?(?![a-z/])")
 _AVERAGING = re.compile(r"(?i)(?<!\d)10[ _-]?min(ute)?s?(?![a-z])")
 _FILLERS = frozenset(
-    "avg average mean mittel mittelwert mittlere moy moyen moyenne media medio promedio "
-    "of the at in en de du des del la l d der local lokal".split()
+    [
+        "avg",
+        "average",
+        "mean",
+        "mittel",
+        "mittelwert",
+        "mittlere",
+        "moy",
+        "moyen",
+        "moyenne",
+        "media",
+        "medio",
+        "promedio",
+        "of",
+        "the",
+        "at",
+        "in",
+        "en",
+        "de",
+        "du",
+        "des",
+        "del",
+        "la",
+        "l",
+        "d",
+        "der",
+        "local",
+        "lokal",
+    ]
 )
 _CURRENCIES = frozenset(("eur", "euro", "gbp", "usd", "dkk", "sek", "chf"))
 _STATISTICS = re.compile(r"(?i)min|max|minimum|maximum|std|sd|stdev|stddev|standard deviation")
@@ -34,7 +61,7 @@ class Match:
 
 
 def _words(text: str) -> list[str]:
-    return re.findall(r"[^\W_]+|°|%", folded(text.replace("º", "°")))
+    return re.findall(r"[^\W_]+|°", folded(text.replace("º", "°").replace("%", " percent ")))
 
 
 def _name(words: list[str]) -> str:
@@ -67,7 +94,7 @@ def _readings(text: str) -> list[tuple[str, str | None]]:
     readings: list[tuple[str, str | None]] = []
     for size in range(1, min(_LONGEST_UNIT_WORDS, len(words) - 1) + 1):
         unit = " ".join(words[-size:])
-        if unit_key(unit) in UNIT_KEYS or unit in _CURRENCIES or unit == "%":
+        if unit_key(unit) in UNIT_KEYS or unit in _CURRENCIES:
             readings.append((_name(words[:-size]), unit))
     if len(words) > 1 and words[-1] in ("avg", "mean"):
         readings += _readings(" ".join(words[:-1]))

@@ -2,14 +2,22 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 
 import polars as pl
 
 from windledger.schemas.settings.sources import Source
+from windledger.schemas.table import Table
 from windledger.schemas.tables.inputs import LOG_PERIODS, QUARANTINE
 
 _NO_SOURCE = Source(path="*")
+
+
+@cache
+def no_rows(table: Table) -> pl.DataFrame:
+    """Kept, because making an empty frame takes as long as reading a day's file."""
+    return table.empty()
 
 
 @dataclass(frozen=True)
@@ -46,6 +54,6 @@ class Batch:
     rows: pl.DataFrame
     layout: str
     set_aside: int = 0
-    quarantine: pl.DataFrame = field(default_factory=QUARANTINE.empty)
-    log_periods: pl.DataFrame = field(default_factory=LOG_PERIODS.empty)
+    quarantine: pl.DataFrame = field(default_factory=lambda: no_rows(QUARANTINE))
+    log_periods: pl.DataFrame = field(default_factory=lambda: no_rows(LOG_PERIODS))
     notes: tuple[str, ...] = ()

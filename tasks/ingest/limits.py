@@ -13,5 +13,6 @@ WORKBOOK_BYTES = 1_000_000_000
 WORKBOOK_CELLS = 50_000_000
 
 # The size of a batch: of text, and of a typed table.
+FIRST_BLOCK_BYTES = 65_536
 BLOCK_BYTES = 8_000_000
 BLOCK_CELLS = 1_500_000

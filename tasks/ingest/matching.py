@@ -5,8 +5,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 
+import polars as pl
+
 from windledger.schemas.names import name_key, suggestion
 from windledger.schemas.settings.sources import SourceColumn
+from windledger.tasks.ingest.grid import Grid
 from windledger.tasks.ingest.header import Header
 from windledger.tasks.ingest.headings import Match, match_heading, unit_in
 from windledger.tasks.ingest.job import ReadJob
@@ -15,6 +18,7 @@ from windledger.tasks.ingest.refusal import NoTable, Refusal, column_setting, li
 from windledger.tasks.ingest.synonyms import SYNONYMS
 from windledger.tasks.ingest.units import unit_named, unit_names
 
+_MOST_DISTINCT = 5000
 # Better read without than refused, when it is unclear which column holds them.
 _DISPENSABLE = frozenset(
     (
@@ -38,7 +42,8 @@ class Candidate:
 class Columns:
     """A header seen as a table of one kind. Layouts take from it the columns that they need."""
 
-    def __init__(self, header: Header, job: ReadJob, member: str | None) -> None:
+    def __init__(self, header: Header, job: ReadJob, member: str | None, grid: Grid) -> None:
+        self._grid = grid
         self.header, self._job, self._member = header, job, member
         self.kind, self.source = kind, source = job.kind, job.settings
         self.turbines = job.ratings_kw.keys()
@@ -68,9 +73,22 @@ class Columns:
 
     def under(self, header: Header) -> "Columns":
         """The same table under other headings."""
-        columns = Columns(header, self._job, self._member)
+        columns = Columns(header, self._job, self._member, self._grid)
         columns.notes = self.notes
         return columns
+
+    def distinct(self, *positions: int) -> list[tuple[str, ...]]:
+        """The different cells of these columns in the whole table, which this reads."""
+        header, found = self.header, dict[tuple[str, ...], None]()
+        cells = [
+            pl.col(str(at)).cast(pl.String).str.strip_chars().fill_null("") for at in positions
+        ]
+        for chunk in self._grid.chunks(
+            header.first_line, len(header.names), sorted(set(positions))
+        ):
+            rows = chunk.select(cell.alias(f"cell {i}") for i, cell in enumerate(cells))
+            found |= dict.fromkeys(rows.unique(maintain_order=True).head(_MOST_DISTINCT).rows())
+        return list(found)
 
     def has(self, field: str) -> bool:
         return field in self.mapped or field in self.found

@@ -1,5 +1,7 @@
 """Reading numbers and durations as people write them."""
 
+import math
+import re
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 
@@ -16,6 +18,7 @@ _SENTINELS = (
 )
 _NO_WIND_SO_STRONG = 98.9
 _AMOUNT = r"^(?:[€$£] ?)?(?<number>[-+]?(?:[\d.,]*\d[.,]?(?:[eE][-+]?\d+)?|(?i:inf(?:inity)?))) ?(?<unit>.*)$"
+_NUMBER = re.compile(r"-?\d+([.,]\d+)?")
 _CURRENCY = ("€", "$", "£", "eur", "gbp", "usd")
 _CLOCK = (
     r"^(?:(?<d>\d+)(?: ?days?,? | ?d |[.:]))??(?<h>\d+):(?<m>[0-5]\d)(?::(?<s>[0-5]\d(?:\.\d+)?))?$"
@@ -79,6 +82,17 @@ def _clock_hours(text: pl.Series, unit: Unit | None) -> pl.Series:
     return frame.select(pl.coalesce(hours(_CLOCK), hours(_SPELLED), counted)).to_series()
 
 
+def _without(values: pl.Series, no_values: list[float]) -> pl.Series:
+    """With null for NaN and sentinels. Most columns' range shows at once that they have none."""
+    low, high, total = values.min(), values.max(), values.sum()
+    if not isinstance(low, float) or not isinstance(high, float):
+        return values
+    within = [value for value in no_values if low <= value <= high]
+    if not within and not math.isnan(total):
+        return values
+    return values.set((values.is_nan() | values.is_in(within)).fill_null(False), None)
+
+
 def _converted(values: pl.Series, unit: Unit | None) -> pl.Series:
     if unit is None or (unit.factor, unit.offset) == (1, 0):
         return values
@@ -105,12 +119,8 @@ def read_numbers(
             own_unit = own_unit.fill_null(_clock_hours(raw, unit))
         absent = pl.select(is_missing(pl.lit(raw), missing)).to_series()
         is_bad = values.is_null() & own_unit.is_null() & ~absent
-    stated = pl.Series([word.replace(",", ".") for word in missing], dtype=pl.String)
-    nothing = [*no_values, *stated.cast(pl.Float64, strict=False).drop_nulls()]
-    is_nothing = values.is_nan() | values.is_in(nothing)
-    if is_nothing.any():
-        values = values.set(is_nothing.fill_null(False), None)
-    values = _converted(values, unit)
+    stated = [float(word.replace(",", ".")) for word in missing if _NUMBER.fullmatch(word)]
+    values = _converted(_without(values, [*no_values, *stated]), unit)
     values = values if own_unit is None else values.fill_null(own_unit)
     return values, (is_bad if is_bad is not None and is_bad.any() else None)
 

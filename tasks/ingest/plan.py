@@ -14,7 +14,8 @@ Constant = str | float | datetime | None
 class Binding:
     """The file's column for one of ours; several for a time in parts, or for aliases.
 
-    `unit` is None if nothing states one. `is_confirmed` means that the user did.
+    `unit` is None if nothing states one. `is_confirmed` means that the user did. With `where`, a
+    position and a text, it holds only in the rows that have this text there.
     """
 
     positions: tuple[int, ...]
@@ -22,6 +23,7 @@ class Binding:
     unit: Unit | None = None
     is_confirmed: bool = False
     missing: tuple[str, ...] = ()
+    where: tuple[int, str] | None = None
 
 
 @dataclass
@@ -63,4 +65,5 @@ class Plan:
     def positions(self) -> list[int]:
         """The columns to read. The first always is, because it marks comments and totals."""
         bound = {position for _, binding in self.bindings for position in binding.positions}
+        bound |= {binding.where[0] for _, binding in self.bindings if binding.where}
         return sorted({0, *bound, *(at for _, at in self.rules if at is not None)})

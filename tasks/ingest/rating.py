@@ -13,7 +13,7 @@ from windledger.tasks.ingest.refusal import Refusal, column_setting
 _HIGHEST = 1.3
 _MEGAWATTS = (0.00005, 0.0013)
 _ENERGY_OR_PERCENT = 0.18
-_BREEZE_MS, _STRONG_MS = (6, 22), (11, 22)
+_BREEZE_MS, _STRONG_MS = (5, 22), (11, 22)
 
 
 class RatingCheck:
@@ -50,6 +50,7 @@ class RatingCheck:
             "on": is_on.sum(),
             "over": is_over.sum(),
             "distinct_over": pl.col("power").filter(is_over).n_unique(),
+            "winds": pl.col("wind").count(),
             "breezy": breeze.sum(),
             "breezy_on": (breeze & is_on).sum(),
             "strong_on": (pl.col("wind").is_between(*_STRONG_MS) & is_on).sum(),
@@ -95,9 +96,8 @@ class RatingCheck:
         if self._power.is_confirmed:
             return None
         follows_wind = turbine["breezy_on"] >= max(3, turbine["breezy"] / 2)
-        if top <= _MEGAWATTS[1] and (
-            follows_wind or (turbine["rating"] and on >= 12 and top > 0.0005)
-        ):
+        looks_rated = turbine["rating"] and not turbine["winds"] and on >= 12 and top > 0.0005
+        if top <= _MEGAWATTS[1] and (follows_wind or looks_rated):
             return "MW" if is_kw else "kW"
         if turbine["rating"] and turbine["strong_on"] >= 36 and top_of_all < _ENERGY_OR_PERCENT:
             return "kWh" if is_kw else "kW"

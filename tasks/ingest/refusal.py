@@ -4,7 +4,7 @@ import json
 import re
 
 
-class Refusal(Exception):  # noqa: N818
+class Refusal(Exception):
     """Raised anywhere in a reader; `read_file` adds the file's name.
 
     `settings` are lines of TOML for the file's source entry.

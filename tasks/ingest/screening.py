@@ -57,9 +57,10 @@ class Screen:
             at = text.is_not_null().arg_true()
             found.append(_faults(at, None, _WHOLE_ROW, text.gather(at)))
         broken = broken_rules(self._table, rows)
+        blamed = set(broken["column_name"].unique()) if broken.height else set()
         for name in self._table.names:
             is_faulty = fault(name) in records.columns
-            if not is_faulty and name not in broken["column_name"]:
+            if not is_faulty and name not in blamed:
                 continue
             cells = records[raw(name)] if raw(name) in records.columns else rows[name]
             if is_faulty:

@@ -27,18 +27,16 @@ def _base(gaps: Seconds, longest: float) -> float:
     gaps = gaps[:: len(gaps) // 5000 + 1]
     if len(gaps) == 0 or gaps.min() > longest:
         return np.nan
-    values, counts = np.unique(gaps, return_counts=True)
-    commonest = float(values[counts.argmax()])
-    for step in _USUAL_STEPS:
-        if step <= longest and _fits(gaps, step).mean() >= 0.9:
-            # An unusual step, such as 7 minutes, is itself a multiple of a usual one.
-            is_own = counts.max() >= max(_RUN, len(gaps) / 2) and commonest > step * (1 + _JITTER)
-            if is_own and commonest <= longest and _fits(gaps, commonest).mean() >= 0.9:
-                return commonest
-            return (
-                float(step) if step * 20 > np.median(gaps) or step >= 60 else float(np.median(gaps))
-            )
-    return float(np.median(gaps))
+    # Enough rows can also show an unusual step, such as 7 minutes.
+    shortest, middle = float(np.quantile(gaps, 0.02, method="lower")), float(np.median(gaps))
+    is_unusual = all(abs(shortest - step) > _JITTER * step for step in _USUAL_STEPS)
+    own = [shortest] if is_unusual and len(gaps) >= _RUN else []
+    for step in sorted((*_USUAL_STEPS, *own), reverse=True):
+        # Any gap is a whole number of seconds, so a short step must also be near the gaps.
+        is_near = step >= 60 or step * 20 > middle
+        if step <= longest and is_near and _fits(gaps, step).mean() >= 0.9:
+            return float(step)
+    return middle if middle <= longest else np.nan
 
 
 def _local(gaps: Seconds, base: float, longest: float) -> Seconds:

@@ -14,7 +14,7 @@ from windledger.tasks.ingest.clock import Clock
 from windledger.tasks.ingest.grid import Grid
 from windledger.tasks.ingest.header import candidates
 from windledger.tasks.ingest.headings import match_heading
-from windledger.tasks.ingest.job import Batch, ReadJob
+from windledger.tasks.ingest.job import Batch, ReadJob, no_rows
 from windledger.tasks.ingest.layouts import plan_for
 from windledger.tasks.ingest.matching import Columns
 from windledger.tasks.ingest.measurements import Measurements
@@ -39,7 +39,7 @@ def find_plan(job: ReadJob, grid: Grid, member: str | None) -> Plan:
     refusals = []
     for header in candidates(grid.head, is_heading, job.settings.header_line):
         try:
-            return plan_for(Columns(header, job, member))
+            return plan_for(Columns(header, job, member, grid))
         except NoTable as refusal:
             refusals.append(refusal)
     raise refusals[0]
@@ -95,7 +95,7 @@ class TableReader:
         if measurements:
             measurements.verdict()
         notes = (*plan.notes, *screen.verdict())
-        last = Batch(KINDS[job.kind].empty(), plan.layout, notes=notes)
+        last = Batch(no_rows(KINDS[job.kind]), plan.layout, notes=notes)
         if coverage:
             last = replace(last, log_periods=coverage.periods(self.member))
         if not screen.rows_read and last.log_periods.is_empty():

@@ -32,7 +32,7 @@ class TextGrid:
         self._opener, self._encoding, self._may_be_cut = opener, encoding, may_be_cut
         text = b""
         with opener() as stream:
-            start = stream.read(65_536)
+            start = stream.read(limits.FIRST_BLOCK_BYTES)
         with opener() as stream:
             for block in blocks(stream, encoding):
                 text += block
@@ -90,7 +90,9 @@ class TextGrid:
             skeleton = re.sub(rb'"[^"\n]*"', b"", skeleton.replace(b'""', b""))
         skeleton = skeleton.rstrip(b"\n") + b"\n"
         count = skeleton.count(b"\n")
-        if skeleton != (delimiter * (width - 1) + b"\n") * count or _has_other_lines(block, count):
+        if skeleton != (delimiter * (width - 1) + b"\n") * count or _ends_in_one_field(
+            block, delimiter
+        ):
             return None
         try:
             frame = pl.read_csv(
@@ -137,9 +139,9 @@ class TextGrid:
         )
 
 
-def _has_other_lines(block: bytes, count: int) -> bool:
-    """A last line without a delimiter leaves no trace in the skeleton."""
-    return block.count(b"\n", 0, len(block.rstrip(b"\n"))) + 1 != count
+def _ends_in_one_field(block: bytes, delimiter: bytes) -> bool:
+    """In the skeleton, such a line looks like the empty lines that may end a file."""
+    return bool(block[block.rfind(delimiter) + 1 :].partition(b"\n")[2].strip(b"\n"))
 
 
 def _open_quote(block: bytes) -> bool:

@@ -50,7 +50,11 @@ _SPEED = _units(
     (Unit("ft/s", 0.3048), "fps"),
 )
 _ANGLE = _units(
-    (Unit("°"), "º, deg, degree, degrees, degT, deg N, deg N true, Grad, degrés, grados, °N, °E"),
+    (
+        Unit("°"),
+        "º, deg, degree, degrees, degT, deg N, deg N true, Grad, degrés, grados, °N, °E, "
+        "degrees north, degrees east",
+    ),
     (Unit("rad", 57.29577951308232), "radians"),
 )
 _TEMPERATURE = _units(

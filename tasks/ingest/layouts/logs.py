@@ -36,7 +36,9 @@ def _mostly(columns: Columns, candidate: Candidate, test: Callable[[str], object
 def _reassign(columns: Columns) -> None:
     """Go by the values where a heading such as "Status", "Type" or "Category" says little."""
     for field in ("kind", "category"):
-        for candidate in [c for c in columns.found.get(field, ()) if c.match.rank > 1]:
+        for candidate in [
+            c for c in columns.found.get(field, ()) if c.match.rank > 1 or field == "category"
+        ]:
             if _mostly(columns, candidate, lambda text: kind_named(text) or category_named(text)):
                 continue
             if _mostly(columns, candidate, is_paperwork):

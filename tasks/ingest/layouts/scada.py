@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from windledger.schemas.names import name_key
-from windledger.tasks.ingest.headings import Match, match_heading, unit_in
+from windledger.tasks.ingest.headings import Match, height_in, match_heading, unit_in
 from windledger.tasks.ingest.matching import Candidate, Columns
 from windledger.tasks.ingest.plan import Plan, Series
 from windledger.tasks.ingest.refusal import Refusal, listed
@@ -12,6 +13,8 @@ from windledger.tasks.ingest.time_columns import time_binding
 
 SIGNALS = ("power_kw", "wind_speed_ms", "wind_direction_deg", "temperature_c", "pitch_deg")
 _MAIN = SIGNALS[:2]
+_LABEL_HEADINGS = ("signal", "signal name", "tag", "variable", "parameter", "channel", "Messgröße")
+_VALUE_HEADINGS = ("value", "Wert", "valeur", "valor")
 _SEPARATOR = re.compile(r"[\s_.:|/\\-]+")
 _BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]")
 _STATISTIC = re.compile(r"(?i)(?<![a-z])(min|max|std|sd|dev|limit|setpoint|reactive)(?![a-z])")
@@ -33,6 +36,34 @@ def plain(columns: Columns) -> Plan:
     return Plan("SCADA table", columns.header, [series])
 
 
+def by_signal(columns: Columns) -> Plan | None:
+    """A row for each turbine, time and signal. The store joins the rows of one interval."""
+    label, value, unit = (
+        next((at for name in names if (at := columns.find(name)) is not None), None)
+        for names in (_LABEL_HEADINGS, _VALUE_HEADINGS, ("unit", "units", "Einheit"))
+    )
+    if label is None or value is None or any(map(columns.has, _MAIN)):
+        return None
+    # Here "unit" is no turbine, and "tag" no German day.
+    for field in ("turbine_id", "date"):
+        columns.found[field] = [
+            c for c in columns.found.get(field, ()) if c.position not in (label, unit)
+        ]
+    series = _timed(columns)
+    rivals: dict[str, list[Candidate]] = {}
+    for cells in columns.distinct(label, label if unit is None else unit):
+        match = match_heading("scada", cells[0], "" if unit is None else cells[1])
+        if match and match.field in SIGNALS:
+            rivals.setdefault(match.field, []).append(Candidate(value, cells[0], match))
+    for field, among in rivals.items():
+        if binding := columns.one(field, among):
+            series.bindings[field] = replace(binding, where=(label, binding.name))
+    columns.require(series, *_MAIN)
+    columns.name(series, "turbine_id", columns.source.turbine)
+    columns.require(series, "turbine_id", setting='turbine = "<its name>"')
+    return Plan("SCADA table, a row for each signal", columns.header, [series])
+
+
 def _splits(heading: str) -> Iterator[tuple[str, str]]:
     """(turbine, signal) for every way to take the heading apart."""
     for found in _BRACKETS.finditer(heading):
@@ -48,7 +79,8 @@ def _splits(heading: str) -> Iterator[tuple[str, str]]:
 def _is_turbine(columns: Columns, name: str) -> bool:
     if name_key(name) in columns.turbines:
         return True
-    return bool(re.search(r"\d", name)) and not _STATISTIC.search(name)
+    is_measurement = _STATISTIC.search(name) or height_in(name) or match_heading("weather", name)
+    return bool(re.search(r"\d[A-Za-z]?$", name)) and not is_measurement
 
 
 def _turbine_and_signal(columns: Columns, position: int) -> tuple[str, Match] | None:
@@ -94,9 +126,15 @@ def wide(columns: Columns) -> Plan | None:
             candidate = Candidate(position, columns.header.names[position], match)
             by_turbine.setdefault(turbine, {}).setdefault(match.field, []).append(candidate)
     by_turbine = {name: found for name, found in by_turbine.items() if found.keys() & set(_MAIN)}
-    if any(c.position not in doubtful for s in _MAIN for c in columns.found.get(s, ())):
-        # A signal without a turbine is the farm's total only if the others are clearly turbines.
-        by_turbine = by_turbine if len(by_turbine) > 1 and not columns.fact("turbine_id") else {}
+    if unowned := {
+        s for s in _MAIN for c in columns.found.get(s, ()) if c.position not in doubtful
+    }:
+        # A signal without a turbine is the farm's only if the others are clearly turbines.
+        are_listed = all(name_key(name) in columns.turbines for name in by_turbine)
+        have_power = all("power_kw" in found for found in by_turbine.values())
+        if len(by_turbine) < 2 or not (are_listed or have_power) or columns.fact("turbine_id"):
+            return None
+        columns.notes.append(f"The {' and '.join(sorted(unowned))} of no one turbine is not read.")
     elif not by_turbine:
         _refuse_bare_turbines(columns)
     if not by_turbine:
