@@ -17,7 +17,7 @@ from windledger.schemas.table import Table
 from windledger.tasks.clock import utc_now
 from windledger.tasks.derive.reliability.component_map import read_component_map
 from windledger.tasks.project_file import read_settings
-from windledger.warehouse.manifest import Blob, Manifest, RunRecord, RunStatus
+from windledger.warehouse.manifest import Blob, RunRecord, RunStatus
 from windledger.warehouse.paths import ProjectPaths
 from windledger.warehouse.snapshot import Snapshot
 from windledger.warehouse.store import Store

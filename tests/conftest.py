@@ -1,6 +1,12 @@
 import os
+import shutil
 
+import pytest
+from filelock import FileLock
 from hypothesis import HealthCheck, settings
+
+from support import EXAMPLES, NO_REAL_DATA, REAL_DATA, command
+from windledger import Project
 
 # Before anything can import Prefect.
 os.environ["DO_NOT_TRACK"] = "1"
@@ -18,3 +24,35 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def _made_once(name, tmp_path_factory, make):
+    """A project that all test processes share. The first to need it makes it."""
+    base = tmp_path_factory.getbasetemp()
+    shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+    with FileLock(shared / f"{name}.lock"):
+        if not (shared / name / "warehouse.duckdb").exists():
+            outcome = make(shared / name)
+            assert outcome.code == 0, outcome.err
+    return Project(shared / name)
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """The demo after its first run. Tests only read it."""
+    return _made_once("demo", tmp_path_factory, lambda folder: command("demo", "--project", folder))
+
+
+@pytest.fixture(scope="session")
+def kelmarsh(tmp_path_factory):
+    """The Kelmarsh example after its first run on the real files. Tests only read it."""
+    if not REAL_DATA.is_dir():
+        pytest.skip(NO_REAL_DATA)
+
+    def make(folder):
+        made = shutil.ignore_patterns("inbox", "store", "*.duckdb")
+        shutil.copytree(EXAMPLES / "kelmarsh", folder, ignore=made)
+        (folder / "inbox").symlink_to(REAL_DATA / "kelmarsh")
+        return command("run", "--project", folder)
+
+    return _made_once("kelmarsh", tmp_path_factory, make)

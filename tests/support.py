@@ -20,9 +20,8 @@ ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = ROOT / "examples"
 REAL_DATA = Path(os.environ.get("WINDLEDGER_TEST_DATA", ROOT.parent / "shared" / "data"))
 
-needs_real_data = pytest.mark.skipif(
-    not REAL_DATA.is_dir(), reason="no public data sets: point WINDLEDGER_TEST_DATA at them"
-)
+NO_REAL_DATA = "no public data sets: point WINDLEDGER_TEST_DATA at them"
+needs_real_data = pytest.mark.skipif(not REAL_DATA.is_dir(), reason=NO_REAL_DATA)
 
 
 def write_files(folder, files):
