@@ -19,6 +19,11 @@ def money(value: float, currency: str) -> str:
     return f"{number(value)} {currency}"
 
 
+def probability(share: float) -> str:
+    """A share of draws. A few hundred draws cannot show that anything is certain."""
+    return "above 0.99" if share > 0.99 else "below 0.01" if share < 0.01 else f"{share:.2f}"
+
+
 def counted(count: float, noun: str) -> str:
     return f"{count:,.0f} {noun}{'s' * (round(count) != 1)}"
 

@@ -123,8 +123,11 @@ def _record(data: Observations, source: Observed, component: str) -> _Record:
     component = component_named(component)
     record = _own_record(data, source, component)
     if source.prior:
-        prior = _own_record(data, Observed(scope="benchmark", id=source.prior.id), component)
-        return _with_prior(record, prior, source.prior.turbine_years)
+        benchmark = Observed(scope="benchmark", id=source.prior.id)
+        if component in rates_of(data, benchmark):
+            prior = _own_record(data, benchmark, component)
+            return _with_prior(record, prior, source.prior.turbine_years)
+        record = replace(record, detail=f"{record.detail}; no prior, as {benchmark} omits it")
     if record.failures < (source.min_failures or 0):
         raise TooThinError(f"{record.detail}, fewer than min_failures")
     if source.min_failures is None and not rates_of(data, source)[TOTAL]["failures"]:
