@@ -1,0 +1,42 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python -c constraints.txt
+
+.PHONY: demo install test lint benchmark tables constraints
+
+demo: install
+	$(BIN)/windledger demo
+
+install: $(VENV)/.installed
+
+# Tests that share a Prefect server are grouped, so that one process starts it.
+test: $(VENV)/.installed-tools
+	$(BIN)/pytest -n 2 --dist loadgroup
+
+lint: $(VENV)/.installed-tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+benchmark: $(VENV)/.installed-tools
+	$(BIN)/python -m benchmarks $(ONLY)
+
+tables: install
+	$(BIN)/python docs/write_tables.py
+
+constraints: $(BIN)/uv
+	$(BIN)/uv pip compile --quiet --upgrade --no-header --no-annotate --python $(BIN)/python \
+		pyproject.toml --all-extras --group test --group lint -o constraints.txt
+
+$(BIN)/uv:
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet -c constraints.txt uv
+
+$(VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/uv
+	$(INSTALL) -e .
+	@touch $@
+
+$(VENV)/.installed-tools: pyproject.toml constraints.txt | $(BIN)/uv
+	$(INSTALL) -e '.[dask]' --group test --group lint
+	@touch $@
