@@ -8,7 +8,8 @@
 The calculations are also there as plain functions, in `windledger.models`.
 """
 
+from windledger import models
 from windledger.project import Project
 from windledger.schemas.errors import WindledgerError
 
-__all__ = ["Project", "WindledgerError"]
+__all__ = ["Project", "WindledgerError", "models"]

@@ -1,0 +1,79 @@
+from . import repowering, topology
+from .cms import (
+    MonitoredGroup,
+    MonitoringEffect,
+    break_even_reduction,
+    downtime_energy_kwh,
+    monitoring_budget,
+    monitoring_loan,
+)
+from .finance import annuity, cumulative_npv, irr, lcoe, npv, payback_year, present_value
+from .lifetimes import NoFitError, WeibullFit, expected_replacements, fit_weibull, kaplan_meier
+from .offshore_power import PowerChain, chain_power_kw
+from .offshore_thresholds import threshold_life
+from .power_curve import expected_power, power_at
+from .rates import poisson_interval, rate_ratio_interval
+from .repowering import failure_chance, optimise_repowering, repowering_performance
+from .sizing import SizingCase, TurbineCosts, farm_sizes, turbine_availability
+from .sizing_impact import failure_impacts
+from .topology_conditions import Conditions, CubicCurve, PointCurve, demand_levels, demand_series
+from .topology_front import pareto_front
+from .topology_search import cheapest_design, most_available_design
+from .topology_space import design_space, evaluate_design, supply_exceedance
+from .trends import laplace_test
+from .wind import air_density, fit_wind_weibull, log_law_factor, shear_exponent, vector_mean_deg
+
+__all__ = [
+    "Conditions",
+    "CubicCurve",
+    "MonitoredGroup",
+    "MonitoringEffect",
+    "NoFitError",
+    "PointCurve",
+    "PowerChain",
+    "SizingCase",
+    "TurbineCosts",
+    "WeibullFit",
+    "air_density",
+    "annuity",
+    "break_even_reduction",
+    "chain_power_kw",
+    "cheapest_design",
+    "cumulative_npv",
+    "demand_levels",
+    "demand_series",
+    "design_space",
+    "downtime_energy_kwh",
+    "evaluate_design",
+    "expected_power",
+    "expected_replacements",
+    "failure_chance",
+    "failure_impacts",
+    "farm_sizes",
+    "fit_weibull",
+    "fit_wind_weibull",
+    "irr",
+    "kaplan_meier",
+    "laplace_test",
+    "lcoe",
+    "log_law_factor",
+    "monitoring_budget",
+    "monitoring_loan",
+    "most_available_design",
+    "npv",
+    "optimise_repowering",
+    "pareto_front",
+    "payback_year",
+    "poisson_interval",
+    "power_at",
+    "present_value",
+    "rate_ratio_interval",
+    "repowering",
+    "repowering_performance",
+    "shear_exponent",
+    "supply_exceedance",
+    "threshold_life",
+    "topology",
+    "turbine_availability",
+    "vector_mean_deg",
+]
