@@ -9,7 +9,7 @@ from windledger.schemas.studies.cms import CmsSettings
 from windledger.tasks.studies.cms_inputs import Basis
 from windledger.tasks.studies.evidence import Evidence
 from windledger.tasks.studies.kind import Spread
-from windledger.tasks.wording import listed, money, number, spoken
+from windledger.tasks.wording import listed, money, number, probability, spoken
 
 Row = dict[str, Any]
 
@@ -125,8 +125,7 @@ def coverage_gaps(coverage: Sequence[Row], source: Observed) -> tuple[list[str],
 
 
 def confidence(spreads: Sequence[Spread], evidence: Evidence) -> str:
-    pays = spreads[0].choices.get(INSTALL, 0.0)
-    chance = "above 0.99" if pays > 0.99 else "below 0.01" if pays < 0.01 else f"{pays:.2f}"
+    chance = probability(spreads[0].choices.get(INSTALL, 0.0))
     low, _, high = (money(npv, evidence.currency) for npv in spreads[0].deciles["npv"])
     return (
         f"If the assumed inputs hold, monitoring pays with probability {chance}, and its net "

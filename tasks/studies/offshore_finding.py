@@ -8,7 +8,7 @@ from windledger.schemas.studies.offshore import UNNAMED
 from windledger.tasks.studies.evidence import Evidence
 from windledger.tasks.studies.kind import Spread
 from windledger.tasks.studies.offshore_site import Site
-from windledger.tasks.wording import counted, listed, money, number, spoken
+from windledger.tasks.wording import counted, listed, money, number, probability, spoken
 
 
 def finding(sites: Sequence[Site], best_first: Sequence[Site], currency: str) -> str:
@@ -139,5 +139,5 @@ def confidence(spreads: Sequence[Spread], evidence: Evidence) -> str:
     )
     if main.probability_best is not None:
         sentence += f", and {main.decision.choice} is best with probability "
-        sentence += f"{main.probability_best:.2f} if the assumed inputs are right"
+        sentence += f"{probability(main.probability_best)} if the assumed inputs are right"
     return f"{sentence}."

@@ -11,7 +11,7 @@ from windledger.models.repowering import Plan, Search, Strategy, System
 from windledger.tasks.studies.evidence import Evidence
 from windledger.tasks.studies.kind import Spread
 from windledger.tasks.studies.repowering_tables import Solved, planned_age
-from windledger.tasks.wording import counted, listed, money, number, spoken
+from windledger.tasks.wording import counted, listed, money, number, probability, spoken
 
 NO_PLAN = "no feasible plan"
 
@@ -171,13 +171,12 @@ def _due(due: pl.DataFrame) -> str:
 def confidence(spreads: Sequence[Spread], evidence: Evidence) -> str:
     spread = spreads[0]
     if spread.decision.choice == NO_PLAN:
-        feasible = 1 - spread.choices.get(NO_PLAN, 0)
-        return (
-            f"Allowing for the data's uncertainty, a plan exists with probability {feasible:.2f}."
-        )
-    sentences = [f"This is the best choice with probability {spread.probability_best:.2f}."]
+        feasible = probability(1 - spread.choices.get(NO_PLAN, 0))
+        return f"Allowing for the data's uncertainty, a plan exists with probability {feasible}."
+    best = probability(spread.probability_best or 0.0)
+    sentences = [f"This is the best choice with probability {best}."]
     if infeasible := spread.choices.get(NO_PLAN):
-        sentences.append(f"With probability {infeasible:.2f} no plan meets the limits.")
+        sentences.append(f"With probability {probability(infeasible)} no plan meets the limits.")
     if spread.decision.measures["repower_age_years"] is not None:
         sentences.append(_window(spread, evidence))
     return " ".join(filter(None, sentences))

@@ -12,7 +12,7 @@ from windledger.schemas.studies.sizing import MOST_TURBINES, SizingSettings
 from windledger.tasks.studies.evidence import Evidence
 from windledger.tasks.studies.kind import Spread
 from windledger.tasks.studies.sizing_inputs import OTHER_STOPS
-from windledger.tasks.wording import counted, listed, money, number, spoken
+from windledger.tasks.wording import counted, listed, money, number, probability, spoken
 
 Row = dict[str, Any]
 
@@ -101,26 +101,22 @@ def remarks(settings: SizingSettings, case: SizingCase, impacts: Sequence[Row]) 
         yield "Failure impact ends at the turbine, because no downtime is known by component."
 
 
-def _chance(share: float) -> str:
-    return "above 0.99" if share > 0.99 else "below 0.01" if share < 0.01 else f"{share:.2f}"
-
-
 def confidence(spreads: Sequence[Spread], _: Evidence) -> str:
     spread = spreads[0]
     choice, best = spread.decision.choice, spread.probability_best or 0.0
     if choice == INFEASIBLE:
-        return f"Some allowed size is feasible with probability {_chance(1 - best)}."
+        return f"Some allowed size is feasible with probability {probability(1 - best)}."
     sentence = (
         f"If the yield and the assumed inputs hold, {choice} is the best choice with probability "
-        f"{_chance(best)}"
+        f"{probability(best)}"
     )
     rival = next((c for c in spread.choices if c not in (choice, INFEASIBLE)), None)
     if rival and spread.choices[rival] >= 0.01:
-        sentence += f", and {rival} with {_chance(spread.choices[rival])}"
+        sentence += f", and {rival} with {probability(spread.choices[rival])}"
     margins = spread.values[MARGIN]
     short = sum(margin < 0 for margin in margins) / len(margins)
     if short >= 0.01:
         sentence += (
-            f"; the advised farm falls short of the demand with probability {_chance(short)}"
+            f"; the advised farm falls short of the demand with probability {probability(short)}"
         )
     return f"{sentence}."

@@ -23,7 +23,7 @@ from windledger.tasks.studies import topology_wording as wording
 from windledger.tasks.studies.evidence import Evidence
 from windledger.tasks.studies.kind import Answer, Decision, Spread, StudyKind
 from windledger.tasks.studies.topology_problem import Problem, problem_of
-from windledger.tasks.wording import listed, money
+from windledger.tasks.wording import listed, money, probability
 
 _NO_DESIGN = "no design meets the limits"
 _MEETS, _MISSES = "the given design meets the limits", "the given design misses the limits"
@@ -173,21 +173,21 @@ def _details(
 
 def confidence(spreads: Sequence[Spread], evidence: Evidence) -> str:
     spread = spreads[0]
-    choice, chance = spread.decision.choice, spread.probability_best
+    choice, chance = spread.decision.choice, probability(spread.probability_best or 0.0)
     if choice == _NO_DESIGN:
-        return f"Given the uncertainty in the data, that holds with probability {chance:.2f}."
+        return f"Given the uncertainty in the data, that holds with probability {chance}."
     low, _, high = spread.deciles.get("recommended_availability") or spread.deciles["availability"]
     p10, p90 = wording.percent(low), wording.percent(high)
     between = f"at {p10}" if p10 == p90 else f"between {p10} and {p90} (P10 to P90)"
     if choice is None:
         return f"Its availability lies {between}."
     if choice in (_MEETS, _MISSES):
-        meets = spread.choices.get(_MEETS, 0.0)
-        return f"It meets the limits with probability {meets:.2f}; its availability lies {between}."
-    holds = spread.values[_HOLDS]
+        meets = probability(spread.choices.get(_MEETS, 0.0))
+        return f"It meets the limits with probability {meets}; its availability lies {between}."
+    holds = probability(sum(spread.values[_HOLDS]) / len(spread.values[_HOLDS]))
     return (
-        f"It is the best choice with probability {chance:.2f} and meets the limits with "
-        f"probability {sum(holds) / len(holds):.2f}; its availability lies {between}."
+        f"It is the best choice with probability {chance} and meets the limits with "
+        f"probability {holds}; its availability lies {between}."
     )
 
 
