@@ -10,7 +10,6 @@ from .cms import (
 from .finance import annuity, cumulative_npv, irr, lcoe, npv, payback_year, present_value
 from .lifetimes import NoFitError, WeibullFit, expected_replacements, fit_weibull, kaplan_meier
 from .offshore_power import PowerChain, chain_power_kw
-from .offshore_thresholds import threshold_life
 from .power_curve import expected_power, power_at
 from .rates import poisson_interval, rate_ratio_interval
 from .repowering import failure_chance, optimise_repowering, repowering_performance
@@ -72,7 +71,6 @@ __all__ = [
     "repowering_performance",
     "shear_exponent",
     "supply_exceedance",
-    "threshold_life",
     "topology",
     "turbine_availability",
     "vector_mean_deg",

@@ -175,9 +175,10 @@ class Evidence:
             observed_reliability.rate(data, at, TOTAL)
             return Estimate(sorted(observed_reliability.rates_of(data, at).keys() - {TOTAL}), 0, "")
 
+        none: Estimate[list[str]] = Estimate([], 0, "")
         found = self.data.once(
             ("components", repr(source)),
-            lambda: _resolved(self.data, key, source, read, lambda _: Estimate([], 0, "")),
+            lambda: _resolved(self.data, key, source, read, lambda _: none),
         )
         return list(found.estimate.value)
 

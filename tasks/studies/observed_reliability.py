@@ -141,15 +141,16 @@ def rate(data: Observations, source: Observed, component: str) -> Estimate[float
     return Estimate(value, value, record.detail, record.drawn_rate, None, record.prior_share)
 
 
-def _known(value: float | None, what: str, source: Observed) -> float:
+def _known(value: float | None, what: str, source: Observed, component: str) -> float:
     if value is None:
-        raise TooThinError(f"the {what} of the failures of {source} is unknown")
+        which = "" if component == TOTAL else f"{spoken(component)} "
+        raise TooThinError(f"the {what} of the {which}failures of {source} is unknown")
     return value
 
 
 def mttr(data: Observations, source: Observed, component: str) -> Estimate[float]:
     record = _record(data, source, component)
-    hours = _known(record.mttr_h, "downtime", source)
+    hours = _known(record.mttr_h, "downtime", source, component)
     detail = record.detail + "; the mean of all components" * (not record.failures)
     return Estimate(hours, hours, detail, lambda chance: hours * record.drawn_severity(chance))
 
@@ -165,17 +166,17 @@ def _per_year(record: _Record, each: float) -> Estimate[float]:
 
 def downtime(data: Observations, source: Observed, component: str) -> Estimate[float]:
     record = _record(data, source, component)
-    return _per_year(record, _known(record.mttr_h, "downtime", source))
+    return _per_year(record, _known(record.mttr_h, "downtime", source, component))
 
 
 def lost_energy(data: Observations, source: Observed, component: str) -> Estimate[float]:
     record = _record(data, source, component)
-    return _per_year(record, _known(record.lost_kwh, "lost energy", source))
+    return _per_year(record, _known(record.lost_kwh, "lost energy", source, component))
 
 
 def repair_cost(data: Observations, source: Observed, component: str) -> Estimate[float]:
     record = _record(data, source, component)
-    cost = _known(record.repair_cost, "repair cost", source)
+    cost = _known(record.repair_cost, "repair cost", source, component)
     return Estimate(cost, cost, record.detail)
 
 

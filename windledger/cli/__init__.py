@@ -195,11 +195,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
-        print(
-            printable(
-                f"{place}{error.strerror or error}. Check the path, its permissions and the free space."
-            ),
-            file=sys.stderr,
-        )
+        remedy = "Check the path, its permissions and the free space."
+        print(printable(f"{place}{error.strerror or error}. {remedy}"), file=sys.stderr)
         sys.exit(2)
     sys.exit(0)

@@ -1,4 +1,4 @@
-"""Plain text for the terminal. Users' words pass through here, so nothing in them acts as a command."""
+"""Plain text for the terminal, in which nothing of the users' words can act as a command."""
 
 import re
 import shutil
