@@ -1,0 +1,67 @@
+"""Writes docs/tables.md from the tables' declarations. Run it with `make tables`."""
+
+from collections.abc import Iterator
+from importlib import import_module
+from pathlib import Path
+
+from windledger.schemas.table import Table, View
+
+PAGE = Path(__file__).with_name("tables.md")
+
+# The modules of `windledger.schemas.tables`, in reading order.
+SECTIONS = {
+    "inputs": "Inputs",
+    "operations": "Runs and files",
+    "failures": "Failures",
+    "lifetimes": "Lifetimes and trends",
+    "energy": "Availability and energy",
+    "wind": "Wind and data quality",
+    "studies": "All studies",
+    "cms": "Condition monitoring",
+    "offshore": "Offshore life-cycle cost",
+    "sizing": "Farm sizing",
+    "topology": "Topology",
+    "repowering": "Repowering",
+}
+
+OPENING = """\
+# Tables
+
+Generated from `schemas/tables/` by `make tables`. The same words are the SQL comments in the
+warehouse. Names carry their unit, money is in the project's currency, times are UTC, a year is
+8,760 hours, and null means unknown. [SQL recipes](sql.md) shows the tables in use.
+"""
+
+
+def _declared(module: str) -> list[Table | View]:
+    found = import_module(f"windledger.schemas.tables.{module}")
+    return [*found.TABLES, *getattr(found, "VIEWS", ())]
+
+
+def _entry(table: Table | View) -> Iterator[str]:
+    facts = [f"{table.description}."]
+    if isinstance(table, View):
+        facts.append("A view.")
+    else:
+        facts += [f"Key: {', '.join(f'`{name}`' for name in table.key)}."] * bool(table.key)
+        facts += [f"Earlier runs: `history.{table.name}`."] * table.history
+    yield f"\n### {table.name}\n\n{' '.join(facts)}\n"
+    yield "| Column | Type | Holds |\n|---|---|---|"
+    for column in table.columns:
+        holds = column.description.replace("|", r"\|")
+        yield f"| `{column.name}` | {column.type.lower()} | {holds} |"
+
+
+def page() -> str:
+    lines = [OPENING, "| Subject | Tables |\n|---|---|"]
+    for module, title in SECTIONS.items():
+        links = (f"[{table.name}](#{table.name})" for table in _declared(module))
+        lines.append(f"| {title} | {', '.join(links)} |")
+    for module, title in SECTIONS.items():
+        lines.append(f"\n## {title}")
+        lines += (line for table in _declared(module) for line in _entry(table))
+    return "\n".join(lines) + "\n"
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), encoding="utf-8")
