@@ -13,6 +13,7 @@ Indices = NDArray[np.int64]
 
 _FEWEST_FROZEN = 6
 _FEWEST_LEVEL = 4
+_CLOCK_SHIFTS = np.array(sorted(range(-14 * 3600, 14 * 3600 + 1, 1800), key=abs), dtype=float)
 
 
 def _stretches(joined: Flags, fewest: int) -> tuple[Indices, Indices]:
@@ -47,15 +48,19 @@ def standstill_seconds(values: Floats, seconds: Floats, follows: Flags) -> Float
 
 
 def is_curtailed(power_share: Floats, wind_ms: Floats, follows: Flags) -> Flags:
-    """Whether power holds a level below rated, within 2%, while the wind moves by 0.5 m/s."""
+    """Whether power holds a level below rated while the wind moves by 0.5 m/s or more.
+
+    Level means within 2% of rated power, and at low power within 5% of itself.
+    """
     partial = (power_share > 0.05) & (power_share < 0.92)
-    level = follows & partial & (np.abs(np.diff(power_share, prepend=np.nan)) < 0.01)
+    leeway = np.minimum(0.02, 0.05 * power_share)
+    level = follows & partial & (np.abs(np.diff(power_share, prepend=np.nan)) < leeway / 2)
     first, after = _stretches(level, _FEWEST_LEVEL)
 
     def extent(values: Floats) -> Floats:
         return _over(np.fmax, values, first, after) - _over(np.fmin, values, first, after)
 
-    held = (extent(power_share) < 0.02) & (extent(wind_ms) >= 0.5)
+    held = (extent(power_share) < leeway[first]) & (extent(wind_ms) >= 0.5)
     return _marked(len(power_share), first, after, held) > 0
 
 
@@ -87,6 +92,15 @@ class Timeline:
         covered = until_end - np.interp(starts, self._edges, self._covered)
         return np.asarray((covered / seconds).round(6))
 
+    def holds(self, times: Floats, shifts: Floats) -> Indices:
+        """For each shift, how many of the ordered times lie in a span once it is added to them."""
+        if not len(times):
+            return np.zeros(len(shifts), dtype=np.int64)
+        first, last = np.searchsorted(self._edges, times[[0, -1]] + [shifts.min(), shifts.max()])
+        near = self._edges[first - first % 2 : last + last % 2]
+        passed = np.searchsorted(times, near - shifts[:, None])
+        return np.asarray((passed[:, 1::2] - passed[:, ::2]).sum(axis=1))
+
 
 def clock_offset_seconds(stops: Timeline, idle: Floats, producing: Floats) -> float | None:
     """How far a log's clock is ahead, given mid-times of records idle in wind and at power.
@@ -94,19 +108,13 @@ def clock_offset_seconds(stops: Timeline, idle: Floats, producing: Floats) -> fl
     It is the shift, in half hours, at which the logged stops best cover the idle records and miss
     the others. None if that does not clearly beat no shift, and no shift is not confirmed either.
     """
-    shifts = np.array(sorted(range(-14 * 3600, 14 * 3600 + 1, 1800), key=abs), dtype=float)
-
-    def covered(times: Floats, shift: float) -> int:
-        return int((stops.share(times + shift - 0.5, np.ones(len(times))) > 0).sum())
-
-    explained, contradicted = covered(idle, 0), covered(producing, 0)
+    hits, misses = stops.holds(idle, _CLOCK_SHIFTS), stops.holds(producing, _CLOCK_SHIFTS)
+    explained, contradicted = int(hits[0]), int(misses[0])
     if contradicted < 3 and explained:
         return 0.0 if explained >= 3 else None
-    hits = np.array([covered(idle, shift) for shift in shifts])
     candidates = np.flatnonzero(hits >= max(explained + 3, (explained + len(idle)) / 2))
-    misses = [covered(producing, shift) for shift in shifts[candidates]]
-    if misses and contradicted >= 3:
-        best = int(np.argmax(hits[candidates] - misses))
+    if len(candidates) and contradicted >= 3:
+        best = candidates[np.argmax((hits - misses)[candidates])]
         if misses[best] <= contradicted / 2:
-            return float(shifts[candidates[best]])
+            return float(_CLOCK_SHIFTS[best])
     return 0.0 if explained >= max(3, 3 * contradicted) else None

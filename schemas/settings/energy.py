@@ -10,7 +10,7 @@ from windledger.schemas.settings.base import Settings
 class EnergySettings(Settings):
     price_per_mwh: NonNegativeFloat | None = None
     farm_prices_per_mwh: dict[str, NonNegativeFloat] = Field(default_factory=dict)
-    enough_wind_ms: Annotated[float, Field(gt=0, lt=25)] = 5
+    enough_wind_ms: Annotated[float, Field(gt=0, lt=20)] = 5
 
 
 class SiteSettings(Settings):

@@ -76,7 +76,7 @@ POWER_PERFORMANCE = Table(
         SCOPE_ID,
         YEAR,
         real("hours", "Time in normal operation", required=True, low=0),
-        real("ratio_to_own_curve", "Over the turbines' own curves of all years"),
+        real("ratio_to_own_curve", "Over the turbines' own curves of all years; null with one"),
         real("ratio_to_reference", "Over the reference curve; nacelle wind makes this rough"),
     ),
     key=("scope", "scope_id", "year"),

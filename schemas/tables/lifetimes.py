@@ -80,6 +80,8 @@ FAILURE_TRENDS = Table(
         COMPONENT,
         integer("failures", "Number of failures", required=True, low=0),
         real("shape", "Exponent of the power-law process: above 1, the rate rises", low=0),
+        real("shape_low", "Lower end of its 95% interval, if failures come singly", low=0),
+        real("shape_high", "Upper end of that interval", low=0),
         real("scale_years", "Age by which the process expects the first failure", low=0),
         real("laplace_score", "The Laplace test's statistic; positive for a rising rate"),
         share("p_value", "Its two-sided p-value"),

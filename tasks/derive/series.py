@@ -1,5 +1,7 @@
 """Measured series as arrays on one time axis, and sums over them that add up across months."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -37,8 +39,25 @@ class Series:
         gap = self.start - np.roll(self.start + self.seconds, 1)
         return np.asarray((np.diff(self.source, prepend=-1) == 0) & (gap < self.seconds / 2))
 
+    @cached_property
+    def hours(self) -> Floats:
+        return self.seconds / 3600
+
+    @cached_property
+    def _firsts(self) -> Indices:
+        return np.flatnonzero(np.diff(self.source, prepend=-1))
+
+    def totals(self, **values: Floats | Flags) -> pl.DataFrame:
+        """Sums for each source."""
+        summed = {name: np.add.reduceat(v, self._firsts, dtype=float) for name, v in values.items()}
+        return pl.DataFrame({"source": self.source[self._firsts].astype(np.int32)} | summed)
+
     def standstill(self, values: Floats) -> Floats:
         return standstill_seconds(values, self.seconds, self.follows)
+
+
+def or_zero(values: Floats) -> Floats:
+    return np.where(np.isnan(values), 0.0, values)
 
 
 def floats(frame: pl.DataFrame, column: str) -> Floats:
@@ -46,28 +65,32 @@ def floats(frame: pl.DataFrame, column: str) -> Floats:
     return frame[column].cast(pl.Float64).to_numpy()
 
 
-def sums(keys: dict[str, Indices], where: Flags | None = None, **values: Floats) -> pl.DataFrame:
+def sums(
+    keys: Mapping[str, NDArray[np.integer]], where: Flags | None = None, **values: Floats
+) -> pl.DataFrame:
     """Sums and a count of `records` for each combination of small, non-negative keys, in order.
 
     Unlike a parallel group-by, this adds in a fixed order, so a rerun gives the very same bits.
     """
-    chosen: slice | NDArray[np.intp] = slice(None) if where is None else np.flatnonzero(where)
-    columns = [key[chosen] for key in keys.values()]
-    lows = [int(key.min()) if len(key) else 0 for key in columns]
-    shape = [int(key.max(initial=0)) - low + 1 for key, low in zip(columns, lows, strict=True)]
-    cell = np.zeros(len(columns[0]), dtype=np.int64)
-    for key, low, size in zip(columns, lows, shape, strict=True):
-        cell = cell * size + (key - low)
-    counts = np.bincount(cell)
+    first, *others = keys.values()
+    low = int(first.min()) if len(first) else 0
+    shape = [int(first.max(initial=0)) - low + 1, *(int(key.max(initial=0)) + 1 for key in others)]
+    cell = first.astype(np.int64) - low
+    for key, size in zip(others, shape[1:], strict=True):
+        cell *= size
+        cell += key
+    # Records that are left out go to a cell past the last, which is cheaper than picking the rest.
+    past = math.prod(shape)
+    if where is not None:
+        cell[~where] = past
+    counts = np.bincount(cell)[:past]
     filled = np.flatnonzero(counts)
-    places = np.unravel_index(filled, shape)
+    places = np.array(np.unravel_index(filled, shape), dtype=np.int32)
+    places[0] += low
     return pl.DataFrame(
-        {
-            name: (at + low).astype(np.int32)
-            for name, at, low in zip(keys, places, lows, strict=True)
-        }
+        dict(zip(keys, places, strict=True))
         | {"records": counts[filled]}
-        | {name: np.bincount(cell, v[chosen])[filled].astype(float) for name, v in values.items()}
+        | {name: np.bincount(cell, v)[filled].astype(float) for name, v in values.items()}
     )
 
 
@@ -75,7 +98,7 @@ def wind_sums(
     series: Series, wind: Floats, direction: Floats, still_s: Floats
 ) -> dict[str, pl.DataFrame]:
     """Time by `speeds` bin, where bin 0 holds exact calms, and by the `sectors` of the rose."""
-    hours, measured = series.seconds / 3600, ~np.isnan(wind)
+    hours, measured = series.hours, ~np.isnan(wind)
     speed = np.where(measured, wind, 0.0)
     stuck = (still_s >= _STUCK_S) & (speed > 0)
     speed_bin = (speed * SPEED_BINS_PER_MS).astype(np.int64) + (speed > 0)
@@ -85,7 +108,7 @@ def wind_sums(
     speed_h = speed * hours
     return {
         "speeds": sums(
-            {"source": series.source, "stuck": stuck.astype(np.int64), "bin": speed_bin},
+            {"source": series.source, "stuck": stuck.view(np.int8), "bin": speed_bin},
             measured,
             hours=hours,
             speed_h=speed_h,
@@ -120,5 +143,5 @@ def gaps(series: Series, valid: Flags, period_s: Floats | float) -> pl.DataFrame
         }
     )
     found = missing.group_by("source").agg(gaps=pl.len(), longest_gap_h=pl.max("gap_h"))
-    covered = sums({"source": source}, covered_h=seconds / 3600).drop("records")
+    covered = Series(source, start, seconds).totals(covered_h=seconds / 3600)
     return covered.join(found, on="source", how="left", maintain_order="left").fill_null(0)

@@ -1,6 +1,6 @@
 -- The periods for which each turbine's log is complete, before they are merged.
 WITH named AS (
-    SELECT log_periods.*, farm FROM log_periods JOIN fleet USING (turbine_id)
+    SELECT chosen_logs.*, farm FROM chosen_logs JOIN fleet USING (turbine_id)
 ),
 logs AS (
     SELECT file, member, farm, period_start, period_end, log_type,

@@ -33,6 +33,14 @@ def _watched_months(work: Workspace) -> pl.DataFrame:
             by_scada.select(*_MONTH, watched_h="judged_h", basis=pl.lit("scada")),
         ]
     )
+    # A month without any information, between others, lowers the coverage.
+    spanned = (
+        months.group_by("turbine_id", "basis")
+        .agg(first=pl.min("month"), last=pl.max("month"))
+        .select("turbine_id", "basis", month=pl.date_ranges("first", "last", "1mo"))
+        .explode("month")
+    )
+    months = spanned.join(months, on=(*_MONTH, "basis"), how="left").fill_null(0)
     untimed = (
         work.frame("stops")
         .filter(pl.col("duration_h").is_null())
@@ -128,8 +136,10 @@ def _notice_bases(work: Workspace, months: pl.DataFrame) -> None:
         "and no stop has a category": by_scada,
         "comes from a log that lists failures only, so it misses all other stops": only_failures
         & logged,
-        "is unknown, since the log gives no durations and there is no SCADA": (
-            set(work.frame("exposure")["turbine_id"]) - logged - by_scada
+        "is unknown: it needs a log with durations, or SCADA with both power and wind speed": (
+            {*work.frame("exposure")["turbine_id"], *work.frame("production")["turbine_id"]}
+            - logged
+            - by_scada
         ),
     }
     for doubt, turbines in doubts.items():

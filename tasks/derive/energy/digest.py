@@ -5,20 +5,22 @@ pass, and the results are those of a run from scratch.
 """
 
 from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
-from windledger.models.signals import Floats, clock_offset_seconds
+from windledger.models.signals import Floats, Indices, clock_offset_seconds
 from windledger.tasks.derive.energy.intervals import STATE, Intervals, intervals
 from windledger.tasks.derive.energy.month import MonthContext
 from windledger.tasks.derive.energy.pieces import Pieces
-from windledger.tasks.derive.series import FROZEN_S, Series, floats, gaps, sums, wind_sums
+from windledger.tasks.derive.series import FROZEN_S, Series, floats, gaps, or_zero, sums, wind_sums
 from windledger.warehouse.snapshot import scan_files
 
 CURVE_BIN_MS = 0.5
 _LOAD_BINS = 40
+_BATCH_ROWS = 100_000
 _SIGNALS = ("step_s", "power_kw", "wind_speed_ms", "wind_direction_deg", "temperature_c")
 
 
@@ -26,70 +28,82 @@ def digest_month(month: MonthContext, paths: tuple[Path, ...]) -> dict[str, pl.D
     """Frames by name, in which `source` is a turbine's row in the fleet."""
     parts: dict[str, list[pl.DataFrame]] = defaultdict(list)
     pieces = Pieces(month)
-    for path in paths:
-        rows = scan_files([path]).select("turbine_id", "timestamp", *_SIGNALS).collect()
-        series = _series(month, rows)
+    for series, rows in _batches(month, paths):
         wind, power = floats(rows, "wind_speed_ms"), floats(rows, "power_kw")
         still_s = series.standstill(wind)
         found = intervals(month, series, rows, still_s)
         pieces.add(found)
-        frozen = sums({"source": series.source}, frozen_records=(still_s >= FROZEN_S) * 1.0)
-        quality = (
-            frozen.drop("records")
-            .join(
-                gaps(series, ~(np.isnan(wind) & np.isnan(power)), month.seconds), "source", "left"
-            )
-            .join(_clock_offsets(month, found), "source", "left")
-        )
+        parts["frozen"].append(series.totals(frozen_records=still_s >= FROZEN_S))
+        parts["gaps"].append(gaps(series, ~(np.isnan(wind) & np.isnan(power)), month.seconds))
         digests = wind_sums(series, wind, floats(rows, "wind_direction_deg"), still_s) | {
-            "turbines": _energy(month, found).join(quality, "source", maintain_order="left"),
+            "turbines": _energy(month, found),
+            "offsets": _clock_offsets(month, found),
             **_operation(month, found),
         }
         for name, frame in digests.items():
             parts[name].append(frame)
     frames = {name: pl.concat(found, how="vertical_relaxed") for name, found in parts.items()}
+    for name in ("frozen", "gaps", "offsets"):
+        turbines = frames["turbines"]
+        frames["turbines"] = turbines.join(
+            frames.pop(name), "source", "left", maintain_order="left"
+        )
     return frames | {"pieces": pieces.frame(), "calibration": pieces.calibration()}
 
 
-def _series(month: MonthContext, rows: pl.DataFrame) -> Series:
-    runs = rows["turbine_id"].rle().struct.unnest()
-    numbers = runs["value"].replace_strict(month.fleet["turbine_id"], month.fleet["source"])
-    source = np.repeat(numbers.to_numpy().astype(np.int64), runs["len"].to_numpy())
-    return Series.of(source, month.since_start(rows["timestamp"]), floats(rows, "step_s"))
+def _batches(month: MonthContext, paths: tuple[Path, ...]) -> Iterator[tuple[Series, pl.DataFrame]]:
+    """A few whole turbines at a time: arrays that fit the processor's cache are far quicker."""
+    for path in paths:
+        rows = scan_files([path]).select("turbine_id", "timestamp", *_SIGNALS).collect()
+        runs = rows["turbine_id"].rle().struct.unnest()
+        numbers = runs["value"].replace_strict(month.fleet["turbine_id"], month.fleet["source"])
+        sources, counts = numbers.to_numpy().astype(np.int64), runs["len"].to_numpy()
+        offsets = np.cumsum(counts, dtype=np.int64) - counts
+        cuts = np.flatnonzero(np.diff(offsets // _BATCH_ROWS)) + 1
+        for own in np.split(np.arange(len(counts)), cuts):
+            batch = (
+                rows.slice(int(offsets[own[0]]), int(counts[own].sum()))
+                .drop("turbine_id")
+                .rechunk()
+            )
+            source, start = (
+                np.repeat(sources[own], counts[own]),
+                month.since_start(batch["timestamp"]),
+            )
+            yield Series.of(source, start, floats(batch, "step_s")), batch
 
 
 def _energy(month: MonthContext, found: Intervals) -> pl.DataFrame:
     series = found.series
-    hours = series.seconds / 3600
+    hours = series.hours
     power_h = hours * ~np.isnan(found.power_kw)
-    energy = np.nan_to_num(found.power_kw) * hours
-    known = month.timeline(month.watched).share(found.axis, series.seconds)
+    energy = or_zero(found.power_kw) * hours
+    known = month.timelines["watched"].share(found.axis, series.seconds)
     if month.blind.height:
-        known -= month.timeline(month.blind).share(found.axis, series.seconds)
-    # Without a log, the state is known where the turbine produces or the wind says why it does not.
-    judged = (found.load > 0.002) | (~np.isnan(found.wind_ms) & ~np.isnan(found.power_kw))
+        known -= month.timelines["blind"].share(found.axis, series.seconds)
+    # Without a log, only the wind tells a stop from a calm. Time without it is unknown even while
+    # the turbine produces, or a turbine without an anemometer would seem never to stop.
+    judged = ~np.isnan(found.wind_ms) & ~np.isnan(found.power_kw)
     judged |= found.state == STATE["idle_in_wind"]
-    return sums(
-        {"source": series.source},
+    known *= judged | month.has_log[series.source]
+    return series.totals(
         energy_kwh=energy,
         power_h=power_h,
         known_kwh=energy * known,
         running_power_h=power_h * np.maximum(known - found.stopped, 0),
         judged_h=hours * judged * found.in_service,
-        density_h=np.nan_to_num(found.density) * hours,
+        density_h=or_zero(found.density) * hours,
         density_hours=hours * ~np.isnan(found.density),
-    ).drop("records")
+    )
 
 
 def _operation(month: MonthContext, found: Intervals) -> dict[str, pl.DataFrame]:
     series = found.series
-    source, hours = series.source, series.seconds / 3600
+    source, hours = series.source, series.hours
     normal, measured = found.state == STATE["normal"], ~np.isnan(found.wind_ms)
     speed_h = found.wind_ms * hours
 
-    def bins(
-        values: Floats, width: float, most: float
-    ) -> np.ndarray[tuple[int], np.dtype[np.int64]]:
+    def bins(values: Floats, width: float, most: float) -> Indices:
         return (np.where(normal, values, 0).clip(0, most) / width + 0.5).astype(np.int64)
 
     return {
@@ -123,7 +137,7 @@ def _operation(month: MonthContext, found: Intervals) -> dict[str, pl.DataFrame]
 def _clock_offsets(month: MonthContext, found: Intervals) -> pl.DataFrame:
     series = found.series
     middle, producing = found.axis + series.seconds / 2, found.load > 0.1
-    stops = month.timeline(month.stopped)
+    stops = month.timelines["stopped"]
     rows = []
     for source in np.intersect1d(month.stopped["source"], series.source[found.idle_in_wind]):
         own = slice(*np.searchsorted(series.source, [source, source + 1]))

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from windledger.models.power_curve import CUT_OUT_MS
 from windledger.models.signals import Flags, Floats, Indices, is_curtailed, is_standing
 from windledger.schemas.tables.energy import RECORD_STATES
 from windledger.tasks.derive.energy.month import AXIS_S, MonthContext, at_standard_density
@@ -13,6 +12,8 @@ from windledger.tasks.derive.series import FROZEN_S, USUAL_STEP_S, Series, float
 
 STATE = {name: number for number, name in enumerate(RECORD_STATES)}
 _IDLE_SHARE = 0.002
+# From here up a turbine may stand because of a storm: it restarts well below its cut-out speed.
+_STORM_MS = 20.0
 
 
 @dataclass(frozen=True)
@@ -71,14 +72,14 @@ def intervals(
     frozen = still_s >= FROZEN_S
     wind = np.where(frozen, np.nan, wind)
     load = power / _full_power(month, series.source, power)
-    stopped = month.timeline(month.stopped).share(axis, series.seconds)
+    stopped = month.timelines["stopped"].share(axis, series.seconds)
     in_service = month.in_service(series.source, series.start)
 
     idle = (load <= _IDLE_SHARE) & in_service
-    windy = (wind >= month.enough_wind_ms) & (wind < CUT_OUT_MS)
+    windy = (wind >= month.enough_wind_ms) & (wind < _STORM_MS)
     curtailed = is_curtailed(load, wind, series.follows)
     if month.curtailed.height:
-        curtailed |= month.timeline(month.curtailed).share(axis, series.seconds) > 0
+        curtailed |= month.timelines["curtailed"].share(axis, series.seconds) > 0
     states = {
         "stopped": (stopped > 0) | ~in_service,
         "idle_in_wind": is_standing(idle & (stopped == 0), windy, series.follows),

@@ -1,5 +1,7 @@
 """Lost energy and revenue, for every stop and failure, and the stops that only SCADA shows."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import polars as pl
 
@@ -9,7 +11,7 @@ from windledger.schemas.tables.energy import LOST_ENERGY, UNEXPLAINED, UNEXPLAIN
 from windledger.schemas.tables.failures import FAILURES, STOPS
 from windledger.tasks.derive.energy.pieces import cut_into_pieces
 from windledger.tasks.derive.energy.potential import BASES, Potential
-from windledger.tasks.derive.energy.scada import stopped_segments, timed_exposure
+from windledger.tasks.derive.energy.scada import stopped_segments
 from windledger.tasks.derive.series import floats
 from windledger.tasks.derive.spans import hours, known_sum, with_runs
 from windledger.warehouse.workspace import Workspace
@@ -17,6 +19,8 @@ from windledger.warehouse.workspace import Workspace
 ENOUGH_KNOWN = 0.9
 _BASIS_HOURS = [f"{basis}_h" for basis in BASES]
 _SUMS = ("hours", "lost_kwh", *_BASIS_HOURS)
+_SEGMENT = ("month", "segment")
+_BATCH_PIECES = 500_000
 
 
 def _at(seconds: pl.Expr) -> pl.Expr:
@@ -25,13 +29,22 @@ def _at(seconds: pl.Expr) -> pl.Expr:
     )
 
 
-def _unmeasured_pieces(work: Workspace, segments: pl.DataFrame) -> pl.DataFrame:
-    """Pieces of the months without any SCADA, in which only the weather can tell."""
+def _all_pieces(work: Workspace, segments: pl.DataFrame) -> Iterator[pl.DataFrame]:
+    """In batches that bound the memory. In months without any SCADA only the weather can tell."""
+    measured = work.frame("scada_pieces")
+    for offset in range(0, measured.height + 1, _BATCH_PIECES):
+        yield measured.slice(offset, _BATCH_PIECES)
     farms = work.frame("wind_references")["farm"].implode()
     turbines = work.frame("numbered_fleet").filter(pl.col("farm").is_in(farms, nulls_equal=True))
     segments = segments.join(turbines, on="source", how="semi", maintain_order="left").filter(
         ~pl.col("month").is_in([month.start for month in work.months("scada")])
     )
+    batch = (pl.col("hours") * 6 + 2).cum_sum() // _BATCH_PIECES
+    for own in segments.with_columns(batch=batch).partition_by("batch"):
+        yield pl.concat([measured.clear(), _in_pieces(own)], how="diagonal_relaxed")
+
+
+def _in_pieces(segments: pl.DataFrame) -> pl.DataFrame:
     since = {
         side: hours(pl.col("month").cast(pl.Datetime("us")), side) * 3600
         for side in ("start", "end")
@@ -70,13 +83,15 @@ def estimate_losses(work: Workspace, settings: ProjectSettings) -> None:
     if not work.months("scada"):
         work.draft("losses", segments.with_columns(**nothing))
         return
-    measured = work.frame("scada_pieces")
-    pieces = pl.concat([measured, _unmeasured_pieces(work, segments)], how="diagonal_relaxed")
-    pieces = _with_losses(pieces, Potential(work))
-    sums = pieces.drop_nulls("segment").group_by("month", "segment").agg(pl.sum(*nothing))
-    logged = segments.join(sums, on=("month", "segment"), how="left", maintain_order="left")
+    potential, sums, unlogged = Potential(work), [], []
+    for pieces in _all_pieces(work, segments):
+        pieces = _with_losses(pieces, potential)
+        sums.append(pieces.drop_nulls("segment").group_by(_SEGMENT).agg(pl.sum(*nothing)))
+        unlogged.append(pieces.filter(pl.col("segment").is_null()))
+    summed = pl.concat(sums).group_by(_SEGMENT).agg(pl.sum(*nothing))
+    logged = segments.join(summed, on=_SEGMENT, how="left", maintain_order="left")
     unexplained = (
-        pieces.filter(pl.col("segment").is_null())
+        pl.concat(unlogged)
         .join(
             work.frame("numbered_fleet").select("source", "turbine_id"),
             on="source",
@@ -154,7 +169,6 @@ def publish_stops(work: Workspace, settings: ProjectSettings) -> None:
         .with_columns(downtime_h="hours")
     )
     work.put(UNEXPLAINED_STOPS, _valued(unexplained, prices).select(UNEXPLAINED_STOPS.names))
-    work.draft("logged", timed_exposure(work))
     totals = work.put(LOST_ENERGY, work.run("lost_energy"))
     _notice_gaps(work, totals.filter(scope="fleet", component="all", category="all"))
 

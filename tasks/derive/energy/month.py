@@ -7,12 +7,13 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from windledger.models.signals import Floats, Indices, Timeline
+from windledger.models.signals import Flags, Floats, Indices, Timeline
 from windledger.models.wind import STANDARD_DENSITY, air_density, standard_pressure_hpa
 from windledger.tasks.derive.series import floats
 
 # All turbines lie on one time axis, this many seconds apart: more than a month and a clock error.
 AXIS_S = 4e6
+_HOURS = 31 * 24
 
 
 def numbered_fleet(fleet: pl.DataFrame) -> pl.DataFrame:
@@ -46,40 +47,53 @@ class MonthContext:
         return (self.end - self.start).total_seconds()
 
     def since_start(self, times: pl.Series) -> Floats:
-        return floats((times - self.start).dt.total_microseconds().to_frame("us"), "us") / 1e6
+        """Seconds, and NaN for null."""
+        return np.asarray((times.to_numpy() - np.datetime64(self.start)) / np.timedelta64(1, "s"))
 
-    def timeline(self, spans: pl.DataFrame) -> Timeline:
-        offset = floats(spans, "source") * AXIS_S
-        return Timeline(*(offset + self.since_start(spans[side]) for side in ("start", "end")))
+    @cached_property
+    def timelines(self) -> dict[str, Timeline]:
+        """The frames of spans by name, on the axis that all turbines share."""
+
+        def timeline(spans: pl.DataFrame) -> Timeline:
+            offset = floats(spans, "source") * AXIS_S
+            return Timeline(*(offset + self.since_start(spans[side]) for side in ("start", "end")))
+
+        names = ("stopped", "watched", "blind", "curtailed")
+        return {name: timeline(getattr(self, name)) for name in names}
 
     @cached_property
     def farm_of(self) -> Indices:
         return self.fleet["farm_number"].to_numpy().astype(np.int64)
 
-    def in_service(
-        self, source: Indices, start: Floats
-    ) -> np.ndarray[tuple[int], np.dtype[np.bool_]]:
+    @cached_property
+    def has_log(self) -> Flags:
+        return self.fleet["has_log"].to_numpy()
+
+    def in_service(self, source: Indices, start: Floats) -> Flags:
         first, last = (self.since_start(self.fleet[n]) for n in ("commissioned", "decommissioned"))
         return np.asarray(~((start < first[source]) | (start >= last[source])))
+
+    @cached_property
+    def _air_by_hour(self) -> Floats:
+        """Pressure and temperature for each farm's hours, one farm after the other."""
+        grid = np.full((2, (self.farm_of.max() + 1) * _HOURS), np.nan)
+        hour = (self.since_start(self.air["hour"]) // 3600).astype(np.int64)
+        at = self.air["farm_number"].to_numpy() * _HOURS + hour
+        grid[:, at] = [floats(self.air, name) for name in ("pressure_hpa", "temperature_c")]
+        return grid
 
     def density(self, source: Indices, start: Floats, temperature_c: Floats) -> Floats:
         """NaN where temperature is unknown, or both pressure and elevation are."""
         pressure = standard_pressure_hpa(floats(self.fleet, "elevation_m"))[source]
         if self.air.height:
-            hour = (self.since_start(self.air["hour"]) // 3600).astype(np.int64)
-            at = self.farm_of[source], (start // 3600).astype(np.int64)
-            site = {}
-            for name in ("pressure_hpa", "temperature_c"):
-                grid = np.full((self.farm_of.max() + 1, 31 * 24), np.nan)
-                grid[self.air["farm_number"].to_numpy(), hour] = floats(self.air, name)
-                site[name] = grid[at]
-            pressure = np.where(np.isnan(site["pressure_hpa"]), pressure, site["pressure_hpa"])
-            temperature_c = np.where(np.isnan(temperature_c), site["temperature_c"], temperature_c)
+            at = self.farm_of[source] * _HOURS + (start / 3600).astype(np.int64)
+            site_hpa, site_c = self._air_by_hour.take(at, axis=1)
+            pressure = np.where(np.isnan(site_hpa), pressure, site_hpa)
+            temperature_c = np.where(np.isnan(temperature_c), site_c, temperature_c)
         if np.isnan(pressure).all() or np.isnan(temperature_c).all():
             return np.full(len(source), np.nan)
-        return air_density(
-            pressure, temperature_c, np.nan_to_num(floats(self.fleet, "hub_height_m"))[source]
-        )
+        hub_m = np.nan_to_num(floats(self.fleet, "hub_height_m"))
+        return air_density(pressure, temperature_c, hub_m[source])
 
 
 def at_standard_density(wind_ms: Floats, density: Floats) -> Floats:

@@ -62,9 +62,13 @@ class Pieces:
         unexplained = pl.DataFrame({name: values[standing] for name, values in columns.items()})
         self._unexplained.append(unexplained.with_columns(stopped=1.0))
 
-        # A turbine with no wind sensor still tells its neighbours' power while it produces.
+        # A turbine without wind readings still tells its neighbours' power while it produces,
+        # and shows a calm if its log says that it was not stopped.
+        telling = (found.power_kw > 0) | (
+            (found.power_kw <= 0) & self._month.has_log[series.source]
+        )
         running = (found.state == STATE["normal"]) | (
-            (found.state == STATE["incomplete"]) & (found.power_kw > 0)
+            (found.state == STATE["incomplete"]) & telling
         )
         source, start = series.source[running], series.start[running]
         load = np.maximum(found.power_kw[running], 0) / self._scale_kw[source]

@@ -8,6 +8,7 @@ import polars as pl
 from windledger.models.power_curve import CUT_OUT_MS, completed_curve, expected_power, power_at
 from windledger.models.signals import Floats, Indices
 from windledger.tasks.derive.energy.digest import CURVE_BIN_MS
+from windledger.tasks.derive.energy.month import at_standard_density
 from windledger.tasks.derive.series import floats
 from windledger.warehouse.workspace import Workspace
 
@@ -81,13 +82,19 @@ class Potential:
         full_load = pl.coalesce(pl.col("own_kw") / pl.col("peer_load"), "rated_power_kw")
         calibrated = fleet.join(common, on="source", how="left", maintain_order="left")
         self._kw_per_load = floats(calibrated.select(kw=full_load), "kw")
+        months = work.frame("scada_turbines").join(fleet, on="source", maintain_order="left")
+        densities = months.group_by("farm").agg(
+            density=pl.sum("density_h") / pl.sum("density_hours")
+        )
         self._weather = (
             work.frame("wind_references")
+            .join(densities, on="farm", nulls_equal=True)
             .join(work.frame("site_hours").drop_nulls("wind_ms"), on="site")
             .select(
                 "farm",
                 "hour",
                 "residual_ms",
+                "density",
                 wind_ms=pl.col("intercept_ms") + pl.col("slope") * pl.col("wind_ms"),
             )
         )
@@ -113,7 +120,6 @@ class Potential:
         for (source,), own in winds.partition_by("source", as_dict=True).items():
             if self.curves.basis[source]:
                 curve = GRID_MS, self.curves.power_kw[source]
-                power[own["index"].to_numpy()] = expected_power(
-                    own["wind_ms"], own["residual_ms"][0], *curve
-                )
+                wind = at_standard_density(floats(own, "wind_ms"), floats(own, "density"))
+                power[own["index"].to_numpy()] = expected_power(wind, own["residual_ms"][0], *curve)
         return power

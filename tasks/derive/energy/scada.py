@@ -1,5 +1,7 @@
 """Digesting every month of SCADA that has changed, and adding the digests up."""
 
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import fields
 from datetime import datetime, time, timedelta
 from functools import partial
@@ -12,7 +14,7 @@ from windledger.tasks.derive.energy.digest import digest_month
 from windledger.tasks.derive.energy.month import MonthContext, numbered_fleet
 from windledger.tasks.derive.spans import SPAN, by_period, merged
 from windledger.tasks.derive.wind.sites import farm_sites
-from windledger.warehouse.workspace import Workspace
+from windledger.warehouse.workspace import Frames, Month, Workspace
 
 # Digests that later steps need only as sums, by these keys. The others keep their month.
 _SUMMED = {
@@ -23,18 +25,19 @@ _SUMMED = {
     "cells": ("source", "year", "bin", "load_bin"),
 }
 _ROWS_BEFORE_SUMMING = 2_000_000
-
-
-def timed_exposure(work: Workspace) -> pl.DataFrame:
-    """The exposure of turbines whose logs say how long stops last, as spans."""
-    return work.run("timed_exposure")
+# Each holds one stored file in memory.
+_MOST_THREADS = 3
 
 
 def digest_scada(work: Workspace, settings: ProjectSettings) -> None:
     """Leave each digest as the draft `scada_<name>`, if there is any SCADA."""
     elevations = work.frame("turbines").select("turbine_id", "elevation_m")
     fleet = numbered_fleet(
-        work.frame("fleet").join(elevations, "turbine_id", "left", maintain_order="left")
+        work.frame("fleet")
+        .join(elevations, "turbine_id", "left", maintain_order="left")
+        .with_columns(
+            has_log=pl.col("turbine_id").is_in(work.frame("logged")["turbine_id"].implode())
+        )
     )
     work.draft("numbered_fleet", fleet)
     if not work.months("scada"):
@@ -47,10 +50,7 @@ def digest_scada(work: Workspace, settings: ProjectSettings) -> None:
             )
         return
     gathered: dict[str, list[pl.DataFrame]] = {}
-    contexts = _contexts(work, settings, fleet)
-    for month, context in zip(work.months("scada"), contexts, strict=True):
-        depends_on = (month.version, *(getattr(context, field.name) for field in fields(context)))
-        digest = work.cached("scada", depends_on, partial(digest_month, context, month.paths))
+    for month, digest in _digests(work, _contexts(work, settings, fleet)):
         for name, frame in digest.items():
             parts = gathered.setdefault(name, [])
             if name not in _SUMMED:
@@ -66,6 +66,17 @@ def digest_scada(work: Workspace, settings: ProjectSettings) -> None:
         work.draft(f"scada_{name}", whole)
     months = work.frame("scada_turbines").join(fleet, on="source").filter(pl.col("power_h") > 0)
     work.put(PRODUCTION, months.select("turbine_id", "month", "energy_kwh", hours="power_h"))
+
+
+def _digests(work: Workspace, contexts: list[MonthContext]) -> Iterator[tuple[Month, Frames]]:
+    """In order of time. NumPy lets go of the interpreter, so threads share the work."""
+
+    def digest(month: Month, context: MonthContext) -> tuple[Month, Frames]:
+        depends_on = (month.version, *(getattr(context, field.name) for field in fields(context)))
+        return month, work.cached("scada", depends_on, partial(digest_month, context, month.paths))
+
+    with ThreadPoolExecutor(min(pl.thread_pool_size(), _MOST_THREADS)) as pool:
+        yield from pool.map(digest, work.months("scada"), contexts)
 
 
 def _summed(name: str, parts: list[pl.DataFrame]) -> pl.DataFrame:
@@ -91,8 +102,8 @@ def _contexts(
 ) -> list[MonthContext]:
     starts = [datetime.combine(month.start, time()) for month in work.months("scada")]
     ends = [(start + timedelta(days=32)).replace(day=1) for start in starts]
-    logged = timed_exposure(work)
-    unlogged = fleet.join(logged, on="turbine_id", how="anti").select(
+    logged = work.frame("logged")
+    unlogged = fleet.filter(~pl.col("has_log")).select(
         "turbine_id",
         start=pl.max_horizontal("commissioned", pl.lit(starts[0])),
         end=pl.min_horizontal("decommissioned", pl.lit(ends[-1])),

@@ -5,22 +5,22 @@ import polars as pl
 from windledger.models.constants import HOURS_PER_YEAR
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables.failures import EXPOSURE
-from windledger.tasks.derive.spans import hours, merged
+from windledger.tasks.derive.spans import SPAN, hours, merged, within
 from windledger.tasks.wording import listed
 from windledger.warehouse.workspace import Workspace
 
 
-def derive_exposure(work: Workspace, settings: ProjectSettings) -> None:
-    """Each turbine's logged periods, as far as they lie in its commercial operation."""
-    fleet = work.frame("fleet")
-    cover = work.run("log_cover").rename({"period_start": "start", "period_end": "end"})
+def _covered(work: Workspace, logs: pl.DataFrame) -> pl.DataFrame:
+    """The periods that these logs cover, as far as they lie in commercial operation."""
+    work.register("chosen_logs", logs)
+    cover = _as_spans(work.run("log_cover"))
     stated = merged(cover.filter(~pl.col("assumed"))).select(
         "turbine_id", "start", "end", assumed=False
     )
-    periods = (
+    return (
         merged(cover)
         .join(stated, on=("turbine_id", "start", "end"), how="left")
-        .join(fleet, on="turbine_id")
+        .join(work.frame("fleet"), on="turbine_id")
         .select(
             "turbine_id",
             period_start=pl.max_horizontal("start", "commissioned"),
@@ -30,8 +30,17 @@ def derive_exposure(work: Workspace, settings: ProjectSettings) -> None:
         .with_columns(turbine_years=hours("period_start", "period_end") / HOURS_PER_YEAR)
         .filter(pl.col("turbine_years") >= 0)
     )
-    exposure = work.put(EXPOSURE, periods)
-    if cover.is_empty():
+
+
+def derive_exposure(work: Workspace, settings: ProjectSettings) -> None:
+    """Also leave the draft `logged`: the spans of exposure in which logs show downtime."""
+    fleet, logs = work.frame("fleet"), work.frame("log_periods")
+    exposure = work.put(EXPOSURE, _covered(work, logs))
+    logged, timed = exposure_spans(work).select(SPAN.names()), work.run("timed_logs")
+    if timed.height < logs.height:
+        logged = within(logged, _as_spans(_covered(work, timed))).sort(SPAN.names())
+    work.draft("logged", logged)
+    if logs.is_empty():
         work.notice(
             "failures",
             "missing",
@@ -59,4 +68,8 @@ def derive_exposure(work: Workspace, settings: ProjectSettings) -> None:
 
 
 def exposure_spans(work: Workspace) -> pl.DataFrame:
-    return work.frame("exposure").rename({"period_start": "start", "period_end": "end"})
+    return _as_spans(work.frame("exposure"))
+
+
+def _as_spans(periods: pl.DataFrame) -> pl.DataFrame:
+    return periods.rename({"period_start": "start", "period_end": "end"})

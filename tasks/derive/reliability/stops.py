@@ -59,19 +59,21 @@ def _segments(work: Workspace, stops: pl.DataFrame) -> pl.DataFrame:
     takes a communication gap, since the log does say what the turbine did.
     """
     no_news = pl.col("category") == NO_INFORMATION
-    gaps = (
-        work.snapshot.scan("events")
-        .filter((pl.col("kind") == "communication") | (no_news & (pl.col("kind") != "stop")))
-        .select("turbine_id", start="started_at", end="ended_at", category=pl.lit(NO_INFORMATION))
-        .drop_nulls()
-        .collect()
-    )
+    gaps = work.run("log_gaps")
+    if open_ended := gaps["open_ended"].sum():
+        work.notice(
+            "availability",
+            "warning",
+            f"The logs give no end for {counted(int(open_ended), 'communication gap')}. The time until "
+            "the turbine's next event, or the end of its log, counts as unknown.",
+        )
+    gaps = gaps.select(*SPAN, category=pl.lit(NO_INFORMATION))
     said = pl.coalesce("map_category", "logged_category")
     category = pl.when(said == NO_INFORMATION).then(said).otherwise("category").alias("category")
     spans = pl.concat([stops.select(*SPAN, "stop_id", category), gaps], how="diagonal")
     rank = pl.col("category").replace_strict(_PRECEDENCE, return_dtype=pl.Int64) * 2**40
     spans = spans.with_columns(rank=rank - pl.col("stop_id").fill_null(0))
-    pieces = topmost(within(spans, exposure_spans(work)), "rank").drop("rank")
+    pieces = topmost(within(spans, work.frame("logged")), "rank").drop("rank")
     return by_period(pieces.with_columns(pl.when(~no_news).then("stop_id")), "1mo", "month")
 
 

@@ -93,6 +93,7 @@ def _trend(failures: pl.DataFrame, windows: pl.DataFrame) -> dict[str, object]:
                 ages[ages > 0], windows["entry"].to_numpy(), windows["exit"].to_numpy()
             )
             row |= {"shape": process.shape, "scale_years": process.scale}
+            row["shape_low"], row["shape_high"] = process.shape_interval()
     return row
 
 

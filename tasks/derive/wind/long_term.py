@@ -1,4 +1,4 @@
-"""The long-term correction of measured wind, and each turbine's long-term yield."""
+"""The long-term correction of the wind that turbines and masts measured."""
 
 from datetime import timedelta
 from typing import Any
@@ -10,11 +10,10 @@ from windledger.models.constants import HOURS_PER_YEAR
 from windledger.models.wind import fit_line
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables.wind import LONG_TERM_WIND, LONG_TERM_WIND_STATES, LONG_TERM_YIELD
-from windledger.tasks.derive.energy.month import at_standard_density
-from windledger.tasks.derive.energy.potential import Curves
 from windledger.tasks.derive.series import floats
 from windledger.tasks.derive.wind.references import LOWEST_R_SQUARED
 from windledger.tasks.derive.wind.states import SCOPE, as_states, by_scope
+from windledger.tasks.derive.wind.yields import long_term_yields
 from windledger.tasks.wording import counted
 from windledger.warehouse.workspace import Workspace
 
@@ -24,9 +23,11 @@ _SHORT_YEARS = 10
 _FULL_DAY_H = 20
 
 Row = dict[str, Any]
+Scope = tuple[Any, ...]
+Means = dict[str, tuple[int, float]]
 
 
-def _long_term_means(site_hours: pl.DataFrame) -> dict[str, tuple[int, float]]:
+def _long_term_means(site_hours: pl.DataFrame) -> Means:
     """Each site's number of whole years, counted back from its end, and its mean over them.
 
     Every calendar month has its own weight, so that gaps favour no season.
@@ -47,7 +48,7 @@ def _long_term_means(site_hours: pl.DataFrame) -> dict[str, tuple[int, float]]:
     return means
 
 
-def _corrected(days: pl.DataFrame, means: dict[str, tuple[int, float]]) -> Row:
+def _corrected(days: pl.DataFrame, means: Means) -> Row:
     """One scope's regression on its reference, for days with `own_ms`, `site` and `wind_ms`."""
     sites = days["site"].unique().to_list()
     if sites == [None]:
@@ -73,18 +74,8 @@ def _corrected(days: pl.DataFrame, means: dict[str, tuple[int, float]]) -> Row:
     return row | {"long_term_mean_ms": max(0.0, line.intercept + line.slope * mean)}
 
 
-def derive_long_term_wind(work: Workspace, settings: ProjectSettings) -> None:
-    measured = work.frame("wind_fits").filter(
-        pl.col("scope") != "site", pl.col("mean_speed_ms") > 0
-    )
-    if measured.is_empty():
-        return
-    site_hours = work.frame("site_hours").drop_nulls("wind_ms")
-    reference_days = (
-        site_hours.group_by("site", date=pl.col("hour").dt.date())
-        .agg(pl.mean("wind_ms"), pl.len())
-        .filter(pl.col("len") >= _FULL_DAY_H)
-    )
+def _of_turbines(work: Workspace, site_days: pl.DataFrame, means: Means) -> dict[Scope, Row]:
+    """Every scope with SCADA, against its farm's reference."""
     homes = work.frame("numbered_fleet").join(
         work.frame("wind_references"), "farm", "left", nulls_equal=True
     )
@@ -95,15 +86,55 @@ def derive_long_term_wind(work: Workspace, settings: ProjectSettings) -> None:
         )
         .group_by(*SCOPE, "site", date=pl.col("month") + pl.duration(days="day"))
         .agg(own_ms=pl.sum("speed_h") / pl.sum("hours"))
-        .join(reference_days, on=("site", "date"), how="left")
+        .join(site_days, on=("site", "date"), how="left")
         .sort("date")
     )
-    groups, means = days.partition_by(SCOPE, as_dict=True), _long_term_means(site_hours)
+    groups = days.partition_by(SCOPE, as_dict=True)
     no_days = {"days": 0, "reason": "it has no full day of wind measurements"}
+    scopes = work.frame("wind_fits").filter(pl.col("scope") != "site").select(SCOPE).rows()
+    return {
+        scope: _corrected(groups[scope], means) if scope in groups else no_days for scope in scopes
+    }
+
+
+def _of_sites(site_days: pl.DataFrame, means: Means) -> dict[Scope, Row]:
+    """A mast against the longer series that fits it best. The longest need no correction."""
+    rows: dict[Scope, Row] = {}
+    series = site_days.partition_by("site", as_dict=True)
+    for (site,), own in series.items():
+        own = own.select("date", own_ms="wind_ms")
+        fits = [
+            _corrected(both, means)
+            for other, (years, _) in sorted(means.items())
+            if years > means.get(site, (0, 0))[0] and (other,) in series
+            if (both := own.join(series[other,], on="date", maintain_order="left")).height
+        ]
+        if fits:
+            rows["site", site] = max(
+                fits, key=lambda fit: ("reason" not in fit, fit.get("r_squared", 0))
+            )
+    return rows
+
+
+def derive_long_term_wind(work: Workspace, settings: ProjectSettings) -> None:
+    fits = work.frame("wind_fits").filter(pl.col("mean_speed_ms") > 0)
+    if fits.is_empty():
+        return
+    site_hours = work.frame("site_hours").drop_nulls("wind_ms")
+    means = _long_term_means(site_hours)
+    site_days = (
+        site_hours.group_by("site", date=pl.col("hour").dt.date())
+        .agg(pl.mean("wind_ms"), pl.len())
+        .filter(pl.col("len") >= _FULL_DAY_H)
+        .sort("date")
+    )
+    found = _of_sites(site_days, means)
+    if work.months("scada"):
+        found |= _of_turbines(work, site_days, means)
     rows = LONG_TERM_WIND.frame(
-        {"scope": scope, "scope_id": name, "measured_mean_ms": mean}
-        | (_corrected(groups[scope, name], means) if (scope, name) in groups else no_days)
-        for scope, name, mean in measured.select(*SCOPE, "mean_speed_ms").rows()
+        {"scope": scope, "scope_id": name, "measured_mean_ms": mean} | found[scope, name]
+        for scope, name, mean in fits.select(*SCOPE, "mean_speed_ms").rows()
+        if (scope, name) in found
     )
     corrected = work.put(LONG_TERM_WIND, rows).drop_nulls("long_term_mean_ms")
     stretch = pl.col("long_term_mean_ms") / pl.col("measured_mean_ms")
@@ -114,7 +145,8 @@ def derive_long_term_wind(work: Workspace, settings: ProjectSettings) -> None:
     )
     states = as_states(speeds, (pl.col("speed_h") / pl.col("hours")).floor())
     work.put(LONG_TERM_WIND_STATES, states.drop("hours"))
-    work.put(LONG_TERM_YIELD, _yields(work, speeds))
+    if work.months("scada"):
+        work.put(LONG_TERM_YIELD, long_term_yields(work, speeds))
     for site, years in corrected.select("reference_site", "reference_years").unique().rows():
         if years < _SHORT_YEARS:
             work.notice(
@@ -122,47 +154,3 @@ def derive_long_term_wind(work: Workspace, settings: ProjectSettings) -> None:
                 "warning",
                 f"The long-term wind rests on {years} years of {site}; ten or more are usual.",
             )
-
-
-def _yields(work: Workspace, speeds: pl.DataFrame) -> pl.DataFrame:
-    """A turbine without wind of its own takes its farm's."""
-    curves, winds = Curves(work), speeds.partition_by(SCOPE, as_dict=True)
-    corrections, fits = (
-        work.frame(name).rows_by_key(SCOPE, named=True, unique=True)
-        for name in ("long_term_wind", "wind_fits")
-    )
-    totals = work.frame("availability_rollup").filter(
-        pl.col("year").is_null(), scope="turbine", view_name="owner"
-    )
-    by_energy = pl.when(pl.col("energy_coverage") >= 0.5).then("energy_based")
-    uptime = dict(totals.select("scope_id", pl.coalesce(by_energy, "time_based")).rows())
-    rows = []
-    for source, turbine, farm in (
-        work.frame("numbered_fleet").select("source", "turbine_id", "farm").rows()
-    ):
-        row: Row = {
-            "turbine_id": turbine,
-            "curve_basis": curves.basis[source],
-            "availability": uptime.get(turbine),
-        }
-        scopes = [scope for scope in (("turbine", turbine), ("farm", farm)) if scope in corrections]
-        if scope := next((scope for scope in scopes if scope in winds), None):
-            row |= {
-                "wind_scope": scope[0],
-                "long_term_mean_ms": corrections[scope]["long_term_mean_ms"],
-            }
-        if scope is None:
-            row["reason"] = (
-                corrections[scopes[0]]["reason"] if scopes else "its farm has no measured wind"
-            )
-        elif not row["curve_basis"]:
-            row["reason"] = "it has no power curve that reaches rated power"
-        else:
-            hours = floats(winds[scope], "hours")
-            density = np.full(len(hours), fits[scope]["air_density_kg_m3"] or np.nan)
-            wind = at_standard_density(floats(winds[scope], "speed_h") / hours, density)
-            power = np.average(curves.at(np.full(len(wind), source), wind), weights=hours)
-            row["gross_mwh_per_year"] = float(power) * HOURS_PER_YEAR / 1000
-        rows.append(row)
-    net = pl.col("gross_mwh_per_year") * pl.col("availability")
-    return LONG_TERM_YIELD.frame(rows).with_columns(net_mwh_per_year=net)

@@ -1,0 +1,56 @@
+"""Each turbine's yield in a year of long-term wind."""
+
+import numpy as np
+import polars as pl
+
+from windledger.models.constants import HOURS_PER_YEAR
+from windledger.schemas.tables.wind import LONG_TERM_YIELD
+from windledger.tasks.derive.energy.month import at_standard_density
+from windledger.tasks.derive.energy.potential import Curves
+from windledger.tasks.derive.series import floats
+from windledger.tasks.derive.wind.states import SCOPE
+from windledger.warehouse.workspace import Workspace
+
+
+def long_term_yields(work: Workspace, speeds: pl.DataFrame) -> pl.DataFrame:
+    """A turbine without wind of its own takes its farm's."""
+    curves, winds = Curves(work), speeds.partition_by(SCOPE, as_dict=True)
+    corrections, fits = (
+        work.frame(name).rows_by_key(SCOPE, named=True, unique=True)
+        for name in ("long_term_wind", "wind_fits")
+    )
+    totals = work.frame("availability_rollup").filter(
+        pl.col("year").is_null(), scope="turbine", view_name="owner"
+    )
+    by_energy = pl.when(pl.col("energy_coverage") >= 0.5).then("energy_based")
+    uptime = dict(totals.select("scope_id", pl.coalesce(by_energy, "time_based")).rows())
+    rows = []
+    for source, turbine, farm in (
+        work.frame("numbered_fleet").select("source", "turbine_id", "farm").rows()
+    ):
+        row: dict[str, object] = {
+            "turbine_id": turbine,
+            "curve_basis": curves.basis[source],
+            "availability": uptime.get(turbine),
+        }
+        scopes = [scope for scope in (("turbine", turbine), ("farm", farm)) if scope in corrections]
+        if scope := next((scope for scope in scopes if scope in winds), None):
+            row |= {
+                "wind_scope": scope[0],
+                "long_term_mean_ms": corrections[scope]["long_term_mean_ms"],
+            }
+        if scope is None:
+            row["reason"] = (
+                corrections[scopes[0]]["reason"] if scopes else "its farm has no measured wind"
+            )
+        elif not row["curve_basis"]:
+            row["reason"] = "it has no power curve that reaches rated power"
+        else:
+            hours = floats(winds[scope], "hours")
+            density = np.full(len(hours), fits[scope]["air_density_kg_m3"] or np.nan)
+            wind = at_standard_density(floats(winds[scope], "speed_h") / hours, density)
+            power = np.average(curves.at(np.full(len(wind), source), wind), weights=hours)
+            row["gross_mwh_per_year"] = float(power) * HOURS_PER_YEAR / 1000
+        rows.append(row)
+    net = pl.col("gross_mwh_per_year") * pl.col("availability")
+    return LONG_TERM_YIELD.frame(rows).with_columns(net_mwh_per_year=net)
