@@ -54,13 +54,8 @@ def test_the_tutorial_from_start_to_end(tmp_path, monkeypatch):
                 file.write(text)
         elif language == "sh":
             follow(text, monkeypatch)
-    failures, years = (
-        Project()
-        .sql(
-            "SELECT failures, turbine_years FROM failure_rates WHERE scope = 'fleet' AND component = 'all'"
-        )
-        .row(0)
-    )
+    total = Project().sql("FROM failure_rates").filter(scope="fleet", component="all")
+    failures, years = total.select("failures", "turbine_years").row(0)
     assert (failures, years) == (4, pytest.approx(3 * 1461 / 365))
 
 

@@ -16,8 +16,8 @@ OFFLINE: dict[str, Any] = {
     "autoload_known_extensions": False,
 }
 
-# PIVOT and temporary helpers need CREATE; the warehouse itself is attached read-only.
-_READING = {"SELECT", "EXPLAIN", "CREATE", "PRAGMA", "CALL", "SET", "VARIABLE_SET", "TRANSACTION"}
+# PIVOT is a MULTI, and temporary helpers need CREATE; the warehouse itself is attached read-only.
+_READING = {"SELECT", "MULTI", "EXPLAIN", "CREATE", "PRAGMA", "CALL", "SET", "VARIABLE_SET"}
 
 
 @contextmanager
