@@ -3,6 +3,7 @@ import io
 import json
 import subprocess
 import sys
+from datetime import timedelta
 
 import polars as pl
 import pytest
@@ -49,6 +50,11 @@ def test_json_is_a_list_of_rows(folder):
 def test_json_stays_valid_with_infinity_and_repeated_names(folder):
     out = sql(folder, "SELECT 1/0 AS a, 2 AS a, 1.5::DECIMAL AS b", "--format", "json").out
     assert json.loads(out) == [{"a": None, "a_1": 2, "b": 1.5}]
+
+
+def test_a_frame_holds_intervals_sums_and_repeated_names(folder):
+    query = "SELECT max(ended_at - started_at) AS a, sum(line) AS a FROM failures"
+    assert Project(folder).sql(query).row(0, named=True) == {"a": timedelta(hours=8), "a_1": 9}
 
 
 def test_csv_on_standard_output_holds_the_values_as_they_are(folder):

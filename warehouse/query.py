@@ -1,14 +1,19 @@
 """Read-only queries on the published warehouse. Light to import, so that `sql` starts quickly."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import duckdb
 
 from windledger.schemas.errors import QueryError
 from windledger.warehouse.paths import ProjectPaths
-from windledger.warehouse.sqltext import literal
+from windledger.warehouse.sqltext import identifier, literal
+
+if TYPE_CHECKING:
+    import polars as pl
 
 # Nothing may be fetched behind the user's back.
 OFFLINE: dict[str, Any] = {
@@ -62,3 +67,30 @@ def relation(connection: duckdb.DuckDBPyConnection, query: str) -> duckdb.DuckDB
     if result is None:
         raise QueryError("The query gives no rows. End it with a SELECT.")
     return result
+
+
+def distinct_names(names: list[str]) -> list[str]:
+    """Column names made unique, since a frame or a JSON object holds each name once."""
+    taken: dict[str, None] = {}
+    for name in names:
+        while name in taken:
+            name += "_1"
+        taken[name] = None
+    return list(taken)
+
+
+def result_frame(rows: duckdb.DuckDBPyRelation) -> pl.DataFrame:
+    """A user's query as a frame. Intervals, which Polars cannot take, become durations."""
+    import polars as pl
+
+    from windledger.warehouse.snapshot import as_frame
+
+    names = distinct_names(rows.columns)
+    spans = [name for name, kind in zip(names, rows.types, strict=True) if kind == "INTERVAL"]
+    if spans or names != rows.columns:
+        columns = (
+            f"{'epoch_us' * (name in spans)}(#{position}) AS {identifier(name)}"
+            for position, name in enumerate(names, start=1)
+        )
+        rows = rows.project(", ".join(columns))
+    return as_frame(rows).cast(dict.fromkeys(spans, pl.Duration("us")))

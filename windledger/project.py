@@ -46,10 +46,10 @@ class Project:
 
     def sql(self, query: str) -> pl.DataFrame:
         """The result of a read-only query on the warehouse."""
-        from windledger.warehouse.snapshot import as_frame
+        from windledger.warehouse.query import result_frame
 
         with rows_of(self._paths, query) as rows:
-            return as_frame(rows)
+            return result_frame(rows)
 
     def study(self, file: StrPath) -> dict[str, pl.DataFrame]:
         """Run one study now and store nothing. Returns its tables by name, the results first.

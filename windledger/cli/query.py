@@ -14,6 +14,7 @@ from windledger.project import rows_of
 from windledger.schemas.errors import QueryError
 from windledger.warehouse.durable import replacing
 from windledger.warehouse.paths import ProjectPaths
+from windledger.warehouse.query import distinct_names, result_frame
 from windledger.warehouse.sqltext import sql_file
 
 _MOST_SHOWN = 1000
@@ -54,9 +55,8 @@ def _save(rows: duckdb.DuckDBPyRelation, format: str, path: Path) -> None:
         rows.write_parquet(str(path))
     elif format == "xlsx":
         from windledger.tasks.report.sheets import SHEET_ROWS, workbook_bytes
-        from windledger.warehouse.snapshot import as_frame
 
-        frame = as_frame(rows.limit(SHEET_ROWS + 1))
+        frame = result_frame(rows.limit(SHEET_ROWS + 1))
         if frame.height > SHEET_ROWS:
             raise QueryError(
                 f"A sheet holds {SHEET_ROWS:,} rows. Narrow the query, or save .parquet."
@@ -67,23 +67,13 @@ def _save(rows: duckdb.DuckDBPyRelation, format: str, path: Path) -> None:
             _write_text(rows, format, file, to_file=True)
 
 
-def _distinct(names: list[str]) -> list[str]:
-    """Column names made unique, since a JSON object would drop all but one of the same name."""
-    taken: dict[str, None] = {}
-    for name in names:
-        while name in taken:
-            name += "_1"
-        taken[name] = None
-    return list(taken)
-
-
 def _write_text(rows: duckdb.DuckDBPyRelation, format: str, out: TextIO, *, to_file: bool) -> None:
     if format == "csv":
         if isinstance(out, io.TextIOWrapper):
             out.reconfigure(newline="")
         write_csv(rows.columns, rows.iter_rows(), out, spreadsheet=to_file)
     elif format == "json":
-        write_json(_distinct(rows.columns), rows.iter_rows(), out)
+        write_json(distinct_names(rows.columns), rows.iter_rows(), out)
         out.write("\n")
     elif to_file:
         print(text.table(rows.columns, rows.fetchall()), file=out)
