@@ -14,7 +14,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import IO, Literal
 
+from filelock import FileLock
+
 _GRACE_SECONDS = 10
+# In its working folder, a server holds this lock for as long as it lives.
+ALIVE_LOCK = "alive.lock"
 
 
 def spawn(
@@ -59,6 +63,7 @@ if __name__ == "__main__":
     grace = _GRACE_SECONDS if role == "server" else 0
     threading.Thread(target=_end_with_parent, args=(grace,), daemon=True).start()
     if role == "server":
-        _run_server(sys.argv[1])
+        with FileLock(ALIVE_LOCK):
+            _run_server(sys.argv[1])
     else:
         runpy.run_module("prefect.engine", run_name="__main__")

@@ -1,19 +1,27 @@
-"""The flows that `serve` deploys. Prefect runs each in a process of its own."""
+"""The flows that `serve` deploys. Each run has a process of its own."""
 
 from pathlib import Path
 from typing import Any
 
 import prefect
-from prefect.states import State
+from prefect.states import Failed, State
 
 from windledger.flows.engine import Progress
-from windledger.flows.prefect_engine import recalculate_in_flow
+from windledger.flows.recorded import Recording
+from windledger.schemas.errors import WindledgerError
 from windledger.tasks.run import Request, Run
 from windledger.warehouse.paths import ProjectPaths
 
+# Such a run has no settings to find the webhook in, so `serve` reports it.
+NOT_STARTED = "NotStarted"
+
 
 def _run(project: str, request: Request) -> State[Any]:
-    return recalculate_in_flow(Run(ProjectPaths(Path(project)), request), Progress())[1]
+    try:
+        run = Run(ProjectPaths(Path(project)), request)
+    except (WindledgerError, OSError) as error:
+        return Failed(name=NOT_STARTED, message=str(error))
+    return Recording(run, Progress()).perform()
 
 
 @prefect.flow(name="windledger-recalculate", persist_result=False)
@@ -24,5 +32,5 @@ def recalculation(project: str, full: bool = False) -> State[Any]:
 
 @prefect.flow(name="windledger-ingest-new-files", persist_result=False)
 def ingestion(project: str) -> State[Any]:
-    """Ingest what is new, derive and publish. Studies keep their answers until the recalculation."""
+    """Ingest what is new, derive and publish. Studies wait for the recalculation."""
     return _run(project, Request(settled_only=True, studies=False))

@@ -6,8 +6,8 @@ from windledger.flows.server import (
     Server,
     configured_server,
     environment,
+    own_server,
     serving_server,
-    started_server,
 )
 from windledger.tasks.run import Run
 from windledger.tasks.summary import Summary
@@ -24,15 +24,14 @@ def launch(run: Run, progress: Progress, *, prefect: bool = False) -> Summary:
     if server:
         progress.say(f"{server.silence()} This run goes without it; the results are the same.")
     if prefect:
-        progress.say("Starting a Prefect server for this run.")
-        with started_server(run.paths) as started:
-            return _through_prefect(run, progress, started.server)
+        with own_server(run.paths, 0, progress.say) as started:
+            return _through_prefect(run, progress, started)
     with using(Engine(progress)):
         return recalculate(run)
 
 
 def _through_prefect(run: Run, progress: Progress, server: Server) -> Summary:
     with environment(server.environment(run.paths)):
-        from windledger.flows.prefect_engine import run_on_server
+        from windledger.flows.recorded import run_on_server
 
-        return run_on_server(run, progress, server.api_url)
+        return run_on_server(run, progress, server)

@@ -9,10 +9,10 @@ from windledger.tasks.derive.derivation import derivation, is_up_to_date
 from windledger.tasks.inbox import ledger, merge
 from windledger.tasks.inbox.intake import Intake
 from windledger.tasks.inbox.stage import ToRead, stage_files
-from windledger.tasks.repair import check_store
+from windledger.tasks.repair import check_store, upgrade_store
 from windledger.tasks.run import Run
 from windledger.tasks.summary import Summary, summarise
-from windledger.tasks.webhook import post_alerts
+from windledger.tasks.webhook import post_alerts, post_failure
 from windledger.warehouse.manifest import Partition
 from windledger.warehouse.partitions import Rebuild, rebuild
 
@@ -26,21 +26,17 @@ def recalculate(run: Run) -> Summary:
     try:
         with run.exclusive(on_wait=partial(engine().progress.say, _WAITING)):
             task(check_store, run)
+            task(upgrade_store, run)
             ingest(run)
             derive(run)
             studies(run)
             publish(run)
             summary = summarise(run)
     except Exception as error:
-        _alert(run, [{"event": "run_failed", "message": f"The run failed: {error}"}])
+        post_failure(run.settings, f"The run failed: {error}", engine().progress.say)
         raise
-    _alert(run, summary.alerts)
+    post_alerts(run.settings, summary.alerts, engine().progress.say)
     return summary
-
-
-def _alert(run: Run, alerts: list[dict[str, str]]) -> None:
-    if fault := post_alerts(run.settings, alerts):
-        engine().progress.say(fault)
 
 
 @flow

@@ -1,63 +1,93 @@
 """Running a project unattended: a server, the deployments, and a clean stop."""
 
 import signal
-import threading
-from contextlib import ExitStack
-
-from filelock import Timeout
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 from windledger.flows.engine import Progress
 from windledger.flows.server import (
+    Server,
     announce,
     configured_server,
     environment,
-    serve_lock,
-    started_server,
+    own_server,
+    sole_server,
 )
 from windledger.schemas.errors import ServerError
 from windledger.tasks.run import Request, Run
+from windledger.tasks.webhook import post_failure
 from windledger.warehouse.paths import ProjectPaths
+
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
+
+class _Stop:
+    """Hears the signal to stop. While `at_once`, that interrupts whatever is going on."""
+
+    def __init__(self) -> None:
+        self.wanted = False
+        self.at_once = True
+        for number in _STOP_SIGNALS:
+            signal.signal(number, self._hear)
+
+    def _hear(self, *_: object) -> None:
+        first, self.wanted = not self.wanted, True
+        if first and self.at_once:
+            raise KeyboardInterrupt
+
+    def within(self, seconds: float) -> bool:
+        deadline = time.monotonic() + seconds
+        while not self.wanted and time.monotonic() < deadline:
+            time.sleep(0.1)
+        return self.wanted
 
 
 def serve(paths: ProjectPaths, port: int, progress: Progress) -> None:
     """Serve until interrupted or terminated."""
     # Checks the project file, the component map and the store before anything starts.
-    run = Run(paths, Request())
-    paths.prefect.mkdir(parents=True, exist_ok=True)
-    stop = threading.Event()
-    with ExitStack() as stack:
-        try:
-            stack.enter_context(serve_lock(paths).acquire(timeout=2))
-        except Timeout:
-            raise ServerError(f"{paths.root} is being served already. Stop that first.") from None
-        # Until the deployments are up, being terminated is the same as being interrupted.
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
-        process = None
-        if server := configured_server(run.settings):
-            if not server.answers():
-                raise server.silence()
-        else:
-            progress.say("Starting a Prefect server.")
-            started = stack.enter_context(started_server(paths, port))
-            server, process = started.server, started.process
-        announce(paths, server)
-        stack.enter_context(environment(server.environment(paths)))
-        from windledger.flows.schedule import Schedule
+    project = Run(paths, Request())
+    handlers = {number: signal.getsignal(number) for number in _STOP_SIGNALS}
+    try:
+        with suppress(KeyboardInterrupt):
+            stop = _Stop()
+            with sole_server(paths), _server(project, port, progress) as server:
+                stop.at_once = False
+                with environment(server.environment(paths)):
+                    _keep_schedule(project, server, progress, stop)
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+    progress.say("Stopped.")
 
-        schedule = Schedule(run, progress)
-        schedule.deploy()
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, lambda *_: stop.set())
+
+@contextmanager
+def _server(project: Run, port: int, progress: Progress) -> Iterator[Server]:
+    if server := configured_server(project.settings):
+        if not server.answers():
+            raise server.silence()
+        yield server
+    else:
+        with own_server(project.paths, port, progress.say) as server:
+            announce(project.paths, server)
+            yield server
+
+
+def _keep_schedule(project: Run, server: Server, progress: Progress, stop: _Stop) -> None:
+    from windledger.flows.schedule import Schedule
+
+    paths, settings = project.paths, project.settings
+    schedule = Schedule(project, progress)
+    try:
         progress.say(
-            f"Serving {paths.root} on the schedule '{run.settings.schedule}' "
-            f"({run.settings.timezone}). Prefect: {server.api_url.removesuffix('/api')}"
+            f"Serving {paths.root} on the schedule '{settings.schedule}' ({settings.timezone}). "
+            f"Prefect: {server.api_url.removesuffix('/api')}"
         )
-        try:
-            while not stop.wait(schedule.poll_seconds):
-                if process and process.poll() is not None:
-                    raise ServerError(
-                        f"The Prefect server stopped. See {paths.prefect}/server.log."
-                    )
-                schedule.tick()
-        finally:
-            schedule.close()
+        while not stop.within(schedule.poll_seconds):
+            if server.process and server.process.poll() is not None:
+                fault = f"The Prefect server stopped; {paths.prefect / 'server.log'} says why."
+                post_failure(settings, fault, progress.say)
+                raise ServerError(f"{fault} Start `windledger serve` again.")
+            schedule.tick()
+    finally:
+        schedule.close(server_is_up=server.answers())

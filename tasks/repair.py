@@ -1,9 +1,12 @@
-"""Finding damaged store files, and arranging for what can be made again to be made again."""
+"""Making the store fit for a run: damaged files are found, and older ones brought up to date."""
 
 import shutil
+from copy import deepcopy
 
 from windledger.schemas.errors import StoreError
+from windledger.schemas.tables import all_tables
 from windledger.tasks.run import Run
+from windledger.warehouse.columns import add_new_columns
 
 
 def check_store(run: Run) -> None:
@@ -14,6 +17,17 @@ def check_store(run: Run) -> None:
     for blob in sorted(run.damaged):
         outcome = "The history in it is lost" if blob in lost else "It was made again"
         run.notice("store", "warning", f"{run.store.blobs.path(blob)} was damaged. {outcome}.")
+
+
+def upgrade_store(run: Run) -> None:
+    """Fit what an earlier release stored to today's tables."""
+    for state in (run.previous, run.manifest):
+        for results in (state.derived, state.studied, state.reported):
+            for table in results.keys() - all_tables().keys():
+                del results[table]
+    # Ingestion builds on the previous state's files, so that is where they are replaced.
+    add_new_columns(run.previous, run.store.blobs, run.damaged)
+    run.manifest.partitions = deepcopy(run.previous.partitions)
 
 
 def _drop_results(run: Run) -> None:

@@ -10,6 +10,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Literal
 
+import duckdb
 import polars as pl
 
 from windledger.schemas.errors import StoreError, WindledgerError
@@ -17,12 +18,14 @@ from windledger.schemas.table import Table
 from windledger.tasks.clock import utc_now
 from windledger.tasks.derive.reliability.component_map import read_component_map
 from windledger.tasks.project_file import read_settings
+from windledger.warehouse.faults import explained
 from windledger.warehouse.manifest import Blob, RunRecord, RunStatus
 from windledger.warehouse.paths import ProjectPaths
 from windledger.warehouse.snapshot import Snapshot
 from windledger.warehouse.store import Store
 
 _LAYERS = ("schemas", "models", "warehouse", "tasks")
+_DISK_FAULTS = (OSError, duckdb.IOException)
 
 
 @cache
@@ -56,7 +59,7 @@ class Run:
     """Steps change `manifest`; nobody else sees that until the run commits it."""
 
     def __init__(self, paths: ProjectPaths, request: Request) -> None:
-        """Read the project's settings. A mistake in them stops the run before it changes anything."""
+        """Read the project's settings. A mistake in them stops the run before any change."""
         self.paths = paths
         self.request = request
         self.settings = read_settings(paths)
@@ -111,20 +114,22 @@ class Run:
                 self.started_at = utc_now()
                 try:
                     yield
-                except Exception as error:
+                except (Exception, pl.exceptions.PanicException) as error:
                     with suppress(OSError, WindledgerError):
                         self._note_failure(error)
                     raise
-        except OSError as error:
-            raise StoreError(
-                f"{error.filename or self.paths.store}: {error.strerror or error}. Free some disk "
-                "space or mend the permissions, and run again. The last good results are in place."
-            ) from error
+        except _DISK_FAULTS as error:
+            raise StoreError(self._worded(error)) from error
 
-    def _note_failure(self, error: Exception) -> None:
+    def _worded(self, error: BaseException) -> str:
+        if isinstance(error, _DISK_FAULTS):
+            return f"{explained(error, self.paths.store)} The last good results are in place."
+        return str(error) if isinstance(error, WindledgerError) else repr(error)
+
+    def _note_failure(self, error: BaseException) -> None:
         committed = self.store.load()
         if len(committed.runs) < self.run_id:
             # Sweeping first makes room for the note when the disk is full.
-            self.store.sweep(committed)
-            committed.runs.append(self.record("failed", str(error) or type(error).__name__))
+            self.store.sweep_uncommitted(committed)
+            committed.runs.append(self.record("failed", self._worded(error)))
             self.store.save(committed)

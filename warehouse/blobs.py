@@ -38,6 +38,10 @@ class Blobs:
     def read(self, blob: Blob) -> pl.DataFrame:
         return pl.read_parquet(self.path(blob), glob=False, hive_partitioning=False)
 
+    def columns(self, blob: Blob) -> list[str]:
+        with self.path(blob).open("rb") as file:
+            return list(pl.read_parquet_schema(file))
+
     def stamp(self, blob: Blob) -> tuple[int, int] | None:
         """Size and modification time, or None if the file is gone."""
         try:

@@ -1,6 +1,8 @@
 """Writing files so that a kill or a power cut leaves either the old one or the new one."""
 
+import errno
 import os
+import shutil
 import sys
 import time
 import uuid
@@ -41,12 +43,29 @@ def sync_folder(folder: Path) -> None:
             os.close(descriptor)
 
 
+def _move(staged: Path, target: Path) -> None:
+    try:
+        staged.replace(target)
+    except OSError as error:
+        if error.errno != errno.EXDEV:
+            raise
+        # The store is a link to another disk.
+        with replacing(target) as partial:
+            shutil.copyfile(staged, partial)
+            with partial.open("r+b") as file:
+                os.fsync(file.fileno())
+            shutil.copymode(staged, partial)
+        staged.unlink()
+
+
 def put_in_place(staged: Path, target: Path) -> None:
     """Rename over `target`. Windows refuses while a program has it open, so try for a while."""
     for attempt in range(_RENAME_TRIES):
         try:
-            staged.replace(target)
+            _move(staged, target)
         except PermissionError:
+            if not os.access(target.parent, os.W_OK):
+                raise
             if sys.platform == "win32" and target.exists():
                 target.chmod(0o644)
             time.sleep(0.02 * 2**attempt)

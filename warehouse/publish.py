@@ -13,6 +13,7 @@ from windledger.schemas.errors import StoreError
 from windledger.schemas.table import Column, Table
 from windledger.schemas.tables import all_tables, all_views
 from windledger.warehouse.durable import put_in_place
+from windledger.warehouse.faults import explained
 from windledger.warehouse.history import history_tables
 from windledger.warehouse.manifest import Manifest
 from windledger.warehouse.partitions import MONTHLY
@@ -42,7 +43,8 @@ def _statements(store: Store, manifest: Manifest) -> Iterator[str]:
     snapshot = store.snapshot(manifest)
     for name, table in all_tables().items():
         if name == "store_info":
-            query = f"SELECT {literal(str(store.paths.store))} AS folder, {manifest.format}::BIGINT AS format"
+            folder = literal(str(store.paths.store))
+            query = f"SELECT {folder} AS folder, {manifest.format}::BIGINT AS format"
         else:
             query = select_from_parquet(table, snapshot.files.get(name, ()))
         yield from _created("VIEW" if name in _BULK else "TABLE", "main", table, query)
@@ -90,6 +92,6 @@ def republish(paths: ProjectPaths) -> None:
             publish_warehouse(stage_warehouse(store, manifest), paths)
     except OSError as error:
         raise StoreError(
-            f"{paths.root} was moved, and its warehouse cannot be written again: {error}. "
-            "Run `windledger run` as a user who may write there."
+            f"{paths.root} was moved, and its warehouse must be written again. "
+            + explained(error, paths.store)
         ) from error

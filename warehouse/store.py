@@ -5,6 +5,7 @@ import shutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime, timedelta
+from pathlib import Path
 
 from filelock import FileLock, Timeout
 from pydantic import ValidationError
@@ -28,11 +29,9 @@ class Store:
         """The last committed state. It needs no lock, and is empty for a new project."""
         path = self.paths.manifest
         try:
-            stored = json.loads(path.read_bytes())
+            stored = json.loads(self._manifest_bytes())
             return Manifest.model_validate(migrated(stored, self.blobs, str(path)))
         except FileNotFoundError:
-            if not any(self.paths.data.glob("*.parquet")):
-                return Manifest()
             fault = "is missing"
         except (ValidationError, ValueError, KeyError, TypeError):
             fault = "is damaged"
@@ -40,6 +39,15 @@ class Store:
             f"{path} {fault}. Copy {self._spare.name} from the same folder over it, or restore "
             "store/ from a backup. Nothing was changed."
         )
+
+    def _manifest_bytes(self) -> bytes:
+        try:
+            return self.paths.manifest.read_bytes()
+        except FileNotFoundError:
+            if self._spare.exists() or any(self.paths.data.glob("*.parquet")):
+                # Either it is lost, or the project's first run wrote it a moment ago.
+                return self.paths.manifest.read_bytes()
+            return Manifest().model_dump_json().encode()
 
     @contextmanager
     def locked(self, on_wait: Callable[[], None] = lambda: None) -> Iterator[Manifest]:
@@ -75,16 +83,27 @@ class Store:
         """Make `new` the state. What only `old` used stays on disk for `grace`."""
         in_use = new.blobs()
         retired = {blob: since for blob, since in old.retired.items() if now - since < grace}
-        retired |= dict.fromkeys(old.blobs(), now)
+        # After a migration, only `verified` still names the files of the published warehouse.
+        retired |= dict.fromkeys(sorted({*old.blobs(), *old.verified}), now)
         new.retired = {blob: since for blob, since in retired.items() if blob not in in_use}
         new.verified = {blob: stamp for blob in sorted(in_use) if (stamp := self.blobs.stamp(blob))}
         self.save(new)
 
     def sweep(self, manifest: Manifest) -> None:
         """Delete what this state does not need: expired blobs, and what broken runs left."""
-        keep = manifest.blobs() | set(manifest.retired)
-        unused = [path for path in self.paths.data.iterdir() if path.name not in keep]
-        for path in (*unused, *self.paths.store.glob(".*.partial")):
+        self._delete(self._unused(manifest))
+
+    def sweep_uncommitted(self, manifest: Manifest) -> None:
+        """Delete only what was written since the last commit, which no warehouse can be using."""
+        since = self.paths.manifest.stat().st_mtime_ns
+        self._delete([path for path in self._unused(manifest) if path.stat().st_mtime_ns > since])
+
+    def _unused(self, manifest: Manifest) -> list[Path]:
+        keep = {*manifest.blobs(), *manifest.verified, *manifest.retired}
+        return [path for path in self.paths.data.iterdir() if path.name not in keep]
+
+    def _delete(self, blobs: list[Path]) -> None:
+        for path in (*blobs, *self.paths.store.glob(".*.partial")):
             # On Windows a reader may still hold it; the next sweep gets it.
             with suppress(OSError):
                 path.unlink()

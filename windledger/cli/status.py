@@ -47,6 +47,8 @@ def show_status(paths: ProjectPaths) -> None:
         print(text.bullets("\nThe last run failed", [manifest.runs[-1].message or ""]))
 
     store.require_whole(manifest)
+    if not manifest.reported:
+        return
     snapshot = store.snapshot(manifest)
     files = snapshot.frame("files")
     counts = files.group_by("kind", "status").agg(pl.len().alias("files"), pl.sum("rows_loaded"))

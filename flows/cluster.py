@@ -1,0 +1,95 @@
+"""The user's Dask cluster: seeing that its workers are fit for a run, and that it stays there."""
+
+import os
+from collections.abc import Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from windledger.flows.server import NO_TELEMETRY, Server
+from windledger.schemas.errors import ServerError
+from windledger.tasks.run import code_version
+
+if TYPE_CHECKING:  # Workers import this module before Prefect, whose telemetry it turns off.
+    from prefect.task_runners import TaskRunner
+
+CONNECT_SECONDS = 30
+WORKER_SECONDS = 120
+
+
+def _unfitness(store: Path, code: str, api_url: str) -> str | None:
+    """Runs on a worker. Says why it cannot serve this project, if it cannot."""
+    os.environ.update(NO_TELEMETRY)
+    if code_version() != code:
+        return "has another release of Windledger. Install this one there, and restart it"
+    if not store.is_dir():
+        return f"does not see {store}. Share the project folder under the same path"
+    if not Server(api_url, own=api_url.startswith("http://127.")).answers():
+        return (
+            f"cannot reach the Prefect server at {api_url}. Name one that all workers reach in "
+            "serve.prefect_api_url"
+        )
+    return None
+
+
+def _fault(text: str) -> ServerError:
+    return ServerError(f"windledger.toml: dask.scheduler: {text}, or remove the setting.")
+
+
+@dataclass
+class Cluster:
+    scheduler: str
+    store: Path
+    api_url: str
+    _client: Any = None
+
+    @contextmanager
+    def runner(self) -> Iterator["TaskRunner[Any]"]:
+        try:
+            from prefect_dask import DaskTaskRunner
+        except ImportError:
+            raise _fault("this needs the extra `dask`. Install Windledger with it") from None
+        options = {"timeout": CONNECT_SECONDS}
+        with DaskTaskRunner(address=self.scheduler, client_kwargs=options) as runner:
+            try:
+                self._client = runner.client
+            except (OSError, ValueError):
+                raise _fault(f"nothing answers at {self.scheduler}. Start the scheduler") from None
+            self._require_a_worker()
+            self._check_workers()
+            yield runner
+
+    def _require_a_worker(self) -> None:
+        """Without one, tasks would wait for ever, and hold the project's lock while they do."""
+        try:
+            self._client.wait_for_workers(1, timeout=WORKER_SECONDS)
+        except TimeoutError:
+            raise _fault(f"{self.scheduler} has no worker. Start one") from None
+
+    def _check_workers(self) -> None:
+        arguments = self.store, code_version(), self.api_url
+        for worker, found in self._client.run(_unfitness, *arguments, on_error="return").items():
+            if isinstance(found, ImportError):
+                raise _fault(f"the worker {worker} lacks Windledger. Install it there")
+            # A worker that has just died is no obstacle: the scheduler uses the others.
+            if isinstance(found, str):
+                raise _fault(f"the worker {worker} {found}")
+
+    def wait_for(self, future: Any) -> None:
+        """Wait until a task has ended. The scheduler gives a lost worker's tasks to the others."""
+        from distributed import KilledWorker
+
+        try:
+            while True:
+                try:
+                    future.wrapped_future.result(timeout=5)
+                except TimeoutError:
+                    self._require_a_worker()
+                else:
+                    return
+        except KilledWorker:
+            raise _fault("several workers died on one task. Give them more memory") from None
+        except (CancelledError, OSError):
+            raise _fault(f"{self.scheduler} was lost during the run. Start it again") from None
