@@ -17,7 +17,12 @@ from windledger.schemas.tables import repowering as tables
 from windledger.tasks.studies import repowering_findings as words
 from windledger.tasks.studies.evidence import Evidence
 from windledger.tasks.studies.kind import Answer, Decision, StudyKind
-from windledger.tasks.studies.repowering_inputs import running_turbines, strategy_of, system_of
+from windledger.tasks.studies.repowering_inputs import (
+    partly_renewed,
+    running_turbines,
+    strategy_of,
+    system_of,
+)
 from windledger.tasks.studies.repowering_tables import (
     LATEST_DUE_YEARS,
     Solved,
@@ -50,6 +55,7 @@ def answer(settings: RepoweringSettings, evidence: Evidence) -> Answer:
     shortlist = _shortlist(search, solved) if system.combinations > MOST_REPEATED else None
     result = parts[0][tables.REPOWERING_RESULTS].row(0, named=True)
     due = parts[0].get(tables.REPOWERING_DUE_DATES, tables.REPOWERING_DUE_DATES.empty())
+    renewed = partly_renewed(settings, evidence, turbines)
     return Answer(
         tables={
             table: pl.concat([part[table] for part in parts if table in part] or [table.empty()])
@@ -59,7 +65,7 @@ def answer(settings: RepoweringSettings, evidence: Evidence) -> Answer:
             replace(_decision(system, given, one.plans, turbines), detail=shortlist)
             for given, one in zip(settings.strategies, solved, strict=True)
         ],
-        finding=words.finding(system, solved, result, due, evidence.currency),
+        finding=words.finding(system, solved, result, due, renewed, evidence.currency),
         status="ok" if solved[0].plans else "infeasible",
         remarks=_remarks(settings, shortlist),
     )

@@ -98,6 +98,7 @@ def finding(
     solved: Sequence[Solved],
     result: Mapping[str, Any],
     due: pl.DataFrame,
+    renewed: int,
     currency: str,
 ) -> str:
     """About the first strategy, from its rows of the results and the due dates."""
@@ -111,7 +112,7 @@ def finding(
             f"{action}{versions}: {money(plan.cost_per_year, currency)} a turbine-year at "
             f"{_percent(plan.availability)} availability.",
             first.reason,
-            *([_timing(result, currency), _due(due)] if age else []),
+            *([_timing(result, currency), _due(due, renewed)] if age else []),
         ]
     if others:
         sentences[0] = f"Strategy “{first.name}”: {sentences[0]}"
@@ -145,7 +146,7 @@ def _timing(result: Mapping[str, Any], currency: str) -> str:
     return f"{listed([f'Running to failure would cost {never}', *clauses])}."
 
 
-def _due(due: pl.DataFrame) -> str:
+def _due(due: pl.DataFrame, renewed: int) -> str:
     overdue = due.filter(status="overdue").sort("due_date", "turbine_id")["turbine_id"].to_list()
     upcoming = due.filter(status="upcoming").drop_nulls("due_date").sort("due_date", "turbine_id")
     unknown = due.filter(status="unknown_age").height
@@ -160,6 +161,11 @@ def _due(due: pl.DataFrame) -> str:
         sentences.append(
             f"{row['turbine_id']} is due next, in {row['due_date']:%B %Y}"
             + ("." if chance is None else f"; its chance of failing before then is {chance:.0%}.")
+        )
+    if renewed:
+        sentences.append(
+            f"Ages run from commissioning, though the logs show newer parts in "
+            f"{counted(renewed, 'turbine')}."
         )
     if unknown:
         sentences.append(

@@ -5,6 +5,7 @@ import polars as pl
 from windledger.models import repowering_system as limits
 from windledger.models.constants import HOURS_PER_YEAR
 from windledger.models.repowering import Block, Safety, Strategy, System, Version
+from windledger.schemas.components import component_named
 from windledger.schemas.errors import SettingsError, StudyError
 from windledger.schemas.studies.base import Observed
 from windledger.schemas.studies.repowering import (
@@ -119,3 +120,14 @@ def running_turbines(settings: RepoweringSettings, evidence: Evidence) -> pl.Dat
         return everyone.filter(~ended.fill_null(False)).sort("turbine_id")
 
     return evidence.data.once(("running turbines", *scopes), read)
+
+
+def partly_renewed(settings: RepoweringSettings, evidence: Evidence, turbines: pl.DataFrame) -> int:
+    """How many of the turbines have had a part of the system replaced, as far as the logs tell."""
+    if turbines.is_empty():
+        return 0
+    parts = [component_named(name) for name in settings.components]
+    ended = evidence.data.table("part_lives").filter(
+        pl.col("component").is_in(parts), pl.col("outcome").is_in(["failed", "planned"])
+    )
+    return turbines.join(ended, on="turbine_id", how="semi").height

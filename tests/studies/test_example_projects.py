@@ -41,3 +41,12 @@ def test_the_demo_answers_all_five_kinds_with_their_uncertainty(demo):
     """)
     kinds = ("cms", "offshore_lcc", "repowering", "sizing", "topology")
     assert set(studies.rows()) == {(kind, "ok", True, True) for kind in kinds}
+
+
+def test_due_dates_come_with_a_warning_where_parts_were_replaced(demo):
+    renewed = demo.sql("""
+        SELECT count(DISTINCT turbine_id) FROM failures
+        WHERE replacement AND component IN ('gearbox', 'generator') AND turbine_id LIKE 'Heath%'
+    """).item()
+    finding = demo.sql("SELECT finding FROM studies WHERE kind = 'repowering'").item()
+    assert f"newer parts in {renewed} turbines" in finding
