@@ -99,6 +99,25 @@ NOTICES = Table(
     key=("topic", "level", "message"),
 )
 
+FINDINGS = Table(
+    "findings",
+    "What the run found, in plain sentences, as the report opens with them",
+    (
+        integer("position", "Order of reading", required=True, low=1),
+        text(
+            "topic",
+            "What it is about; 'data' is missing or doubtful, 'problem' is what could not be done",
+            required=True,
+            choices=("problem", "fleet", "cost", "trend", "study", "change", "data"),
+        ),
+        text("study", "The study that it comes from, if any"),
+        text("sentence", "The finding", required=True),
+        text("detail", "What it rests on, or what else to know"),
+        flag("in_summary", "Whether the run's closing summary has it too", required=True),
+    ),
+    key=("position",),
+)
+
 FLEET = Table(
     "fleet",
     "Every turbine that the project knows: the turbine list, or without one the names in the data",
@@ -136,4 +155,14 @@ STORE_INFO = Table(
     ),
 )
 
-TABLES = (RUNS, STORE_INFO, FILES, SOURCE_MONTHS, STALE_SOURCES, NOTICES, FLEET, SCOPE_MEMBERS)
+TABLES = (
+    RUNS,
+    STORE_INFO,
+    FILES,
+    SOURCE_MONTHS,
+    STALE_SOURCES,
+    NOTICES,
+    FINDINGS,
+    FLEET,
+    SCOPE_MEMBERS,
+)

@@ -135,22 +135,6 @@ CHANGES = Table(
     history=True,
 )
 
-FINDINGS = Table(
-    "findings",
-    "What the run found, in plain sentences, as the report opens with them",
-    (
-        integer("position", "Order of reading", required=True, low=1),
-        text(
-            "topic",
-            "What the sentence is about",
-            required=True,
-            choices=("fleet", "cost", "trend", "study", "change"),
-        ),
-        text("sentence", "The finding", required=True),
-    ),
-    key=("position",),
-)
-
 TABLES = (
     STUDIES,
     STUDY_INPUTS,
@@ -159,5 +143,4 @@ TABLES = (
     STUDY_SCENARIOS,
     STUDY_SENSITIVITY,
     CHANGES,
-    FINDINGS,
 )
