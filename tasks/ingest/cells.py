@@ -12,12 +12,13 @@ from windledger.schemas.table import Column, real
 from windledger.schemas.tables.inputs import KINDS
 from windledger.tasks.ingest.date_order import date_order
 from windledger.tasks.ingest.decimal_mark import Range, decimal_marks, shows_points
+from windledger.tasks.ingest.filler import cell, filler_rows
 from windledger.tasks.ingest.grid import TOO_FEW, TOO_MANY
 from windledger.tasks.ingest.job import ReadJob
 from windledger.tasks.ingest.numbers import is_missing, read_numbers, sentinels
-from windledger.tasks.ingest.plan import Binding, Plan, Series
+from windledger.tasks.ingest.plan import VECTOR, Binding, Plan, Series
 from windledger.tasks.ingest.times import read_times, time_text
-from windledger.tasks.ingest.vocabulary import MISSING_WORDS, TOTAL_PATTERN
+from windledger.tasks.ingest.vocabulary import MISSING_WORDS, OPEN_END
 
 SERIES_KINDS = ("scada", "weather")
 Chunks = Callable[[], Iterable[pl.DataFrame]]
@@ -25,8 +26,8 @@ Chunks = Callable[[], Iterable[pl.DataFrame]]
 _EXTRA_COLUMNS = {
     "year": real("year", "The calendar year of a summary", low=1900, high=2100),
     "turbines": real("turbines", "The number of turbines in a summary", low=0),
+    **{name: real(name, "A component of the wind", low=-100, high=100) for name in VECTOR},
 }
-_LABELS = ("turbine_id", "site", "model", "turbine_model", "year", "storm_id", "wind_speed_ms")
 
 
 def raw(name: str) -> str:
@@ -48,13 +49,17 @@ def with_fault(
 
 
 def _texts(cells: pl.Series, missing: Iterable[str]) -> pl.Series:
-    """Trimmed, and null for the spellings of missing. A column holds few distinct texts."""
+    """Trimmed, in one Unicode form, and null for the spellings of missing.
+
+    A column holds few distinct texts, so only those are worked on.
+    """
     text = cells.cast(pl.String)
     if cells.dtype.is_float():
         text = text.str.strip_suffix(".0")
     distinct = text.unique().drop_nulls()
     words = [*MISSING_WORDS, *(word.lower() for word in missing)]
-    trimmed = distinct.str.strip_chars()
+    trimmed = distinct.str.normalize("NFC").str.replace_all(r"[\u00a0\u202f]", " ")
+    trimmed = trimmed.str.replace_all(r"[\u200b\ufeff]", "").str.strip_chars()
     absent = trimmed.str.to_lowercase().is_in(words)
     if trimmed.equals(distinct) and not absent.any():
         return text
@@ -104,7 +109,7 @@ class Cells:
             for at in {at for _, at in self._plan.rules if at is not None}
         ]
         frames = [self._frame(series, read, carried) for series in self._plan.series]
-        is_filler = self._is_filler(chunk, frames[0])
+        is_filler = filler_rows(self._kind, self._plan, chunk, frames[0])
         if signals := [binding.where for _, binding in self._plan.bindings if binding.where]:
             # Rows of other signals are to this layout what unread columns are to others.
             is_other = chunk.select(~pl.any_horizontal(_holds(*where) for where in signals))
@@ -145,17 +150,8 @@ class Cells:
         text, is_bad, extra = cells[0], None, []
         if column.type == "TIMESTAMP":
             text = time_text(cells)
-            if name in ("commissioned", "decommissioned") and not text.dtype.is_temporal():
-                text = text.cast(pl.String).str.replace(r"^(\d{4})(\.0)?$", "${1}-01")
-                text = text.str.replace(r"^(\d{4}-\d\d)$", "${1}-01")
-            values, east = read_times(text, self.date_format).get_columns()
+            values, east, is_bad = self._read_times(name, text, cells[-1], missing)
             extra = [east.alias(f"{name}:east")]
-            if values.has_nulls() or missing:
-                absent = pl.select(
-                    is_missing(pl.lit(cells[-1].cast(pl.String)), missing)
-                ).to_series()
-                values = pl.select(pl.when(~absent).then(values)).to_series()
-                is_bad = values.is_null() & ~absent
         elif column.type == "DOUBLE":
             no_values = sentinels(name, binding.unit, column.low, column.high)
             mark = self.marks[text.name]
@@ -174,32 +170,27 @@ class Cells:
             )
         return [values.alias(name), text.alias(raw(name)), *extra]
 
-    def _is_filler(self, chunk: pl.DataFrame, records: pl.DataFrame) -> pl.Series | None:
-        """Which rows are empty, totals, comments or the header again; None if none can be."""
-        bound = self._plan.series[0].bindings
-        start = next((name for name in ("timestamp", "started_at") if name in bound), None)
-        if start and not records[start].has_nulls():
-            return None
-        labels = {0, *(bound[n].positions[0] for n in (start, *_LABELS) if n in bound)}
-        total = TOTAL_PATTERN if start else TOTAL_PATTERN + r"\W*(\(.*\))?$"
-        names = self._plan.header.names
-        is_filler = pl.any_horizontal(
-            pl.all_horizontal(_cell(at) == "" for at in self._plan.positions),
-            pl.all_horizontal(_cell(at).str.strip_chars("#\ufeff ") == names[at] for at in labels),
-            *(_cell(at).str.contains(total) for at in labels),
-            _cell(0).str.contains(r"^#(\s|$)"),
-        )
-        if start:
-            is_filler &= pl.lit(records[start].is_null())
-        return chunk.select(is_filler).to_series()
-
-
-def _cell(position: int) -> pl.Expr:
-    return pl.col(str(position)).cast(pl.String).str.strip_chars().fill_null("")
+    def _read_times(
+        self, name: str, text: pl.Series, last_part: pl.Series, missing: tuple[str, ...]
+    ) -> tuple[pl.Series, pl.Series, pl.Series | None]:
+        """The times, their offsets, and which cells hold something else."""
+        if name in ("commissioned", "decommissioned") and not text.dtype.is_temporal():
+            text = text.cast(pl.String).str.replace(r"^(\d{4})(\.0)?$", "${1}-01")
+            text = text.str.replace(r"^(\d{4}-\d\d)$", "${1}-01")
+        values, east = read_times(text, self.date_format).get_columns()
+        is_end = name in ("ended_at", "decommissioned")
+        if not (values.has_nulls() or missing or is_end):
+            return values, east, None
+        absent = is_missing(pl.lit(last_part.cast(pl.String)), missing)
+        if is_end:
+            absent |= pl.lit(text.cast(pl.String).str.contains(OPEN_END)).fill_null(False)
+        is_absent = pl.select(absent).to_series()
+        values = pl.select(pl.when(~is_absent).then(values)).to_series()
+        return values, east, values.is_null() & ~is_absent
 
 
 def _holds(position: int, text: str) -> pl.Expr:
-    return _cell(position) == text
+    return cell(position) == text
 
 
 def _range(column: Column, binding: Binding) -> Range:

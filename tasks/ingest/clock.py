@@ -10,16 +10,15 @@ from windledger.tasks.ingest.headings import zone_in
 from windledger.tasks.ingest.job import ReadJob
 from windledger.tasks.ingest.plan import Plan
 from windledger.tasks.ingest.refusal import Refusal
-from windledger.tasks.ingest.vocabulary import word_key
+from windledger.tasks.ingest.vocabulary import ZONE_LABELS, word_key
 from windledger.tasks.ingest.zones import RepeatedHour, Zone, zone_named
 
-_ZONE_LABELS = set(map(word_key, ("time zone", "Zeitzone", "fuseau horaire", "zona horaria")))
 _SERIES = ("turbine_id", "site", "height_m", "storm_id", "signal")
 
 
 def _stated_zone(plan: Plan, times: list[str]) -> str | None:
     header = plan.header
-    above = (value for key, value in header.facts().items() if word_key(key) in _ZONE_LABELS)
+    above = (value for key, value in header.facts().items() if word_key(key) in ZONE_LABELS)
     positions = [at for name, b in plan.bindings if name in times for at in b.positions]
     beside = (zone_in(f"{header.names[at]} {header.units[at]}") for at in positions)
     return plan.timezone or next(above, None) or next(filter(None, beside), None)
@@ -33,8 +32,8 @@ def _zone(job: ReadJob, plan: Plan, times: list[str]) -> Zone:
     if stated is None:
         return fallback
     zone = zone_named(stated.strip())
-    # CET is written both for winter time all year and for the clock on the wall.
-    if given and (zone is None or zone.name == "CET"):
+    # These are written both for winter time all year and for the clock on the wall.
+    if given and (zone is None or zone.name in ("CET", "EET", "WET", "EST", "MST")):
         return fallback
     if zone is None:
         raise Refusal(
@@ -51,7 +50,7 @@ class Clock:
         # A summary's periods are calendar years wherever it was compiled.
         is_calendar = job.kind == "failure_summaries"
         self.zone = Zone("UTC", timedelta(0)) if is_calendar else _zone(job, plan, self._times)
-        self._marks_end = job.settings.timestamp_marks == "end"
+        self._marks_end = plan.marks_end
         self._hour = RepeatedHour(is_series=job.kind in SERIES_KINDS)
 
     def to_utc(self, records: pl.DataFrame) -> pl.DataFrame:

@@ -1,6 +1,7 @@
 """Turning a stream of text in any encoding into UTF-8 with plain line ends."""
 
 import codecs
+import re
 from collections.abc import Iterator
 from typing import IO
 
@@ -15,15 +16,25 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CONTROLS = bytes(set(range(32)) - set(b"\t\n\r\f\x1a"))
-_WESTERN = "windledger-cp1252"
+# Python keeps each byte that is not UTF-8 as one of these surrogates.
+_STRAY = re.compile("[\udc80-\udcff]")
+_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+# No Western word has these bytes, or four different accented letters in a row.
+_NOT_WESTERN = re.compile("[\udc81\udc83\udc8d\udc8f\udc90\udc9d]|[^\0-\x7f]{4,}")
 
 
-def _as_western(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
-
-
-codecs.register_error(_WESTERN, _as_western)
+def _as_western(text: str) -> str:
+    """Bytes that are not UTF-8 are Windows-1252, also where a file mixes the two."""
+    if not _STRAY.search(text):
+        return text
+    for found in _NOT_WESTERN.finditer(text):
+        if _STRAY.search(found[0]) and (len(found[0]) == 1 or len(set(found[0])) > 2):
+            raise Refusal(
+                f"'{found[0][:20].translate(_WESTERN)}' is neither UTF-8 nor Western European "
+                "text. Save it as UTF-8, or name its code page.",
+                'encoding = "cp1251"  # or such as "cp1250", "gbk", "cp932", "cp850"',
+            )
+    return text.translate(_WESTERN)
 
 
 def encoding_of(start: bytes, stated: str | None) -> str:
@@ -52,14 +63,17 @@ def _pieces(stream: IO[bytes], stated: str | None) -> Iterator[bytes]:
     """The first piece is small, because often only the head is wanted."""
     piece = stream.read(limits.FIRST_BLOCK_BYTES)
     encoding = encoding_of(piece, stated)
-    # Bytes that are not UTF-8 are Windows-1252, also where a file mixes the two.
-    decoder = codecs.getincrementaldecoder(encoding)(_WESTERN if encoding == "utf-8" else "strict")
+    errors = "surrogateescape" if encoding == "utf-8" else "strict"
+    decoder = codecs.getincrementaldecoder(encoding)(errors)
+    # Before decoding, because binary content is no code page either.
+    if encoding == "utf-8":
+        _check_is_text(piece[:4096])
     try:
         while piece:
             plain = encoding == "utf-8" and piece.isascii() and not decoder.getstate()[0]
-            yield piece if plain else decoder.decode(piece).encode()
+            yield piece if plain else _as_western(decoder.decode(piece)).encode()
             piece = stream.read(limits.BLOCK_BYTES)
-        yield decoder.decode(b"", final=True).encode()
+        yield _as_western(decoder.decode(b"", final=True)).encode()
     except UnicodeError:
         raise Refusal(
             f"it is not whole {encoding} text: it is cut off, or in another encoding. "

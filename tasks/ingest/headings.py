@@ -12,37 +12,19 @@ _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _ZONE = re.compile(r"(?i)(?<![a-z])((?:utc|gmt)(?: ?[+-]\d\d?(?::?\d\d)?)?|mez|cet)(?![a-z])")
 _HEIGHT = re.compile(r"(?<![\d.])(\d{1,3}(?:\.\d+)?)[ _]?[mM](?:[NSEW]{1,2}|[AB])?(?![a-z/])")
 _AVERAGING = re.compile(r"(?i)(?<!\d)10[ _-]?min(ute)?s?(?![a-z])")
-_FILLERS = frozenset(
-    [
-        "avg",
-        "average",
-        "mean",
-        "mittel",
-        "mittelwert",
-        "mittlere",
-        "moy",
-        "moyen",
-        "moyenne",
-        "media",
-        "medio",
-        "promedio",
-        "of",
-        "the",
-        "at",
-        "in",
-        "en",
-        "de",
-        "du",
-        "des",
-        "del",
-        "la",
-        "l",
-        "d",
-        "der",
-        "local",
-        "lokal",
-    ]
+_BARE_HEIGHT = re.compile(r"(?<=[A-Za-z_ ])([1-9]\d\d?)(?= *(?:[(\[]|$))")
+_ZONE_REMARK = re.compile(
+    r"(?:Africa|America|Asia|Atlantic|Australia|Europe|Pacific|US)/[\w/-]+"
+    r"|(?<=[(\[])(?:[A-Z]{2,4}T|MESZ|[+-]\d\d:\d\d)(?=[)\]])"
 )
+# The last parts of an IEC 61400-25 reference only say how the number is held.
+_DATA_ATTRIBUTE = re.compile(r"(?i)[.$_](?:inst)?mag(?:[.$_][fi])?(?![a-z])")
+_FILLERS = frozenset(
+    {"avg", "average", "mean", "ø", "mittel", "mittelwert", "mittlere", "moy", "moyen", "moyenne"}
+    | {"media", "medio", "promedio", "local", "lokal"}
+    | {"of", "the", "at", "in", "en", "de", "du", "des", "del", "la", "l", "d", "der"}
+)
+_HARMLESS = frozenset(("measured", "actual", "raw", "net", "gemessen", "ist"))
 _CURRENCIES = frozenset(("eur", "euro", "gbp", "usd", "dkk", "sek", "chf"))
 _STATISTICS = re.compile(r"(?i)min|max|minimum|maximum|std|sd|stdev|stddev|standard deviation")
 _LONGEST_UNIT_WORDS = 3
@@ -51,13 +33,17 @@ _LONGEST_HEADING = 200
 
 @dataclass(frozen=True)
 class Match:
-    """A heading read as one of our columns. The lower the rank, the surer the name."""
+    """A heading read as one of our columns. The lower the rank, the surer the name.
+
+    A `qualifier`, as in "Power (reactive) [kW]", may make it another quantity.
+    """
 
     field: str
     rank: int
     unit: Unit | None = None
     height_m: float | None = None
     unknown_unit: str | None = None
+    qualifier: str | None = None
 
 
 def _words(text: str) -> list[str]:
@@ -84,8 +70,20 @@ _ENERGY = frozenset(_name(_words(name)) for name in ENERGY_NAMES)
 
 
 def zone_in(heading: str) -> str | None:
-    found = _ZONE.search(heading)
-    return found.group(1) if found else None
+    found = _ZONE.search(heading) or _ZONE_REMARK.search(heading)
+    return found[0] if found else None
+
+
+def marks_end(heading: str) -> bool:
+    """Whether the heading of a time says that it is the end of its interval."""
+    return any(re.fullmatch(r"\w*end(e|ing)?|endtime|fin", word) for word in _words(heading))
+
+
+def _is_harmless(kind: str, field: str, name: str, remark: str) -> bool:
+    """Whether the name means the same with the remark, as "Power (active)" does."""
+    extra = _name(_words(remark))
+    longer = (pair for key in (name + extra, extra + name) for pair in _names(kind).get(key, ()))
+    return remark.lower() in _HARMLESS or any(other == field for other, _ in longer)
 
 
 def _readings(text: str) -> list[tuple[str, str | None]]:
@@ -108,8 +106,10 @@ def match_heading(kind: str, heading: str, unit_below: str = "") -> Match | None
     """What a heading means in a file of this kind. `unit_below` is its cell of a unit row."""
     if len(heading) > _LONGEST_HEADING:
         return None
-    text = _AVERAGING.sub(" ", _ZONE.sub(" ", heading))
+    text = _AVERAGING.sub(" ", _ZONE.sub(" ", _DATA_ATTRIBUTE.sub(" ", heading)))
     height = _HEIGHT.search(text) if kind in ("weather", "scada") else None
+    bare = _BARE_HEIGHT.search(text) if kind == "weather" and not height else None
+    height = height or bare
     if height:
         text = f"{text[: height.start()]} {text[height.end() :]}"
     remarks = [part.strip() for inside in _BRACKETS.findall(text) for part in inside.split(",")] + [
@@ -125,14 +125,16 @@ def match_heading(kind: str, heading: str, unit_below: str = "") -> Match | None
             if suffix and field in UNITS and unit_named(field, suffix) is None:
                 continue
             strange = [part for part in remarks if field in UNITS and not unit_named(field, part)]
-            if any(_STATISTICS.fullmatch(part) for part in strange):
+            if any(map(_STATISTICS.fullmatch, strange)) or (bare and field not in UNITS):
                 continue
+            strange = [part for part in strange if not _is_harmless(kind, field, name, part)]
             unknown = strange[0] if strange and unit is None else None
             if name in _ENERGY and unit is None:
                 unknown = unknown or ""
             exact = heading.strip().lower() == field
             metres = float(height[1]) if height else None
-            return Match(field, 0 if exact else rank, unit, metres, unknown)
+            qualifier = strange[0] if strange and unit else None
+            return Match(field, 0 if exact else rank, unit, metres, unknown, qualifier)
     return None
 
 

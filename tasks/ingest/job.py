@@ -11,6 +11,9 @@ from windledger.schemas.settings.sources import Source
 from windledger.schemas.table import Table
 from windledger.schemas.tables.inputs import LOG_PERIODS, QUARANTINE
 
+# The one layout whose columns are chosen by the names in the turbine list.
+WIDE_SCADA = "wide SCADA table"
+
 _NO_SOURCE = Source(path="*")
 
 

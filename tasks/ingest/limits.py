@@ -11,6 +11,8 @@ ALWAYS_UNPACKED_BYTES = 50_000_000
 # A workbook cannot be read in pieces.
 WORKBOOK_BYTES = 1_000_000_000
 WORKBOOK_CELLS = 50_000_000
+# Of one table's faults with the same column and rule. The others are only counted.
+QUARANTINED_ALIKE = 10_000
 
 # The size of a batch: of text, and of a typed table.
 FIRST_BLOCK_BYTES = 65_536

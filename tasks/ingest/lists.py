@@ -5,6 +5,7 @@ from datetime import timedelta
 import polars as pl
 
 from windledger.schemas.components import TOTAL, known_component
+from windledger.schemas.names import name_key
 from windledger.tasks.ingest.cells import fault, raw, with_fault
 from windledger.tasks.ingest.plan import Plan
 from windledger.tasks.ingest.refusal import Refusal, column_setting
@@ -14,7 +15,18 @@ _LARGEST_KW, _SMALLEST_KW = 40_000, 10
 _HOURS_A_YEAR = 8760
 
 
+def _in_one_spelling(records: pl.DataFrame, *columns: str) -> pl.DataFrame:
+    """Names that differ only in case or spacing take the spelling that comes first."""
+    for column in set(columns).intersection(records.columns):
+        first: dict[str, str] = {}
+        names = records[column].drop_nulls().unique(maintain_order=True)
+        spellings = {name: first.setdefault(name_key(name), name) for name in names}
+        records = records.with_columns(pl.col(column).replace(spellings))
+    return records
+
+
 def turbines(records: pl.DataFrame, plan: Plan) -> pl.DataFrame:
+    records = _in_one_spelling(records, "farm", "model")
     if "aliases" not in records.columns:
         return records
     names = pl.col("aliases").str.replace_all(r"\s*[|;,\n][\s|;,]*", "|").str.strip_chars("|")
@@ -47,7 +59,8 @@ def _blamed_on(records: pl.DataFrame, given: str, ours: str) -> pl.DataFrame:
 
 
 def summaries(records: pl.DataFrame, plan: Plan) -> pl.DataFrame:
-    records, series = _merged_cells_filled(records), plan.series[0]
+    records = _merged_cells_filled(_in_one_spelling(records, "turbine_model"))
+    series = plan.series[0]
     start, end = pl.col("period_start"), pl.col("period_end")
     if series.has("period_start") and series.has("period_end"):
         # Whoever writes 31 December means that day too.
@@ -95,6 +108,7 @@ def _without_totals(records: pl.DataFrame) -> pl.DataFrame:
 
 def curves(records: pl.DataFrame, plan: Plan) -> pl.DataFrame:
     """Without a stated unit, the size of the numbers tells W from kW: no turbine is in between."""
+    records = _in_one_spelling(records, "model")
     power = next(binding for name, binding in plan.bindings if name == "power_kw")
     peak = records.select(pl.col("power_kw").filter(pl.col("power_kw") > 0).median()).item() or 0
     top = records.select(pl.col("power_kw").max()).item() or 0

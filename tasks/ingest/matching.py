@@ -11,13 +11,14 @@ from windledger.schemas.names import name_key, suggestion
 from windledger.schemas.settings.sources import SourceColumn
 from windledger.tasks.ingest.grid import Grid
 from windledger.tasks.ingest.header import Header
-from windledger.tasks.ingest.headings import Match, match_heading, unit_in
+from windledger.tasks.ingest.headings import Match, match_heading, unit_in, zone_in
 from windledger.tasks.ingest.job import ReadJob
 from windledger.tasks.ingest.plan import Binding, Series
 from windledger.tasks.ingest.refusal import NoTable, Refusal, column_setting, listed
 from windledger.tasks.ingest.synonyms import SYNONYMS
 from windledger.tasks.ingest.units import unit_named, unit_names
 
+TURBINE_SETTING = 'turbine = "<its name>"'
 _MOST_DISTINCT = 5000
 # Better read without than refused, when it is unclear which column holds them.
 _DISPENSABLE = frozenset(
@@ -26,6 +27,8 @@ _DISPENSABLE = frozenset(
         *("latitude", "longitude", "elevation_m", "manufacturer", "cost"),
     )
 )
+# A turbine has many powers, temperatures and angles, but any of its wind speeds is the wind's.
+_MANY_SORTED = ("power_kw", "temperature_c", "wind_direction_deg")
 
 
 @dataclass(frozen=True)
@@ -126,7 +129,7 @@ class Columns:
         return Binding(positions, name, unit, is_confirmed=True)
 
     def best(self, field: str, among: Iterable[Candidate] | None = None) -> list[Candidate]:
-        """The candidates with the surest name, of those whose unit is clear."""
+        """The candidates with the surest name, of those whose unit and meaning are clear."""
         rivals = list(self.found.get(field, ()) if among is None else among)
         clear = [each for each in rivals if each.match.unknown_unit is None]
         if rivals and not clear:
@@ -137,8 +140,17 @@ class Columns:
                 f"{cause}; known are {', '.join(unit_names(field))}",
                 column_setting(field, name, unit_names(field)[0] if unit else "kWh"),
             )
+        plain = [each for each in clear if each.match.qualifier is None]
+        if clear and not plain and self.kind == "scada" and field in _MANY_SORTED:
+            name = clear[0].name
+            self._give_up(field, f"'{name}' may be another quantity", column_setting(field, name))
+            return []
+        clear = plain or clear
         rank = min((each.match.rank for each in clear), default=0)
-        return [each for each in clear if each.match.rank == rank]
+        best = [each for each in clear if each.match.rank == rank]
+        # Of a time in UTC and the same time on the local clock, the first needs no zone.
+        in_utc = [each for each in best if (zone_in(each.name) or "").upper() == "UTC"]
+        return in_utc or best
 
     def _give_up(self, field: str, cause: str, setting: str) -> None:
         if field not in _DISPENSABLE:
@@ -184,6 +196,20 @@ class Columns:
                 self.notes.append(f"The column '{binding.name}' is used, and not '{stated}'.")
         elif value := stated or self.fact(field) or default:
             series.constants[field] = value
+
+    def name_turbine(self, series: Series) -> None:
+        """As `name`. Failing that, a sheet or file named after a listed turbine is that one's."""
+        listed_name = self.stem if name_key(self.stem) in self.turbines else None
+        self.name(series, "turbine_id", self.source.turbine, listed_name)
+
+    def require_turbine(self, series: Series) -> None:
+        try:
+            self.require(series, "turbine_id", setting=TURBINE_SETTING)
+        except Refusal as refusal:
+            other_way = "Or name the file or sheet after a turbine of the turbine list."
+            raise Refusal(
+                f"{refusal.cause} {other_way}", TURBINE_SETTING, line=refusal.line
+            ) from None
 
     def require(self, series: Series, *fields: str, setting: str | None = None) -> None:
         """Refuse the table unless it has one of the fields. `setting` is a way to do without."""

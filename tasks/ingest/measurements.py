@@ -2,24 +2,49 @@
 
 import polars as pl
 
+from windledger.tasks.ingest.cells import fault, raw
 from windledger.tasks.ingest.job import ReadJob
-from windledger.tasks.ingest.plan import Plan
+from windledger.tasks.ingest.plan import VECTOR, Plan
 from windledger.tasks.ingest.rating import RatingCheck
-from windledger.tasks.ingest.refusal import Refusal
+from windledger.tasks.ingest.refusal import Refusal, column_setting, quoted
 from windledger.tasks.ingest.steps import Steps
+from windledger.tasks.ingest.units import SIGNED_DEGREES
 
 _LONGEST_STEP_S = {"scada": 3600, "weather": 86_400}
+_FEWEST_SIGNED, _SIGNED_SHARE = 20, 0.1
+
+
+def _from_vector(records: pl.DataFrame) -> pl.DataFrame:
+    """Speed, and the direction that the wind comes from, given its components."""
+    east, north = map(pl.col, VECTOR)
+    speed = (east**2 + north**2).sqrt().round(9)
+    direction = (pl.arctan2(-east, -north).degrees().round(9) + 360) % 360
+    written = pl.concat_str(map(raw, VECTOR), separator=", ", ignore_nulls=True)
+    faults = [fault(name) for name in VECTOR if fault(name) in records.columns]
+    return records.with_columns(
+        written.alias(raw("wind_speed_ms")),
+        pl.coalesce(*faults, pl.lit(None, pl.String)).alias(fault("wind_speed_ms")),
+        wind_speed_ms=speed,
+        wind_direction_deg=pl.when(speed > 0).then(direction),
+    )
 
 
 class Measurements:
     def __init__(self, job: ReadJob, plan: Plan) -> None:
         self._stated_step = job.settings.step_s
-        self._marks_end = job.settings.timestamp_marks == "end"
+        self._marks_end = plan.marks_end
         self._steps = Steps(_LONGEST_STEP_S[job.kind], self._marks_end)
         power = next((binding for name, binding in plan.bindings if name == "power_kw"), None)
         self._rating = power and RatingCheck(job.ratings_kw, power)
+        self._vane = dict(plan.bindings).get("wind_direction_deg")
+        self._directions = self._signed = self._without_step = 0
 
     def completed(self, records: pl.DataFrame) -> pl.DataFrame:
+        if VECTOR[0] in records.columns:
+            records = _from_vector(records)
+        if self._vane:
+            self._directions += records["wind_direction_deg"].count()
+            self._signed += int(records["wind_direction_deg"].is_between(-180, -1).sum())
         series = records.select(
             n for n in ("turbine_id", "site", "height_m") if n in records.columns
         )
@@ -28,6 +53,7 @@ class Measurements:
         else:
             records = records.with_columns(step_s=self._steps.of(records["timestamp"], series))
         step = pl.col("step_s")
+        self._without_step += records["step_s"].null_count() - records["timestamp"].null_count()
         if self._marks_end:
             self._require_step(records, "its times mark the end of the interval")
             length = pl.duration(microseconds=(step * 1e6).round().cast(pl.Int64))
@@ -44,6 +70,22 @@ class Measurements:
         if records["step_s"].null_count() > records["timestamp"].null_count():
             raise Refusal(f"{reason}, but its rows do not show how long that is.", "step_s = 600")
 
-    def verdict(self) -> None:
+    def verdict(self) -> list[str]:
+        """Refuse a table whose power or direction is not what it seems. Returns notes."""
         if self._rating:
             self._rating.verdict()
+        # Blanking the negative ones would leave half a wind rose.
+        if self._vane and self._signed >= max(_FEWEST_SIGNED, _SIGNED_SHARE * self._directions):
+            name = self._vane.name
+            raise Refusal(
+                f"'{name}' is often negative. It may count from north both ways, or from the "
+                "nacelle, which is no wind direction.",
+                column_setting("wind_direction_deg", name, SIGNED_DEGREES)
+                + f"  # or: ignore = {quoted(name)}",
+            )
+        if self._without_step > 1:
+            return [
+                f"{self._without_step:,} rows are too few or too far apart to show their step, so "
+                "each counts as 10 minutes. If they are means over another time, set step_s."
+            ]
+        return []

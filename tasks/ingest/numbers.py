@@ -28,7 +28,8 @@ _SPELLED = r"(?i)^(?:P?(?<d>\d+) ?d(?:ays?)? ?)?(?:P?T)?(?:(?<h>\d+) ?h ?)?(?:(?
 
 def tidied(text: pl.Expr) -> pl.Expr:
     """Without padding, a spreadsheet's text marks, and spaces or apostrophes between thousands."""
-    text = text.str.strip_chars().str.strip_chars("='\"").str.replace_all("[−–]", "-")
+    text = text.str.normalize("NFKC").str.strip_chars().str.strip_chars("='\"")
+    text = text.str.replace_all("[−–]", "-").str.replace(r"^(\d[\d.,]*)-$", "-${1}")
     return text.str.replace_all(r"(\d)[\s'’](\d{3})", "${1}${2}").str.replace_all(
         r"(\d)[\s'’](\d{3})", "${1}${2}"
     )
@@ -94,6 +95,8 @@ def _without(values: pl.Series, no_values: list[float]) -> pl.Series:
 
 
 def _converted(values: pl.Series, unit: Unit | None) -> pl.Series:
+    if unit and unit.is_signed:
+        return values.zip_with(~values.is_between(-180, 0, closed="left"), (values + 360).round(9))
     if unit is None or (unit.factor, unit.offset) == (1, 0):
         return values
     # Rounded, so that 2.05 MW and 2050 kW are the same number.
@@ -111,9 +114,9 @@ def read_numbers(
     """The values in our unit, and which cells hold something else; None if no cell does."""
     if raw.dtype != pl.String and not raw.dtype.is_numeric():
         raw = raw.cast(pl.String)
-    values = raw.cast(pl.Float64, strict=False)
     own_unit = is_bad = None
-    if raw.dtype == pl.String and (decimal == "," or values.null_count() > raw.null_count()):
+    values = _if_bare(raw, decimal)
+    if values is None:
         values, own_unit = _untidy(raw, field, decimal)
         if field.endswith("_h"):
             own_unit = own_unit.fill_null(_clock_hours(raw, unit))
@@ -123,6 +126,16 @@ def read_numbers(
     values = _converted(_without(values, [*no_values, *stated]), unit)
     values = values if own_unit is None else values.fill_null(own_unit)
     return values, (is_bad if is_bad is not None and is_bad.any() else None)
+
+
+def _if_bare(raw: pl.Series, decimal: str) -> pl.Series | None:
+    """The numbers, if no cell needs tidying, which is slow."""
+    if raw.dtype == pl.String and decimal == ",":
+        if raw.str.contains(".", literal=True).any():
+            return None
+        raw = raw.str.replace(",", ".", literal=True)
+    values = raw.cast(pl.Float64, strict=False)
+    return values if values.null_count() == raw.null_count() else None
 
 
 def _untidy(raw: pl.Series, field: str, decimal: str) -> tuple[pl.Series, pl.Series]:

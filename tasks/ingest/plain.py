@@ -23,7 +23,7 @@ def read_text_table(path: Path, shown_as: str) -> pl.DataFrame:
     except Refusal as refusal:
         if isinstance(refusal, NoTable) and not path.read_bytes().strip(b"\xef\xbb\xbf \r\n"):
             return pl.DataFrame(schema={"line": pl.Int64})
-        raise SettingsError(refusal.message(shown_as)) from None
+        raise SettingsError(Refusal(refusal.cause, line=refusal.line).message(shown_as)) from None
     except OSError as error:
         raise SettingsError(f"{shown_as}: {error.strerror}. Make it readable.") from None
 

@@ -8,6 +8,8 @@ from windledger.tasks.ingest.header import Header
 from windledger.tasks.ingest.units import Unit
 
 Constant = str | float | datetime | None
+# What a file may give in place of wind speed and direction.
+VECTOR = ("wind_east_ms", "wind_north_ms")
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,8 @@ class Series:
 class Plan:
     """`timezone`, `date_format` and `period` are what the file says, or its layout implies.
 
+    With `marks_end`, the times of a series are the ends of its intervals.
+
     A record whose `sparse` column is empty is no record. `log` and `rules` are for event logs;
     each rule comes with the position of its column.
     """
@@ -51,6 +55,7 @@ class Plan:
     notes: list[str] = field(default_factory=list)
     timezone: str | None = None
     date_format: str | None = None
+    marks_end: bool = False
     period: tuple[datetime, datetime] | None = None
     sparse: str | None = None
     log: str | None = None

@@ -8,12 +8,14 @@ from windledger.schemas.names import name_key
 from windledger.tasks.ingest.cells import with_fault
 from windledger.tasks.ingest.plan import Binding
 from windledger.tasks.ingest.refusal import Refusal, column_setting
+from windledger.tasks.wording import number
 
 # As shares of the rating. Gusts and power boosts stay well below the first.
 _HIGHEST = 1.3
 _MEGAWATTS = (0.00005, 0.0013)
 _ENERGY_OR_PERCENT = 0.18
 _BREEZE_MS, _STRONG_MS = (5, 22), (11, 22)
+_NO_METER_READINGS = " Energy must be that of each interval, not the reading of a meter."
 
 
 class RatingCheck:
@@ -82,9 +84,11 @@ class RatingCheck:
             if unit := self._likely_unit(turbine, top):
                 rating = turbine["rating"]
                 rated = f"its rating of {rating:,g} kW" if rating else "any turbine's rating"
+                is_energy = self._power.unit and self._power.unit.per_interval
                 raise Refusal(
-                    f"the power of {turbine['turbine_id']} peaks at {turbine['peak']:,.6g} kW, which "
-                    f"does not fit {rated}: likely a unit error, in this file or the turbine list.",
+                    f"the power of {turbine['turbine_id']} peaks at {number(turbine['peak'], 4)} kW, "
+                    f"which does not fit {rated}: likely a unit error, in this file or the turbine "
+                    "list." + _NO_METER_READINGS * bool(is_energy),
                     column_setting("power_kw", self._power.name, unit),
                 )
 

@@ -6,18 +6,23 @@ import polars as pl
 
 from windledger.schemas.input_rules import broken_rules, is_essential
 from windledger.schemas.tables.inputs import KINDS, QUARANTINE
+from windledger.tasks.ingest import limits
 from windledger.tasks.ingest.cells import SERIES_KINDS, fault, raw
 from windledger.tasks.ingest.grid import TOO_FEW, TOO_MANY
 from windledger.tasks.ingest.job import Batch, ReadJob
 from windledger.tasks.ingest.plan import Plan
 from windledger.tasks.ingest.refusal import Refusal
 from windledger.tasks.ingest.remedies import likely_cause
+from windledger.tasks.wording import counted
 
 # A file is of no use without these, so it is refused when most of one is bad.
 _MAIN = ("power_kw", "wind_speed_ms", "peak_wind_ms", "downtime_h", "category")
 _FEWEST_BAD = 3
 _LONGEST_RAW = 500
 _WHOLE_ROW = "wrong_field_count"
+
+# The action taken, the column and the rule.
+_Fault = tuple[str, str | None, str]
 
 
 class Screen:
@@ -31,8 +36,8 @@ class Screen:
         self._ragged = (TOO_MANY, TOO_FEW) if job.kind in SERIES_KINDS else (TOO_MANY,)
         self.rows_read = self._set_aside = 0
         self._kept: Counter[str] = Counter()
-        self._faults: Counter[tuple[str, str | None, str]] = Counter()
-        self._examples: dict[tuple[str, str | None, str], tuple[int, str | None]] = {}
+        self._faults: Counter[_Fault] = Counter()
+        self._examples: dict[_Fault, tuple[int, str | None]] = {}
 
     def batch(self, records: pl.DataFrame) -> Batch:
         absent = {
@@ -88,13 +93,13 @@ class Screen:
         left_out = faults.filter(action="set_aside")["row"].unique()
         rows = rows.filter(~pl.int_range(pl.len()).is_in(left_out.implode()))
         self._set_aside += left_out.len()
-        summary = faults.group_by("action", "column_name", "rule", maintain_order=True)
-        for action, name, rule, count, line, text in summary.agg(
-            pl.len(), pl.first("line", "raw")
-        ).rows():
-            self._faults[action, name, rule] += count
-            self._examples.setdefault((action, name, rule), (line, text))
-        quarantine = faults.select(QUARANTINE.names).unique(maintain_order=True)
+        kept = []
+        for key, same in faults.group_by("action", "column_name", "rule", maintain_order=True):
+            kept.append(same.head(max(limits.QUARANTINED_ALIKE - self._faults[key], 0)))
+            self._faults[key] += same.height
+            self._examples.setdefault(key, same.select("line", "raw").row(0))
+        quarantine = pl.concat(kept).sort("line", maintain_order=True)
+        quarantine = quarantine.select(QUARANTINE.names).unique(maintain_order=True)
         return Batch(rows, self._plan.layout, left_out.len(), quarantine)
 
     def _refusal(self, action: str, name: str | None, extent: str) -> Refusal:
@@ -107,21 +112,36 @@ class Screen:
     def verdict(self) -> list[str]:
         """Refuse a table that is mostly bad. Returns notes on lesser columns that are."""
         if self._set_aside > self.rows_read / 2:
-            raise self._refusal(
-                "set_aside", None, f"{self._set_aside:,} of {self.rows_read:,} rows are bad"
-            )
-        notes = []
+            raise self._refusal("set_aside", None, _so_many(self._set_aside, self.rows_read, "row"))
+        notes = [
+            f"quarantine lists the first {limits.QUARANTINED_ALIKE:,} of {count:,} "
+            f"cases of {rule} in {name or 'whole rows'}."
+            for (_, name, rule), count in self._faults.items()
+            if count > limits.QUARANTINED_ALIKE
+        ]
+        # Rows of an unknown kind may be the very stops that the log is read for.
+        if count := self._faults["set_aside", "kind", "unknown_value"]:
+            extent = f"{counted(count, 'row')} of an unknown kind {'is' if count == 1 else 'are'} set aside"
+            notes.append(_as_note(self._refusal("set_aside", "kind", extent)))
         for name in dict.fromkeys(name for action, name, _ in self._faults if action == "blanked"):
             bad = sum(count for key, count in self._faults.items() if key[:2] == ("blanked", name))
             good = self._kept[str(name)]
             if bad > good and bad >= min(_FEWEST_BAD, max(self.rows_read, 2)):
                 refusal = self._refusal(
-                    "blanked", name, f"{bad:,} of {bad + good:,} values of {name} are bad"
+                    "blanked", name, _so_many(bad, bad + good, "value", f" of {name}")
                 )
                 if name in _MAIN and bad > self.rows_read / 2:
                     raise refusal
-                notes.append(" ".join((refusal.cause, *refusal.settings)))
+                notes.append(_as_note(refusal))
         return notes
+
+
+def _so_many(bad: int, total: int, noun: str, of: str = "") -> str:
+    return f"{bad:,} of {counted(total, noun)}{of} {'is' if bad == 1 else 'are'} bad"
+
+
+def _as_note(refusal: Refusal) -> str:
+    return "\n".join((refusal.cause, *refusal.settings))
 
 
 def _faults(

@@ -24,6 +24,10 @@ _TIMESTAMP = (
     "horodatage, horodate, date heure, date et heure, fecha hora, fecha y hora, marca tiempo, "
     "marca temporal, iso time, valid time, pc timestamp | ts, start, start time, period start"
 )
+_INTERVAL = (
+    f"{_TIMESTAMP} | timestamp end, datetime end, end time, time end, period end, interval end, "
+    "end of interval, end of period, period ending, time ending, intervallende, fin période"
+)
 _DATE = "date, datum, fecha | day, tag, jour, día"
 _TIME = "time, zeit, uhrzeit, heure, hora, time of day | temps, tiempo, hour, stunde"
 _WIND = (
@@ -32,7 +36,7 @@ _WIND = (
     "wmet hor wd spd, wnac wd spd, wnac wind speed, hor wd spd, wd spd, windgeschwindigkeit, "
     "windgeschw, vitesse vent, velocidad viento, vel viento | wind, v wind, vent, viento"
 )
-_ANY_SPEED = "speed, spd, v, velocity, geschwindigkeit, vitesse, velocidad"
+_ANY_SPEED = "speed, spd, velocity, geschwindigkeit, vitesse, velocidad"
 _DIRECTION = (
     "wind direction | wind dir, wdir, wd, hwd, absolute wind direction, amb wind dir abs, "
     "wmet hor wd dir, wnac wd dir, hor wd dir, windrichtung, direction vent, dirección viento | "
@@ -49,7 +53,7 @@ _TEMPERATURE = (
 _POWER = (
     "power | active power, real power, power output, output power, grd prod pwr, wtur w, wgen w, "
     "wirkleistung, leistung, puissance, puissance active, potencia, potencia activa | "
-    "p, pwr, output, generated power, electrical power, grid power, lv active power"
+    "p, pwr, act pwr, act power, output, generated power, electrical power, grid power, lv active power"
 )
 _ENERGY = (
     "energy, production, energy production, energy produced, energy export, generation, "
@@ -102,7 +106,7 @@ SYNONYMS: dict[str, dict[str, str]] = {
     },
     "scada": {
         "turbine_id": _TURBINE,
-        "timestamp": _TIMESTAMP,
+        "timestamp": _INTERVAL,
         "date": _DATE,
         "time": _TIME,
         "power_kw": f"{_POWER} | {_ENERGY}",
@@ -117,9 +121,11 @@ SYNONYMS: dict[str, dict[str, str]] = {
     },
     "weather": {
         "site": _SITE,
-        "timestamp": _TIMESTAMP,
+        "timestamp": _INTERVAL,
         "date": _DATE,
         "time": _TIME,
+        "wind_east_ms": "u, u wind, wind u, u component of wind, eastward wind",
+        "wind_north_ms": "v, v wind, wind v, v component of wind, northward wind",
         "height_m": "height, measurement height, höhe, messhöhe, hauteur, altura",
         "wind_speed_ms": f"{_WIND} | {_ANY_SPEED}",
         "wind_direction_deg": _DIRECTION,
@@ -129,7 +135,7 @@ SYNONYMS: dict[str, dict[str, str]] = {
         "temperature_c": _TEMPERATURE,
         "pressure_hpa": "surface pressure, station pressure | pressure, air pressure, pres, "
         "barometric pressure, atmospheric pressure, wmet env pres, luftdruck, druck, pression, "
-        "pression atmosphérique, presión, presión atmosférica | p, bp, baro",
+        "pression atmosphérique, presión, presión atmosférica | p, bp, baro, sp",
         "wave_height_m": "wave height, significant wave height, hs, hm0, swh, wvht, wellenhöhe, "
         "signifikante wellenhöhe, hauteur vagues, hauteur houle, altura ola, altura olas",
     },
@@ -147,7 +153,8 @@ SYNONYMS: dict[str, dict[str, str]] = {
         "ended_at": "ended at | end, ended, end time, end datetime, timestamp end, end timestamp, "
         "time end, event end, stop end, outage end, downtime end, fault end, finish, finished, "
         "time off, to, time to, until, ende, endzeit, bis, fin, heure fin, hora fin, hasta | "
-        "restart, restarted, restored, resolved at, repaired at, reset time, back in service | "
+        "restart, restarted, restored, resolved at, repaired at, reset time, back in service, "
+        "cleared, cleared at, time cleared, clear time, repair end, return to service | "
         "stop, stop time",
         "end_date": "end date, date end, date to, to date, enddatum, datum ende, ende datum, "
         "datum bis, date fin, fecha fin",
@@ -191,7 +198,7 @@ SYNONYMS: dict[str, dict[str, str]] = {
     },
     "power_curves": {
         "model": f"{_MODEL} | turbine, name",
-        "wind_speed_ms": f"{_WIND} | {_ANY_SPEED}",
+        "wind_speed_ms": f"{_WIND} | {_ANY_SPEED}, v",
         "power_kw": _POWER,
     },
     "storms": {

@@ -92,9 +92,7 @@ class TableReader:
             if coverage:
                 coverage.add(batch.rows)
             yield batch
-        if measurements:
-            measurements.verdict()
-        notes = (*plan.notes, *screen.verdict())
+        notes = (*plan.notes, *(measurements.verdict() if measurements else ()), *screen.verdict())
         last = Batch(no_rows(KINDS[job.kind]), plan.layout, notes=notes)
         if coverage:
             last = replace(last, log_periods=coverage.periods(self.member))

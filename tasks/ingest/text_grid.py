@@ -17,6 +17,8 @@ Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 
 _HEAD_BYTES = 2 * limits.LINE_BYTES
 _NEW_EXPORT = re.compile(r"#\s*Turbine:", re.IGNORECASE)
+_TRUNCATED = "it ends in the middle of a row, so it seems truncated. Copy or export it again."
+_ROWS_THAT_SHOW_A_FORM = 60
 
 
 class TextGrid:
@@ -71,6 +73,8 @@ class TextGrid:
         line = first_line
         for block in self._body(first_line):
             block = self._dialect.separated(block)
+            if self._may_be_cut and _ends_inside_a_field(block, self._dialect.delimiter.encode()):
+                raise Refusal(_TRUNCATED, line=line + block.count(b"\n"))
             chunk = self._regular(block, line, width, wanted)
             yield self._irregular(block, line, width, wanted) if chunk is None else chunk
             line += block.count(b"\n")
@@ -169,7 +173,23 @@ def _check_is_whole(rows: list[Row], width: int, text: str) -> None:
     is_short = len(last.cells) < width and all(len(row.cells) >= width for row in rows[:-1])
     in_quote = text.count('"') % 2 and last.cells[-1].startswith('"')
     if (is_short and not is_footer) or in_quote:
-        raise Refusal(
-            "it ends in the middle of a row, so it seems truncated. Copy or export it again.",
-            line=last.line,
-        )
+        raise Refusal(_TRUNCATED, line=last.line)
+
+
+def _ends_inside_a_field(block: bytes, delimiter: bytes) -> bool:
+    """Whether a last line without a line end stops short of the form that all others end in.
+
+    "15" after many a "1500.25" was cut. Where the form varies, a cut cannot be told.
+    """
+    if block.endswith(b"\n"):
+        return False
+    *whole, last = block.rsplit(b"\n", _ROWS_THAT_SHOW_A_FORM + 1)[1:] or [b""]
+    if len(whole) < _ROWS_THAT_SHOW_A_FORM or last.count(delimiter) != whole[0].count(delimiter):
+        return False
+
+    def form(line: bytes) -> bytes:
+        return re.sub(rb"^\s*-?0*", b"", re.sub(rb"\d", b"0", line.rpartition(delimiter)[2]))
+
+    usual, *others = set(map(form, whole))
+    is_number = bool(re.fullmatch(rb"[0.,:/ T+-]+", usual))
+    return is_number and not others and usual != form(last) and usual.startswith(form(last))

@@ -2,15 +2,17 @@
 
 import re
 
+from windledger.tasks.ingest.headings import marks_end
 from windledger.tasks.ingest.matching import Columns
-from windledger.tasks.ingest.plan import Binding
-from windledger.tasks.ingest.vocabulary import word_key
+from windledger.tasks.ingest.plan import Binding, Plan
+from windledger.tasks.ingest.vocabulary import MISSING_WORDS, ZONE_LABELS, word_key
 
 # A spreadsheet keeps a time of day as a time on its day zero.
 _TIME_OF_DAY = re.compile(
     r"(?i)(1899-12-31 )?\d\d?[:h.]\d\d(:\d\d[.,\d]*)? ?([ap]m|uhr|z|[+-][\d:]+)?"
 )
 _HAS_TIME = re.compile(r"\d[ T_]+(?!00:00:00(\.0+)?$)\d\d?[:h]\d\d|^\d{10,}$")
+_HAS_OFFSET = re.compile(r".*:\d\d[.\d]* ?(Z|[+-][\d:]+)")
 _HOUR = re.compile(r"\d{1,4}")
 _PARTS = (
     "year yyyy yy yr jahr année año",
@@ -70,6 +72,25 @@ def time_binding(columns: Columns, field: str) -> Binding | None:
     if is_time_of_day(columns, time) or _mostly(columns, time, _HOUR):
         return joined(day, time)
     return day if whole or _is_day(columns, time) else time
+
+
+def zone_column(columns: Columns, plan: Plan) -> str | None:
+    """The zone that a column gives to times without an offset. Several zones make no known one."""
+    names, bound = columns.header.names, plan.series[0].bindings
+    at = next((at for at in columns.others if word_key(names[at]) in ZONE_LABELS), None)
+    time = bound.get("timestamp") or bound.get("started_at")
+    if at is None or time is None or _mostly(columns, time, _HAS_OFFSET):
+        return None
+    zones = {zone for (zone,) in columns.distinct(at)} - {names[at]}
+    return " and ".join(sorted(z for z in zones if z.lower() not in MISSING_WORDS)[:3]) or None
+
+
+def times_mark_end(columns: Columns, plan: Plan) -> bool:
+    """By the source entry, else by the heading."""
+    if stated := columns.source.timestamp_marks:
+        return stated == "end"
+    time = plan.series[0].bindings.get("timestamp")
+    return columns.kind != "storms" and time is not None and marks_end(time.name)
 
 
 def _is_numbered(columns: Columns, parts: Binding) -> bool:

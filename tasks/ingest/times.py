@@ -25,12 +25,15 @@ _MONTH_NAMES = (
     "dec dez déc dic",
 )
 _MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
-_ZONES = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "mez": 1, "cest": 2, "mesz": 2}
+# Hours east. Abbreviations that stand for several zones, such as CST and IST, are left out.
+_ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "mez": 1}
+_ZONES |= {"cest": 2, "mesz": 2, "eet": 2, "eest": 3, "edt": -4, "est": -5, "mdt": -6, "mst": -7}
+_ZONES |= {"pdt": -7, "pst": -8}
 _WEEKDAY = r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +"
 _PARTS = (
     r"^(?<a>\d{1,4}|\p{L}{3,})(?<gap>[-./ ])\s?(?<b>\d\d?|\p{L}{3,})[-./, ]+(?<c>\d{4}|\d\d?)\.?"
     r"(?:[t ,_]+(?<hour>\d\d?)(?:[:h.](?<minute>\d\d)(?:[:.](?<second>\d\d(?:[.,]\d+)?))?)?)?"
-    r" ?(?<half>[ap]m)?(?:uhr)? ?(?<zone>z|utc|gmt|ces?t|mes?z)?"
+    rf" ?(?<half>[ap]m)?(?:uhr)? ?(?<zone>{'|'.join(_ZONES)})?"
     r" ?(?:(?<sign>[+-])(?<east_h>[01]?\d):?(?<east_m>[0-5]\d)?)?$"
 )
 _COMPACT = r"^((?:18|19|20)\d\d)(\d\d)(\d\d)(?:[t _]?(\d\d)(?::?(\d\d))?(?::?(\d\d))?)?(z?)$"

@@ -5,15 +5,21 @@ from dataclasses import dataclass
 
 from windledger.tasks.ingest.vocabulary import folded
 
+SIGNED_DEGREES = "±180°"
+
 
 @dataclass(frozen=True)
 class Unit:
-    """Our value is the file's × `factor` + `offset`; with `per_interval`, also ÷ the step in hours."""
+    """Our value is the file's × `factor` + `offset`.
+
+    With `per_interval` it is also divided by the step in hours. `is_signed` angles wrap at 360°.
+    """
 
     name: str
     factor: float = 1
     offset: float = 0
     per_interval: bool = False
+    is_signed: bool = False
 
 
 def unit_key(spelling: str) -> str:
@@ -90,8 +96,10 @@ UNITS = {
     "rated_power_kw": _POWER,
     "temperature_c": _TEMPERATURE,
     "pressure_hpa": _PRESSURE,
+    "wind_direction_deg": _ANGLE | _units((Unit(SIGNED_DEGREES, is_signed=True), "+-180°")),
     **dict.fromkeys(("wind_speed_ms", "gust_ms", "peak_wind_ms"), _SPEED),
-    **dict.fromkeys(("wind_direction_deg", "pitch_deg", "latitude", "longitude"), _ANGLE),
+    **dict.fromkeys(("wind_east_ms", "wind_north_ms"), _SPEED),
+    **dict.fromkeys(("pitch_deg", "latitude", "longitude"), _ANGLE),
     **dict.fromkeys(("downtime_h", "duration_h"), _DURATION),
     **dict.fromkeys(
         ("height_m", "hub_height_m", "rotor_diameter_m", "elevation_m", "wave_height_m"), _LENGTH

@@ -41,13 +41,15 @@ _CATEGORIES = _by_key(
         "parada solicitada",
         "out_of_electrical_specification": "IAONGEL, out of electrical spec, grid, grid outage, "
         "grid fault, grid loss, Netz, Netzausfall, Netzfehler, réseau",
-        "scheduled_maintenance": "IANOSM, maintenance, planned maintenance, service, "
+        "scheduled_maintenance": "IANOSM, maintenance, planned maintenance, service, planned, "
+        "scheduled, planned outage, scheduled outage, inspection, geplant, "
         "preventive maintenance, preventive, Wartung, geplante Wartung, planmäßige Wartung, "
         "maintenance préventive, maintenance planifiée, maintenance programmée, mantenimiento, "
         "mantenimiento programado, mantenimiento preventivo",
         "planned_corrective_action": "IANOPCA, planned corrective, planned repair, retrofit, "
         "geplante Instandsetzung, action corrective planifiée, correctivo planificado",
         "forced_outage": "IANOFO, forced, fault, failure, error, breakdown, unplanned outage, "
+        "unplanned, unscheduled, unplanned maintenance, ungeplant, "
         "unscheduled maintenance, Störung, Fehler, Ausfall, Schaden, erzwungener Ausfall, panne, "
         "défaut, défaillance, arrêt forcé, avería, fallo, falla, parada forzada, parada forzosa",
         "suspended": "IANOS, ausgesetzt, suspendu, suspendido",
@@ -90,6 +92,12 @@ MISSING_WORDS = (
     *("-nan", "nat", "null", "(null)", "\\n", "none", "nil", "missing", "no data", "k.a.", "k. a."),
     *("#nv", "n.v.", "n/d", "n.d.", "#n/d", "s/d"),
 )
+# What stands for the end of something that has not ended, beside a date in the year 9999 or 0.
+OPEN_END = (
+    r"(?i)^\s*(open|ongoing|active|pending|still (open|active)|not ended|offen|aktiv|laufend|"
+    r"en cours|ouvert|abierto|en curso)\s*$|^\s*(9999-|\d+[./]\d+[./]9999)|^[\s0:./-]+$|^\s*0001-01-01"
+)
+ZONE_LABELS = _keys("time zone, tz, UTC offset, Zeitzone, fuseau horaire, zona horaria")
 
 
 def category_named(text: str) -> str | None:

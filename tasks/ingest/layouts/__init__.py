@@ -23,6 +23,7 @@ from windledger.tasks.ingest.layouts import (
 )
 from windledger.tasks.ingest.matching import Columns
 from windledger.tasks.ingest.plan import Plan
+from windledger.tasks.ingest.time_columns import times_mark_end, zone_column
 
 _VENDORS: dict[str, tuple[Callable[[Columns], Plan | None], ...]] = {
     "turbines": (greenbyte.turbine_list,),
@@ -47,5 +48,7 @@ _PLAIN: dict[str, Callable[[Columns], Plan]] = {
 def plan_for(columns: Columns) -> Plan:
     plans = (layout(columns) for layout in _VENDORS[columns.kind])
     plan = next(filter(None, plans), None) or _PLAIN[columns.kind](columns)
+    plan.timezone = plan.timezone or zone_column(columns, plan)
+    plan.marks_end = times_mark_end(columns, plan)
     plan.notes = list(dict.fromkeys((*columns.notes, *plan.notes)))
     return plan

@@ -6,7 +6,8 @@ from collections.abc import Callable
 
 from windledger.schemas.components import known_component
 from windledger.schemas.settings.sources import StateRule
-from windledger.tasks.ingest.matching import Candidate, Columns
+from windledger.tasks.ingest.headings import Match
+from windledger.tasks.ingest.matching import TURBINE_SETTING, Candidate, Columns
 from windledger.tasks.ingest.plan import Binding, Plan, Series
 from windledger.tasks.ingest.refusal import Refusal, column_setting, listed, quoted
 from windledger.tasks.ingest.time_columns import is_time_of_day, joined, time_binding
@@ -18,6 +19,8 @@ from windledger.tasks.ingest.vocabulary import (
     means_running,
 )
 
+_CLASSES = ("kind", "category")
+_DATE = re.compile(r"\d{1,4}[-./]\d\d?[-./]\d\d")
 _BARE_NUMBER = re.compile(r"[\d.,]+")
 _STATE_HEADING = re.compile(r"(?i)stat(us|e|ut)|zustand|[ée]tat|estado")
 # The rank in the synonyms of "stop", which is an end only beside a "start".
@@ -33,13 +36,17 @@ def _mostly(columns: Columns, candidate: Candidate, test: Callable[[str], object
     return sum(bool(test(value)) for value in values) > len(values) / 2
 
 
+def _is_class(text: str) -> bool:
+    return bool(kind_named(text) or category_named(text))
+
+
 def _reassign(columns: Columns) -> None:
     """Go by the values where a heading such as "Status", "Type" or "Category" says little."""
-    for field in ("kind", "category"):
+    for field in _CLASSES:
         for candidate in [
             c for c in columns.found.get(field, ()) if c.match.rank > 1 or field == "category"
         ]:
-            if _mostly(columns, candidate, lambda text: kind_named(text) or category_named(text)):
+            if _mostly(columns, candidate, _is_class):
                 continue
             if _mostly(columns, candidate, is_paperwork):
                 other = None
@@ -52,6 +59,31 @@ def _reassign(columns: Columns) -> None:
             columns.found[field].remove(candidate)
             if other and not columns.has(other):
                 columns.found[other] = [candidate]
+
+
+def _find_kinds(columns: Columns) -> None:
+    """Under whatever heading, warnings must not be taken for failures."""
+    if columns.source.log or any(columns.found.get(f) or f in columns.mapped for f in _CLASSES):
+        return
+    for position in columns.others:
+        candidate = Candidate(position, columns.header.names[position], Match("kind", 1))
+        kinds = set(map(kind_named, _values(columns, position)))
+        tells_apart = "warning" in kinds or {"stop", "information"} <= kinds
+        if tells_apart and _mostly(columns, candidate, _is_class):
+            columns.found["kind"] = [candidate]
+            columns.notes.append(f"'{candidate.name}' is read as the kind of each event.")
+            return
+
+
+def _note_unread_times(columns: Columns) -> None:
+    for position in columns.others:
+        values, name = _values(columns, position), columns.header.names[position]
+        if values and all(map(_DATE.match, values)):
+            columns.notes.append(
+                f"No end or duration was found, so downtime is unknown. If '{name}' is the end, "
+                f"set {column_setting('ended_at', name)}."
+            )
+            return
 
 
 def _end(columns: Columns, start: Binding) -> Binding | None:
@@ -108,7 +140,7 @@ def _log(columns: Columns, series: Series) -> str:
     if source.states:
         return "states" if is_open_ended else "events"
     if series.has("kind") or series.has("category"):
-        shows_states = any(_lists_running(columns, bound.get(f)) for f in ("kind", "category"))
+        shows_states = any(_lists_running(columns, bound.get(f)) for f in _CLASSES)
         return "states" if is_open_ended and shows_states else "events"
     # Read as a logbook, a list of states would turn every change into a failure.
     for binding in filter(None, (bound.get("message"), bound.get("code"))):
@@ -137,6 +169,7 @@ def _rule_column(columns: Columns, series: Series, rule: StateRule) -> int | Non
 
 def plain(columns: Columns) -> Plan:
     _reassign(columns)
+    _find_kinds(columns)
     start = time_binding(columns, "started_at")
     series = Series({"started_at": start} if start else {})
     columns.require(series, "started_at")
@@ -146,17 +179,19 @@ def plain(columns: Columns) -> Plan:
         "downtime_h", "code", "message", "component", "replacement", "cost"
     )
     if columns.source.log != "failures":
-        series.bindings |= columns.bind("kind", "category")
-    columns.name(series, "turbine_id", columns.source.turbine)
+        series.bindings |= columns.bind(*_CLASSES)
+    columns.name_turbine(series)
     if not series.has("turbine_id") and not end and len(series.bindings) == 1:
         columns.require(series, "turbine_id")
     try:
         log = _log(columns, series)
     except Refusal as refusal:
-        needed = () if series.has("turbine_id") else ('turbine = "<its name>"',)
+        needed = () if series.has("turbine_id") else (TURBINE_SETTING,)
         raise Refusal(refusal.cause, *needed, *refusal.settings) from None
-    columns.require(series, "turbine_id", setting='turbine = "<its name>"')
+    columns.require_turbine(series)
     _check_duration(columns, series)
+    if log != "states" and not (series.has("ended_at") or series.has("downtime_h")):
+        _note_unread_times(columns)
     rules = [(rule, _rule_column(columns, series, rule)) for rule in columns.source.states]
     layout = {"failures": "failure log", "events": "event log", "states": "state-change log"}[log]
     return Plan(layout, columns.header, [series], log=log, rules=rules)

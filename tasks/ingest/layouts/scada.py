@@ -6,15 +6,17 @@ from dataclasses import replace
 
 from windledger.schemas.names import name_key
 from windledger.tasks.ingest.headings import Match, height_in, match_heading, unit_in
+from windledger.tasks.ingest.job import WIDE_SCADA
 from windledger.tasks.ingest.matching import Candidate, Columns
 from windledger.tasks.ingest.plan import Plan, Series
-from windledger.tasks.ingest.refusal import Refusal, listed
+from windledger.tasks.ingest.refusal import Refusal, column_setting, listed
 from windledger.tasks.ingest.time_columns import time_binding
 
 SIGNALS = ("power_kw", "wind_speed_ms", "wind_direction_deg", "temperature_c", "pitch_deg")
 _MAIN = SIGNALS[:2]
 _LABEL_HEADINGS = ("signal", "signal name", "tag", "variable", "parameter", "channel", "Messgröße")
 _VALUE_HEADINGS = ("value", "Wert", "valeur", "valor")
+_NUMBER = re.compile(r"-?\d")
 _SEPARATOR = re.compile(r"[\s_.:|/\\-]+")
 _BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]")
 _STATISTIC = re.compile(r"(?i)(?<![a-z])(min|max|std|sd|dev|limit|setpoint|reactive)(?![a-z])")
@@ -31,8 +33,18 @@ def plain(columns: Columns) -> Plan:
     series = _timed(columns)
     series.bindings |= columns.bind(*SIGNALS)
     columns.require(series, *_MAIN)
-    columns.name(series, "turbine_id", columns.source.turbine)
-    columns.require(series, "turbine_id", setting='turbine = "<its name>"')
+    columns.name_turbine(series)
+    columns.require_turbine(series)
+    header = columns.header
+    unread = [
+        header.names[at] for at in columns.others if any(map(_NUMBER.match, header.values(at, 5)))
+    ]
+    for field in _MAIN:
+        if unread and not series.has(field):
+            columns.notes.append(
+                f"No column for {field} was found. If one of {listed(unread, 5)} holds it, "
+                f"set {column_setting(field, '<its heading>')}."
+            )
     return Plan("SCADA table", columns.header, [series])
 
 
@@ -59,8 +71,8 @@ def by_signal(columns: Columns) -> Plan | None:
         if binding := columns.one(field, among):
             series.bindings[field] = replace(binding, where=(label, binding.name))
     columns.require(series, *_MAIN)
-    columns.name(series, "turbine_id", columns.source.turbine)
-    columns.require(series, "turbine_id", setting='turbine = "<its name>"')
+    columns.name_turbine(series)
+    columns.require_turbine(series)
     return Plan("SCADA table, a row for each signal", columns.header, [series])
 
 
@@ -118,7 +130,10 @@ def wide(columns: Columns) -> Plan | None:
     spellings: dict[str, str] = {}
     # "Power (T01)" passes for a signal with an unknown unit.
     doubtful = [
-        c.position for s in SIGNALS for c in columns.found.get(s, ()) if c.match.unknown_unit
+        each.position
+        for signal in SIGNALS
+        for each in columns.found.get(signal, ())
+        if each.match.unknown_unit or each.match.qualifier
     ]
     for position in sorted((*columns.others, *doubtful)):
         if reading := _turbine_and_signal(columns, position) or _bare_turbine(columns, position):
@@ -147,7 +162,19 @@ def wide(columns: Columns) -> Plan | None:
         )
         for turbine, found in by_turbine.items()
     ]
-    return Plan("wide SCADA table", columns.header, series)
+    plan = Plan(WIDE_SCADA, columns.header, series)
+    if unread := [columns.header.names[at] for at in columns.others if _is_unread(plan, at)]:
+        plan.notes.append(
+            f"No turbine is known for {listed(unread, 5)}. A column is read once the turbine "
+            "list has the name in its heading."
+        )
+    return plan
+
+
+def _is_unread(plan: Plan, position: int) -> bool:
+    """Whether the column holds power or wind, and is not read."""
+    matches = (match_heading("scada", signal) for _, signal in _splits(plan.header.names[position]))
+    return position not in plan.positions and any(m and m.field in _MAIN for m in matches)
 
 
 def _refuse_bare_turbines(columns: Columns) -> None:
