@@ -93,6 +93,7 @@ def studies(run: Run) -> None:
 def publish(run: Run) -> None:
     engine().progress.begin("Publishing", 1)
     task(closing.take_stock, run)
+    task(closing.write_report, run)
     task(closing.commit, run)
     task(run.store.sweep, run.manifest)
     engine().progress.advance("Publishing")

@@ -1,14 +1,16 @@
 """The end of a run: its own account, the commit, and the files that users open."""
 
 from datetime import timedelta
-from pathlib import Path
 
 import polars as pl
 
 from windledger.schemas.contracts import checked
-from windledger.schemas.tables.operations import NOTICES, RUNS
+from windledger.schemas.tables.operations import FINDINGS, NOTICES, RUNS
 from windledger.schemas.tables.studies import CHANGES
 from windledger.tasks.clock import utc_now
+from windledger.tasks.report.faults import FAULTS, fault_message
+from windledger.tasks.report.findings import findings
+from windledger.tasks.report.outputs import place_outputs, stage_outputs
 from windledger.tasks.run import Run
 from windledger.tasks.studies.changes import what_changed
 from windledger.warehouse.history import record_run
@@ -18,33 +20,65 @@ _MOST_PROBLEMS = 10
 
 
 def take_stock(run: Run) -> None:
-    """Write down what changed since the previous run, what is doubtful, and how this run went."""
-    manifest = run.manifest
+    """Write down what changed since the previous run, what it found, and how it went."""
     changes = what_changed(run.store.snapshot(run.previous), run.snapshot)
     run.report(CHANGES, checked(CHANGES, changes))
+    _record_outcome(run)
 
+
+def write_report(run: Run) -> None:
+    """Make the report and the workbook. Nobody sees them until the run is committed."""
+    before = _troubles(run)
+    stage_outputs(run)
+    if _troubles(run) > before:
+        _record_outcome(run)
+
+
+def commit(run: Run) -> None:
+    """Make the run's state the store's, and publish the warehouse, the report and the workbook."""
+    keep_runs = run.settings.history.keep_runs
+    record_run(run.manifest, run.snapshot, run.store.blobs, run.run_id, keep_runs)
+    _publish(run)
+    before = _troubles(run)
+    place_outputs(run)
+    if _troubles(run) > before:
+        _record_outcome(run)
+        _publish(run)
+
+
+def _troubles(run: Run) -> int:
+    return len(run.problems) + len(run.notices)
+
+
+def _record_outcome(run: Run) -> None:
     notices = [NOTICES.frame(run.notices)]
-    if derived := manifest.derived.get(NOTICES.name):
+    if derived := run.manifest.derived.get(NOTICES.name):
         notices.append(run.store.blobs.read(derived))
     run.report(NOTICES, checked(NOTICES, pl.concat(notices).unique()))
-    record_outcome(run)
+    run.report(FINDINGS, _findings(run))
 
-
-def record_outcome(run: Run) -> None:
     message = "\n".join(run.problems[:_MOST_PROBLEMS]) or None
     records = [*run.previous.runs, run.record("partial" if message else "ok", message)]
     run.manifest.runs = records
     run.report(RUNS, checked(RUNS, RUNS.frame(record.model_dump() for record in records)))
 
 
-def commit(run: Run) -> None:
-    """Make the run's state the store's, and publish it.
+def _findings(run: Run) -> pl.DataFrame:
+    try:
+        return checked(FINDINGS, findings(run.snapshot, run.settings, run.problems))
+    except FAULTS as error:
+        problem = fault_message("The findings were not written", error)
+        if problem not in run.problems:
+            run.problems.append(problem)
+        row = {"position": 1, "topic": "problem", "sentence": problem, "in_summary": True}
+        return FINDINGS.frame([row])
 
-    The warehouse is built before the commit, so a full disk stops the run while nothing has
+
+def _publish(run: Run) -> None:
+    """The warehouse is built before the commit, so a full disk stops the run while nothing has
     changed. A kill between the commit and the rename leaves the earlier warehouse, which is whole.
     """
-    history = run.settings.history
-    record_run(run.manifest, run.snapshot, run.store.blobs, run.run_id, history.keep_runs)
-    staged: Path = stage_warehouse(run.store, run.manifest)
-    run.store.commit(run.manifest, run.previous, utc_now(), timedelta(hours=history.snapshot_hours))
+    staged = stage_warehouse(run.store, run.manifest)
+    grace = timedelta(hours=run.settings.history.snapshot_hours)
+    run.store.commit(run.manifest, run.previous, utc_now(), grace)
     publish_warehouse(staged, run.paths)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from windledger.tasks.run import Run
+from windledger.tasks.wording import counted
 from windledger.warehouse.manifest import RunRecord
 
 
@@ -24,10 +25,14 @@ def _account(run: Run) -> str:
     snapshot = run.snapshot
     files = snapshot.frame("files")
     quarantined = snapshot.scan("quarantine").select(pl.len()).collect().item()
+    held = [counted(files["rows_loaded"].sum(), "record")]
+    if repeats := files["rows_repeated"].sum():
+        held.append(f"{counted(repeats, 'repeat')} left out")
+    if quarantined:
+        held.append(f"{quarantined:,} in quarantine")
     return (
-        f"Run {run.run_id} read {run.files_read:,} of {files.height:,} files. The store holds "
-        f"{files['rows_loaded'].sum():,} records; {files['rows_repeated'].sum():,} repeats were "
-        f"left out and {quarantined:,} entries are in quarantine."
+        f"Run {run.run_id} read {run.files_read:,} of {counted(files.height, 'file')}. "
+        f"In the store: {', '.join(held)}."
     )
 
 
@@ -53,12 +58,12 @@ def _alerts(run: Run) -> list[dict[str, str]]:
 
 
 def summarise(run: Run) -> Summary:
-    snapshot = run.snapshot
+    told = run.snapshot.frame("findings").filter("in_summary")
     return Summary(
         record=run.manifest.runs[-1],
         account=_account(run),
-        findings=snapshot.frame("studies")["finding"].drop_nulls().to_list(),
-        notices=snapshot.frame("notices")["message"].to_list(),
+        findings=told.filter(~pl.col("topic").is_in(("data", "problem")))["sentence"].to_list(),
+        notices=told.filter(topic="data")["sentence"].to_list(),
         problems=run.problems,
         alerts=_alerts(run),
     )

@@ -13,7 +13,7 @@ from windledger.project import run_project
 from windledger.tasks.summary import Summary
 from windledger.warehouse.paths import ProjectPaths
 
-_MOST_FINDINGS = 14
+_MOST_FINDINGS = 16
 _MOST_NOTICES = 8
 
 
@@ -68,15 +68,17 @@ def run_and_tell(
 
 def _tell(summary: Summary, paths: ProjectPaths) -> None:
     if summary.notices:
-        rest = ", in the table notices"
+        rest = ", in the table findings"
         print(
             bullets("\nMissing or doubtful", summary.notices, _MOST_NOTICES, rest), file=sys.stderr
         )
     if summary.findings:
         print(bullets("\nFindings", summary.findings, _MOST_FINDINGS, ", in the report"))
     print(f"\n{summary.account}")
-    print(printable(f"Report:    {paths.report}"))
-    print(printable(f"Warehouse: {paths.warehouse}"), flush=True)
+    outputs = {"Report:": paths.report, "Workbook:": paths.workbook, "Warehouse:": paths.warehouse}
+    for label, path in outputs.items():
+        if path.is_file():
+            print(printable(f"{label:<11}{path}"), flush=True)
     if summary.problems:
         print(
             bullets("\nNot done", summary.problems, 20, ": see `windledger status`"),

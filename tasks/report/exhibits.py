@@ -1,0 +1,141 @@
+"""What the page is made of: sections of charts and tables, each with the query behind it."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from importlib.resources import files
+from string import Template
+from typing import Any
+
+import polars as pl
+
+from windledger.schemas.tables import all_tables, all_views
+from windledger.tasks.report.finding import Row
+from windledger.tasks.wording import number
+from windledger.warehouse.snapshot import Session
+from windledger.warehouse.sqltext import literal
+
+Spec = dict[str, Any]
+
+UNKNOWN = "–"
+
+
+@dataclass(frozen=True)
+class Result:
+    """A query, as a user can run it, and its rows. It is false if it has none."""
+
+    sql: str
+    frame: pl.DataFrame
+
+    def __bool__(self) -> bool:
+        return self.frame.height > 0
+
+    def __getitem__(self, column: str) -> list[Any]:
+        return self.frame[column].to_list()
+
+    @property
+    def rows(self) -> list[Row]:
+        return self.frame.to_dicts()
+
+    def known(self, column: str) -> "Result":
+        return Result(self.sql, self.frame.drop_nulls(column))
+
+    def where(self, **values: object) -> "Result":
+        return Result(self.sql, self.frame.filter(**values))
+
+    def split(self, column: str) -> dict[Any, "Result"]:
+        """The rows of each value of a column, in the order of the query."""
+        groups = self.frame.group_by(column, maintain_order=True)
+        return {key: Result(self.sql, rows) for (key,), rows in groups}
+
+    @property
+    def tables(self) -> list[str]:
+        named = dict.fromkeys(re.findall(r"(?:FROM|JOIN) (\w+)", self.sql))
+        return [name for name in named if name in all_tables() or name in all_views()]
+
+
+@dataclass(frozen=True)
+class Source:
+    """Answers the queries in the folder `sql`, with each `$name` written out as a literal."""
+
+    session: Session
+    currency: str
+
+    def ask(self, name: str, **texts: str) -> Result:
+        template = files(__package__).joinpath(f"sql/{name}.sql").read_text(encoding="utf-8")
+        sql = Template(template).substitute({key: literal(text) for key, text in texts.items()})
+        floats = pl.col(pl.Float64)
+        frame = self.session.query(sql).with_columns(pl.when(floats.is_finite()).then(floats))
+        return Result(sql.strip(), frame)
+
+
+@dataclass(frozen=True)
+class Key:
+    """An entry of a legend. The page draws legends itself, so that they wrap like text."""
+
+    label: str
+    colour: str
+    shape: str = "box"
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    note: str
+    result: Result
+    traces: list[Spec]
+    layout: Spec
+    keys: Sequence[Key] = ()
+    wide: bool = False
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A table. `columns` maps each heading to what a row shows under it: text, a number or None."""
+
+    title: str
+    note: str
+    result: Result
+    columns: Mapping[str, Callable[[Row], object]]
+    wide: bool = True
+
+    @property
+    def cells(self) -> dict[str, list[str]]:
+        """The text under each heading, without the columns in which nothing is known."""
+        rows = self.result.rows
+        values = {heading: list(map(cell, rows)) for heading, cell in self.columns.items()}
+        return {
+            heading: [_shown(value) for value in column]
+            for heading, column in values.items()
+            if any(value is not None for value in column)
+        }
+
+    @property
+    def numeric(self) -> set[str]:
+        """The headings of the columns that are set flush right."""
+        return {
+            heading
+            for heading, column in self.cells.items()
+            if all(re.fullmatch(rf"-?[\d,.]+%?|{UNKNOWN}", text) for text in column)
+        }
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, float):
+        return number(value)
+    if isinstance(value, int):
+        return f"{value:,}"
+    return UNKNOWN if value is None else str(value)
+
+
+Exhibit = Chart | Listing
+
+
+@dataclass(frozen=True)
+class Section:
+    """`study` is the row of the table `studies` that the section is about, with its `inputs`."""
+
+    title: str
+    exhibits: list[Exhibit]
+    study: Row | None = None
+    inputs: list[Row] = field(default_factory=list)

@@ -1,0 +1,89 @@
+"""What a run found, in plain sentences: the rows of the table `findings`."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+
+import polars as pl
+
+from windledger.schemas.settings.project import ProjectSettings
+from windledger.schemas.tables.operations import FINDINGS
+from windledger.tasks.report.finding import Finding
+from windledger.tasks.report.fleet_findings import costs, overview
+from windledger.tasks.report.trend_findings import trends
+from windledger.tasks.wording import counted, listed
+from windledger.warehouse.snapshot import Snapshot
+
+_MOST_RATE_CHANGES = 4
+_SOURCES = {"scada": "SCADA data", "events": "log", "weather": "weather data"}
+# A full stop after a short capitalised word, as in "St. Mary", ends no sentence.
+_SENTENCE_END = re.compile(r"(?<!\b[A-Z]\.)(?<!\b[A-Z][a-z]\.)(?<=\.) (?=[A-Z0-9“])")
+_HOW_SURE = re.compile("with probability|P10|too thin")
+_ALL_ASSUMED = "All inputs are assumed."
+
+
+def findings(
+    snapshot: Snapshot, settings: ProjectSettings, problems: Sequence[str]
+) -> pl.DataFrame:
+    found = (
+        *(Finding("problem", problem) for problem in problems),
+        *overview(snapshot, settings),
+        *costs(snapshot, settings.currency),
+        *trends(snapshot),
+        *_studies(snapshot),
+        *_changes(snapshot),
+        *_doubts(snapshot),
+    )
+    return FINDINGS.frame(
+        asdict(finding) | {"position": position} for position, finding in enumerate(found, start=1)
+    )
+
+
+def _studies(snapshot: Snapshot) -> Iterator[Finding]:
+    """Each study's answer and how sure it is, in its own words; the rest is detail."""
+    with_data = set(snapshot.frame("study_inputs").filter(pl.col("origin") != "assumed")["study"])
+    answered = snapshot.frame("studies").drop_nulls("finding")
+    for name, finding in answered.select("study", "finding").iter_rows():
+        answer, *rest = _SENTENCE_END.split(finding)
+        sure = list(filter(_HOW_SURE.search, rest)) if name in with_data else [_ALL_ASSUMED]
+        detail = " ".join(sentence for sentence in rest if sentence not in sure)
+        yield Finding("study", " ".join((f"{name}:", answer, *sure)), detail or None, study=name)
+
+
+def _changes(snapshot: Snapshot) -> Iterator[Finding]:
+    changes = snapshot.frame("changes")
+    if changes.is_empty():
+        if snapshot.has("failure_rates") or snapshot.has("studies"):
+            sentence = "No failure rate has left its earlier interval, and no advice has flipped."
+            yield Finding("change", sentence, in_summary=False)
+        return
+    for sentence in changes.filter(kind="recommendation")["sentence"]:
+        yield Finding("change", sentence)
+    subject = pl.col("subject").str
+    widest_first = (subject.starts_with("turbine"), ~subject.starts_with("fleet"), "subject")
+    rates = changes.filter(kind="rate").sort(widest_first)["sentence"]
+    for place, sentence in enumerate(rates[:_MOST_RATE_CHANGES]):
+        yield Finding("change", sentence, in_summary=place == 0)
+    if len(rates) > _MOST_RATE_CHANGES:
+        yield Finding("change", f"In all, {len(rates):,} rates moved: see the table changes.")
+
+
+def _doubts(snapshot: Snapshot) -> Iterator[Finding]:
+    for notice in snapshot.frame("notices").sort("level", "topic", "message").to_dicts():
+        yield Finding("data", notice["message"])
+    stale = snapshot.frame("stale_sources").sort("kind", "source_id")
+    for (kind,), sources in stale.group_by("kind", maintain_order=True):
+        names, last = listed(sources["source_id"].to_list(), 3), max(sources["last_at"])
+        yield Finding("data", f"There is no {_SOURCES[kind]} for {names} after {last:%Y-%m-%d}.")
+    actions = dict(snapshot.scan("quarantine").group_by("action").len().collect().iter_rows())
+    held = [
+        f"{counted(actions[action], noun)} {fate}"
+        for action, noun, fate in (
+            ("blanked", "bad value", "left blank"),
+            ("set_aside", "bad row", "set aside"),
+        )
+        if action in actions
+    ]
+    if held:
+        sentence = f"The table quarantine gives file and line of {listed(held)}."
+        yield Finding("data", sentence, in_summary=False)

@@ -1,0 +1,157 @@
+"""Findings on how the fleet does and on what costs most."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from windledger.schemas.components import TOTAL, UNASSIGNED
+from windledger.schemas.settings.project import ProjectSettings
+from windledger.tasks.report.finding import Finding, Row, capital, energy, first, percent
+from windledger.tasks.wording import counted, listed, money, number, spoken
+from windledger.warehouse.snapshot import Snapshot
+
+_MOST_BENCHMARKS = 2
+_COMPLETE = 0.995
+_VERDICTS = {
+    "higher": "more often than",
+    "lower": "less often than",
+    "no_clear_difference": "neither clearly more nor less often than",
+}
+
+
+def overview(snapshot: Snapshot, settings: ProjectSettings) -> Iterator[Finding]:
+    totals = snapshot.frame("failure_rates").filter(component=TOTAL)
+    if fleet := first(totals.filter(scope="fleet")):
+        turbines = counted(totals.filter(scope="turbine").height, "turbine")
+        minutes = settings.failures.min_downtime_minutes
+        least = f" of {number(minutes, 6)} min or more" if minutes else ""
+        yield Finding(
+            "fleet",
+            f"{turbines} had {_rate(fleet)}.",
+            f"The 95% interval is {number(fleet['rate_low'])} to {number(fleet['rate_high'])}. "
+            f"A failure is a forced outage{least}.",
+        )
+        yield from _beside_benchmarks(snapshot, totals)
+    else:
+        for row in _largest_benchmarks(totals).to_dicts():
+            yield Finding("fleet", f"The benchmark {row['scope_id']} had {_rate(row)}.")
+    yield from _availability(snapshot)
+    yield from _wind(snapshot, alone=fleet is None)
+
+
+def _rate(row: Row) -> str:
+    return (
+        f"{counted(row['failures'], 'failure')} in {number(row['turbine_years'])} turbine-years: "
+        f"{number(row['rate_per_year'])} a turbine-year"
+    )
+
+
+def _largest_benchmarks(totals: pl.DataFrame) -> pl.DataFrame:
+    benchmarks = totals.filter(scope="benchmark")
+    return benchmarks.sort(-pl.col("turbine_years"), "scope_id").head(_MOST_BENCHMARKS)
+
+
+def _beside_benchmarks(snapshot: Snapshot, totals: pl.DataFrame) -> Iterator[Finding]:
+    compared = snapshot.frame("benchmark_comparison").filter(scope="fleet", component=TOTAL)
+    for name in _largest_benchmarks(totals)["scope_id"]:
+        if (row := first(compared.filter(benchmark=name))) and row["verdict"]:
+            yield Finding(
+                "fleet",
+                f"The fleet fails {_VERDICTS[row['verdict']]} the benchmark {name}, which has "
+                f"{number(row['benchmark_rate_per_year'])} failures a turbine-year.",
+                "The benchmark may define a failure differently.",
+                in_summary=False,
+            )
+
+
+def _availability(snapshot: Snapshot) -> Iterator[Finding]:
+    whole = snapshot.frame("availability_rollup").filter(
+        pl.col("year").is_null(), pl.col("time_based").is_not_null(), view_name="owner"
+    )
+    if not (fleet := first(whole.filter(scope="fleet"))):
+        return
+    details = ["This is the owner's view, in which every stop counts."]
+    for scope in ("farm", "turbine"):
+        if (ranked := whole.filter(scope=scope).sort("time_based", "scope_id")).height > 1:
+            name, share = ranked.select("scope_id", "time_based").row(0)
+            details.append(f"The lowest {scope} is {name}, at {percent(share, 1)}.")
+    sentence = f"Availability was {percent(fleet['time_based'], 1)} of the time."
+    yield Finding("fleet", sentence, " ".join(details))
+
+
+def _wind(snapshot: Snapshot, *, alone: bool) -> Iterator[Finding]:
+    fits = snapshot.frame("wind_fits").drop_nulls("mean_speed_ms")
+    for scope in ("farm", "turbine", "site"):
+        places = fits.filter(scope=scope).sort(-pl.col("hours"), "scope_id")
+        if places.height:
+            speeds = [
+                f"{row['mean_speed_ms']:.1f} m/s at {row['scope_id']}" for row in places.to_dicts()
+            ]
+            yield Finding("fleet", f"The mean wind was {listed(speeds, 3)}.", in_summary=alone)
+            return
+
+
+def costs(snapshot: Snapshot, currency: str) -> Iterator[Finding]:
+    rates = snapshot.frame("failure_rates")
+    if (own := rates.filter(scope="fleet")).height:
+        yield from _costliest(own, "")
+    else:
+        for name in _largest_benchmarks(rates.filter(component=TOTAL))["scope_id"]:
+            rows = rates.filter(scope="benchmark", scope_id=name)
+            yield from _costliest(rows, f"in the benchmark {name}, ")
+    yield from _losses(snapshot, currency)
+
+
+def _costliest(rates: pl.DataFrame, where: str) -> Iterator[Finding]:
+    parts = rates.filter(pl.col("component") != TOTAL, pl.col("failures") > 0)
+    by_downtime = (parts["downtime_h"].sum() or 0) > 0
+    measure = pl.col("downtime_h" if by_downtime else "failures")
+    parts = parts.with_columns(share=measure / measure.sum()).filter(pl.col("share") > 0)
+    ranked = parts.filter(pl.col("component") != UNASSIGNED).sort(-pl.col("share"), "component")
+    if ranked.is_empty():
+        return
+    worst, *others = ranked.head(3).to_dicts()
+    name, share = spoken(worst["component"]), percent(worst["share"])
+    if by_downtime:
+        sentence = (
+            f"{name} failures cost the most time: {number(worst['downtime_h_per_year'])} h "
+            f"a turbine-year, {share} of all failure downtime."
+        )
+    else:
+        sentence = f"{name} failures are the most frequent: {share} of all. No downtime is known."
+    details = []
+    if others:
+        shares = [f"{spoken(row['component'])} ({percent(row['share'])})" for row in others]
+        details.append(f"Next come{'s' * (len(others) == 1)} {listed(shares)}.")
+    lost = pl.col("lost_energy_kwh_per_year")
+    if most := first(ranked.filter(lost > 0).sort(-lost, "component")):
+        details.append(
+            f"{capital(spoken(most['component']))} failures lose the most energy, "
+            f"{energy(most['lost_energy_kwh_per_year'])} a turbine-year."
+        )
+    if (unknown := first(parts.filter(component=UNASSIGNED))) and unknown["share"] >= 0.05:
+        details.append(f"{percent(unknown['share'])} is not assigned to any component.")
+    yield Finding("cost", capital(where + sentence), " ".join(details) or None)
+
+
+def _losses(snapshot: Snapshot, currency: str) -> Iterator[Finding]:
+    losses = snapshot.frame("lost_energy").filter(scope="fleet", component=TOTAL)
+    total = first(losses.filter(category=TOTAL))
+    if not (total and total["lost_energy_kwh"]):
+        return
+    kwh, coverage = total["lost_energy_kwh"], total["energy_coverage"]
+    partly = coverage is not None and coverage < _COMPLETE
+    worth = f", worth {money(total['lost_revenue'], currency)}" if total["lost_revenue"] else ""
+    largest = losses.filter(pl.col("category") != TOTAL, pl.col("lost_energy_kwh") > 0)
+    shares = [
+        f"{spoken(row['category'])} {percent(row['lost_energy_kwh'] / kwh)}"
+        for row in largest.sort(-pl.col("lost_energy_kwh"), "category").head(3).to_dicts()
+    ]
+    details = [f"By category: {', '.join(shares)}."]
+    if partly:
+        details.append(f"The loss is known for {percent(coverage)} of the downtime.")
+    yield Finding(
+        "cost",
+        f"Over the whole record, stops lost {'at least ' * partly}{energy(kwh)}{worth}.",
+        " ".join(details),
+    )

@@ -1,0 +1,116 @@
+"""The report: one HTML file that needs nothing else."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from importlib.util import find_spec
+from pathlib import Path
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from windledger.tasks.report import data_section, energy_section, reliability_section, wind_section
+from windledger.tasks.report.exhibits import Chart, Exhibit, Section, Source
+from windledger.tasks.report.faults import FAULTS
+from windledger.tasks.report.figures import THEME
+from windledger.tasks.report.finding import capital, energy, percent
+from windledger.tasks.report.study_section import study_section
+from windledger.tasks.wording import counted, money, number, probability
+from windledger.warehouse.manifest import RunRecord
+from windledger.warehouse.snapshot import Snapshot
+
+_BEFORE_STUDIES = {
+    "Failures": reliability_section.failures,
+    "Availability": energy_section.availability,
+    "Losses": energy_section.losses,
+    "Lifetimes": reliability_section.lifetimes,
+    "Wind": wind_section.wind,
+    "Power curves": wind_section.power_curves,
+}
+
+
+@dataclass(frozen=True)
+class _Tile:
+    value: str
+    label: str
+
+
+def render_page(
+    snapshot: Snapshot, name: str, currency: str, run: RunRecord
+) -> tuple[str, dict[str, BaseException]]:
+    """The page, and by title the fault of each section that it had to go without."""
+    sections, faults = [], {}
+    with snapshot.session() as session:
+        source = Source(session, currency)
+        tiles = list(_tiles(source))
+        for title, build in _builders(source):
+            try:
+                section = build()
+            except FAULTS as error:
+                faults[title] = error
+            else:
+                if section.exhibits or section.study:
+                    sections.append(section)
+    charts = [e for section in sections for e in section.exhibits if isinstance(e, Chart)]
+    page = (
+        _templates()
+        .get_template("report.html")
+        .render(
+            name=name,
+            run=run,
+            tiles=tiles,
+            findings=snapshot.frame("findings").to_dicts(),
+            sections=sections,
+            missing=list(faults),
+            theme=THEME,
+            plotly=_plotly_script() if charts else "",
+        )
+    )
+    return page, faults
+
+
+def _builders(source: Source) -> Iterator[tuple[str, Callable[[], Section]]]:
+    def section(title: str, exhibits: Callable[[Source], Iterator[Exhibit]]) -> Section:
+        return Section(title, list(exhibits(source)))
+
+    for title, exhibits in _BEFORE_STUDIES.items():
+        yield title, partial(section, title, exhibits)
+    for study in source.session.snapshot.frame("studies").to_dicts():
+        yield study["study"], partial(study_section, source, study)
+    yield "Data", partial(section, "Data", data_section.data)
+
+
+def _tiles(source: Source) -> Iterator[_Tile]:
+    (row,) = source.ask("key_figures").rows
+    if row["turbines"]:
+        farms = f" in {counted(row['farms'], 'farm')}" * (row["farms"] > 0)
+        yield _Tile(f"{row['turbines']:,}", f"turbine{'s' * (row['turbines'] > 1)}{farms}")
+    if row["time_based"] is not None:
+        yield _Tile(percent(row["time_based"], 1), "of the time available")
+    if row["rate_per_year"] is not None:
+        yield _Tile(number(row["rate_per_year"]), "failures a turbine-year")
+    if row["lost_energy_kwh"]:
+        revenue = row["lost_revenue"]
+        lost = money(revenue, source.currency) if revenue else energy(row["lost_energy_kwh"])
+        value, _, unit = lost.partition(" ")
+        yield _Tile(value, f"{unit} known to be lost to stops")
+
+
+def _templates() -> Environment:
+    templates = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    templates.filters |= {"capital": capital, "probability": probability, "counted": counted}
+    return templates
+
+
+def _plotly_script() -> str:
+    """Plotly's own bundle, found without the slow import of its Python side."""
+    spec = find_spec("plotly")
+    if spec is None or spec.origin is None:
+        raise ModuleNotFoundError("plotly")
+    return Path(spec.origin).with_name("package_data").joinpath("plotly.min.js").read_text("utf-8")

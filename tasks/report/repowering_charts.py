@@ -1,0 +1,101 @@
+"""The pictures of the repowering study."""
+
+from collections.abc import Iterator
+from operator import itemgetter
+
+from windledger.tasks.report import figures as f
+from windledger.tasks.report.exhibits import Chart, Exhibit, Key, Listing, Result, Source, Spec
+from windledger.tasks.report.finding import Row, percent
+from windledger.tasks.wording import money, number
+
+_PANEL, _GAP, _STRIP_ROW = 150, 18, 32
+
+
+def repowering(source: Source, study: str) -> Iterator[Exhibit]:
+    if curves := source.ask("repowering_curves", study=study):
+        yield _over_age(curves, source.currency)
+    if plans := source.ask("repowering_plans", study=study):
+        yield Listing(
+            "The best plan under each strategy",
+            "",
+            plans,
+            {
+                "Strategy": itemgetter("strategy"),
+                "Age (years)": itemgetter("repower_age_years"),
+                f"{source.currency} a turbine-year": itemgetter("cost_per_year"),
+                "Available": lambda row: row["availability"] and percent(row["availability"], 2),
+                "Turbines overdue": itemgetter("overdue"),
+                "Next due": lambda row: row["next_due"] and f"{row['next_due']:%b %Y}",
+                "Remark": itemgetter("reason"),
+            },
+        )
+
+
+def _over_age(curves: Result, currency: str) -> Chart:
+    """Strategies often share a curve, so each one's feasible ages get a strip of their own."""
+    strategies = list(curves.split("strategy").items())[: len(f.SERIES)]
+    marked = [_reference(rows) for _, rows in strategies]
+    costs = [row["cost_per_year"] for row in marked]
+    divisor, unit = f.money_scale(costs, currency)
+    traces: list[Spec] = []
+    for place, ((name, rows), colour) in enumerate(zip(strategies, f.SERIES, strict=False)):
+        ages, best = rows["age_years"], rows.where(optimal=True)
+        tips = f.hover(_tip(name, row, currency) for row in best.rows)
+        allowed = [place if feasible else None for feasible in rows["feasible"]]
+        traces += [
+            f.line(ages, f.scaled(rows["cost_per_year"], divisor), f.PALE, width=1.5),
+            f.line(ages, rows["availability"], f.PALE, width=1.5) | {"yaxis": "y2"},
+            f.line(ages, allowed, colour, width=6) | {"yaxis": "y3", "opacity": 0.45},
+        ]
+        for axis, values in (
+            ("y", f.scaled(best["cost_per_year"], divisor)),
+            ("y2", best["availability"]),
+            ("y3", [place] * best.frame.height),
+        ):
+            mark = f.dots(best["age_years"], values, colour, symbol="diamond", size=10)
+            traces.append(mark | tips | {"yaxis": axis, "zorder": 1})
+    # Both curves run off to infinity at young ages; show the part where the choice is made.
+    cheapest, most_available = min(curves["cost_per_year"]), max(curves["availability"])
+    down = 2.2 * (1 - min(row["availability"] for row in marked)) or 0.01
+    strip = _STRIP_ROW * len(strategies)
+    inner = 2 * (_PANEL + _GAP) + strip
+    layout = {
+        "height": inner + 60,
+        "xaxis": f.axis("Age at repowering (years)", anchor="y3", rangemode="tozero"),
+        "yaxis": f.axis(
+            f"Cost a year\n({unit})",
+            domain=[1 - _PANEL / inner, 1],
+            range=[0.8 * cheapest / divisor, 1.8 * max(costs) / divisor or 1],
+        ),
+        "yaxis2": f.axis(
+            "Time\navailable (%)",
+            domain=[(strip + _GAP) / inner, (strip + _GAP + _PANEL) / inner],
+            range=[max(0, 1 - down), most_available + 0.08 * down],
+            tickformat=".5~%",
+            nticks=5,
+        ),
+        "yaxis3": {
+            "domain": [0, strip / inner],
+            "range": [len(strategies) - 0.6, -0.7],
+            "visible": False,
+        },
+        "annotations": [
+            f.caption(f.plain(name, 36), place, "y3") for place, (name, _) in enumerate(strategies)
+        ],
+    }
+    note = "The strips show the ages that each strategy's limits allow."
+    keys = [Key("Best age", f.MUTED, "diamond")] * any(curves["optimal"])
+    keys.append(Key("Feasible ages", f.PALE))
+    return Chart("Cost and availability over age", note, curves, traces, layout, keys)
+
+
+def _reference(curve: Result) -> Row:
+    """The advised point of a curve, or where none is advised, its cheapest."""
+    return min((curve.where(optimal=True) or curve).rows, key=itemgetter("cost_per_year"))
+
+
+def _tip(strategy: str, row: Row, currency: str) -> str:
+    return (
+        f"{strategy}: {number(row['age_years'])} years\n"
+        f"{money(row['cost_per_year'], currency)} a year, {percent(row['availability'], 3)}"
+    )

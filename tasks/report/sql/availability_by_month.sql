@@ -1,0 +1,16 @@
+WITH recent AS (  -- the last six years
+    SELECT * FROM availability
+    WHERE view_name = 'owner'
+    QUALIFY month > max(month) OVER () - INTERVAL 72 MONTH
+),
+least_available AS (
+    SELECT turbine_id, count(*) OVER () AS turbines
+    FROM recent
+    GROUP BY turbine_id
+    ORDER BY avg(time_based) NULLS LAST, turbine_id
+    LIMIT 40
+)
+SELECT turbine_id, month, time_based, turbines
+FROM recent
+JOIN least_available USING (turbine_id)
+ORDER BY regexp_replace(turbine_id, '\d+', '', 'g'), length(turbine_id), turbine_id, month

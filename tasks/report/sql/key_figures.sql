@@ -1,0 +1,10 @@
+SELECT (SELECT count(*) FROM fleet) AS turbines,
+       (SELECT count(DISTINCT farm) FROM fleet) AS farms,
+       (SELECT time_based FROM availability_rollup
+        WHERE scope = 'fleet' AND view_name = 'owner' AND year IS NULL) AS time_based,
+       (SELECT rate_per_year FROM failure_rates
+        WHERE scope = 'fleet' AND component = 'all') AS rate_per_year,
+       max(lost_energy_kwh) AS lost_energy_kwh,
+       max(lost_revenue) AS lost_revenue
+FROM lost_energy
+WHERE scope = 'fleet' AND component = 'all' AND category = 'all'

@@ -1,0 +1,4 @@
+SELECT category, lost_energy_kwh / 1000 AS lost_energy_mwh, lost_revenue, downtime_h
+FROM lost_energy
+WHERE scope = 'fleet' AND component = 'all' AND category <> 'all'
+ORDER BY lost_energy_kwh DESC NULLS LAST, downtime_h DESC, category

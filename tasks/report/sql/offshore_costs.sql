@@ -1,0 +1,4 @@
+SELECT category, cost AS amount
+FROM offshore_cost_split
+WHERE study = $study AND site = $site AND with_storms AND cost IS NOT NULL
+ORDER BY cost DESC

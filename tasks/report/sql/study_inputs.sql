@@ -1,0 +1,4 @@
+SELECT input, value, value_text, origin, detail
+FROM study_inputs
+WHERE study = $study
+ORDER BY origin DESC, input

@@ -1,0 +1,93 @@
+"""Findings on what is getting worse: rising rates, parts that wear out, turbines that stand out."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from windledger.schemas.components import TOTAL
+from windledger.tasks.report.finding import Finding, capital
+from windledger.tasks.wording import counted, listed, number, spoken
+from windledger.warehouse.snapshot import Snapshot
+
+_MOST = 3
+
+
+def trends(snapshot: Snapshot) -> Iterator[Finding]:
+    yield from _rising_rates(snapshot)
+    yield from _outliers(snapshot)
+    yield from _wear(snapshot)
+
+
+def _failures(component: str) -> str:
+    return "failures as a whole" if component == TOTAL else f"{spoken(component)} failures"
+
+
+def _rising_rates(snapshot: Snapshot) -> Iterator[Finding]:
+    tests = snapshot.frame("failure_trends")
+    rising = tests.filter(trend="worsening").sort("p_adjusted", "scope", "scope_id", "component")
+    if tests.height and rising.is_empty():
+        if tests["p_value"].is_null().all():
+            yield Finding("trend", "There are too few failures to tell whether they are rising.")
+        else:
+            yield Finding("trend", "No failure rate is rising by more than chance explains.")
+    groups = rising.group_by("component", maintain_order=True)
+    for place, ((component,), found) in enumerate(groups):
+        if place == _MOST:
+            count = rising["component"].n_unique() - _MOST
+            rest = f"The table failure_trends has {counted(count, 'more rising rate')}."
+            yield Finding("trend", rest, in_summary=False)
+            return
+        # A farm's trend shows in its model and in the fleet too: name the place to go to.
+        if (named := found.filter(scope="farm")).height:
+            where = f"at {listed(named['scope_id'].to_list(), _MOST)}"
+        elif (named := found.filter(scope="model")).height:
+            where = f"on the {listed(named['scope_id'].to_list(), _MOST)}"
+        else:
+            named, where = found, "across the fleet"
+        yield Finding(
+            "trend",
+            f"{capital(_failures(component))} are becoming more frequent {where}.",
+            f"The rise over {counted(named['failures'].sum(), 'failure')} is more than chance "
+            "explains.",
+            in_summary=place == 0,
+        )
+
+
+def _outliers(snapshot: Snapshot) -> Iterator[Finding]:
+    found = snapshot.frame("peer_comparison").filter("fails_more").sort("p_adjusted", "turbine_id")
+    turbines = found.unique("turbine_id", keep="first", maintain_order=True)
+    for place, row in enumerate(turbines.head(_MOST).to_dicts()):
+        noun = "failure" if row["component"] == TOTAL else f"{spoken(row['component'])} failure"
+        yield Finding(
+            "trend",
+            f"{row['turbine_id']} had {counted(row['failures'], noun)}; at its peers' rate it "
+            f"would have had {number(row['expected_failures'], 2)}.",
+            in_summary=place == 0,
+        )
+    if turbines.height > _MOST:
+        rest = f"In all, {turbines.height:,} turbines fail more than their peers"
+        yield Finding("trend", f"{rest}: see the table peer_comparison.")
+
+
+def _wear(snapshot: Snapshot) -> Iterator[Finding]:
+    fits = snapshot.frame("life_fits").filter(
+        pl.col("shape_low") > 1, pl.col("component") != TOTAL, scope="fleet"
+    )
+    if fits.is_empty():
+        return
+    fits = fits.sort(-pl.col("replacements"), "component").head(_MOST)
+    lives = [
+        f"{spoken(row['component'])} (mean life {number(row['mean_life_years'], 2)} years)"
+        for row in fits.to_dicts()
+    ]
+    ahead = snapshot.frame("forecast").filter(
+        pl.col("component").is_in(fits["component"].to_list()), scope="fleet"
+    )
+    detail = None
+    if expected := ahead["expected_replacements"].sum():
+        detail = (
+            f"Expect about {counted(float(expected), 'such replacement')} in the "
+            f"{counted(ahead['year_ahead'].n_unique(), 'year')} after the logs end."
+        )
+    verb = "wears" if len(lives) == 1 else "wear"
+    yield Finding("trend", f"The {listed(lives)} {verb} out with age.", detail, in_summary=False)
