@@ -68,7 +68,7 @@ def _verdicts(table: Table) -> dict[str, pl.Expr]:
 
 @cache
 def _gate(table: Table) -> pa.DataFrameSchema:
-    """The whole contract as one check: Pandera spends a millisecond on each, however few the rows."""
+    """The whole contract as one check, because Pandera spends a millisecond on each."""
     return pa.DataFrameSchema(checks=[rule("row", pl.all_horizontal(_verdicts(table).values()))])
 
 

@@ -79,11 +79,12 @@ def derive_data_quality(work: Workspace, settings: ProjectSettings) -> None:
 def _notice_doubts(work: Workspace, quality: pl.DataFrame) -> None:
     shifted = quality.filter(pl.col("clock_offset_minutes") != 0, kind="events")
     for (minutes,), months in shifted.partition_by("clock_offset_minutes", as_dict=True).items():
+        first = months["month"].dt.strftime("%Y-%m").sort()[0]
         work.notice(
             "data_quality",
             "warning",
             f"The log of {listed(sorted(set(months['source_id'])))} runs {abs(minutes)} minutes "
-            f"{'ahead of' if minutes > 0 else 'behind'} SCADA, first in {months['month'].min():%Y-%m}, "
+            f"{'ahead of' if minutes > 0 else 'behind'} SCADA, first in {first}, "
             "which spoils lost energy. Set `timezone` in the [[sources]] entry of one of them.",
         )
     frozen = quality.filter(pl.col("frozen_records") > _MUCH_FROZEN * pl.col("records"))

@@ -1,6 +1,5 @@
 """Accounting for every file and row: the tables `files`, `source_months` and `stale_sources`."""
 
-from collections.abc import Collection
 from datetime import UTC, datetime
 from functools import cache
 
@@ -11,12 +10,15 @@ from windledger.schemas.tables.inputs import KINDS
 from windledger.schemas.tables.operations import FILES, SOURCE_MONTHS, STALE_SOURCES
 from windledger.tasks.inbox.turbine_names import TurbineNames
 from windledger.tasks.run import Run
+from windledger.tasks.wording import counted, listed
 from windledger.warehouse.manifest import WHOLE, FileRecord
 from windledger.warehouse.partitions import TALLY
 from windledger.warehouse.staleness import stale_sources
 
 _COUNTS = ("loaded", "repeated", "conflicts", "held")
 _MOST_NAMES = 5
+_MUCH_SET_ASIDE = 0.05
+_UNKNOWN = "the turbine list does not have"
 
 
 def account_for_files(run: Run, names: TurbineNames) -> None:
@@ -32,11 +34,9 @@ def account_for_files(run: Run, names: TurbineNames) -> None:
     for name, record in run.manifest.files.items():
         written = record.loaded.turbine_names if record.loaded else []
         unknown = [turbine for turbine in written if run.manifest.turbine_ids[turbine] is None]
-        listed = [why_unknown(turbine) for turbine in unknown[:_MOST_NAMES]]
-        more = len(unknown) - len(listed)
-        rows.append(
-            _row(name, record, counts.get(name, nothing), listed + [f"{more} more"] * (more > 0))
-        )
+        # Only the names that are shown are worth the search for their nearest.
+        unknown[:_MOST_NAMES] = map(why_unknown, unknown[:_MOST_NAMES])
+        rows.append(_row(name, record, counts.get(name, nothing), unknown))
     files = checked(FILES, FILES.frame(rows))
     run.report(FILES, files)
     run.report(SOURCE_MONTHS, _source_months(tally))
@@ -45,7 +45,7 @@ def account_for_files(run: Run, names: TurbineNames) -> None:
 
 
 def _tally(run: Run) -> pl.DataFrame:
-    none = pl.DataFrame(schema=pl.Schema({**TALLY, "kind": pl.String, "period": pl.String}))
+    none = pl.DataFrame(schema=TALLY).with_columns(kind=pl.lit(""), period=pl.lit(""))
     return pl.concat(
         [none]
         + [
@@ -58,7 +58,7 @@ def _tally(run: Run) -> pl.DataFrame:
 
 
 def _row(
-    name: str, record: FileRecord, counts: dict[str, int], unknown: Collection[str]
+    name: str, record: FileRecord, counts: dict[str, int], unknown: list[str]
 ) -> dict[str, object]:
     loaded, status = record.loaded, record.status
     remarks = [record.message] if record.message else []
@@ -66,8 +66,8 @@ def _row(
         remarks.append("The rows of its earlier version stay.")
     if unknown:
         remarks.append(
-            f"{name}: the turbine list does not have {', '.join(unknown)}. Add the turbine or an "
-            f"alias to it, and the {counts['held']:,} rows that are set aside will load."
+            f"{name}: {_UNKNOWN} {listed(unknown, _MOST_NAMES)}. Add the turbine or an "
+            f"alias to it, and what is set aside ({counted(counts['held'], 'row')}) will load."
         )
         if counts["held"] and not counts["loaded"] + counts["repeated"]:
             status = "refused"
@@ -105,16 +105,26 @@ def _source_months(tally: pl.DataFrame) -> pl.DataFrame:
 
 def _notice_losses(run: Run, files: pl.DataFrame) -> None:
     loaded = files.filter(status="loaded")
-    unknown = loaded.filter(pl.col("message").str.contains("the turbine list does not have"))
-    for message in unknown["message"].head(_MOST_NAMES):
+    has_unknown = pl.col("message").str.contains(_UNKNOWN).fill_null(False)
+    for message in loaded.filter(has_unknown)["message"].head(_MOST_NAMES):
         run.notice("turbines", "warning", message)
-    for (kind,), overruled in loaded.filter(pl.col("conflicts") > 0).group_by("kind"):
+    by_kind = loaded.filter(pl.col("conflicts") > 0).group_by("kind", maintain_order=True)
+    for (kind,), overruled in by_kind:
+        records = counted(int(overruled["conflicts"].sum()), "record")
         run.notice(
             str(kind),
             "warning",
-            f"{overruled['conflicts'].sum():,} {kind} records, such as some in "
-            f"{overruled['file'][0]}, are given again with other values. The file modified last, "
-            "and in one file the later line, was used: see files.conflicts.",
+            f"Later rows give other values for {records} of "
+            f"{listed(overruled['file'].to_list(), 2)}. The file modified last, and in one file "
+            "the later line, was used: see files.conflicts.",
+        )
+    is_lossy = pl.col("rows_set_aside") > _MUCH_SET_ASIDE * pl.col("rows_read")
+    if lossy := loaded.filter(is_lossy & ~has_unknown)["file"].to_list():
+        run.notice(
+            "quarantine",
+            "warning",
+            f"Over {_MUCH_SET_ASIDE:.0%} of the rows of {listed(lossy, 3)} are set aside, and no "
+            "result counts them. The table quarantine gives line and rule.",
         )
 
 

@@ -48,9 +48,9 @@ def _rebuilds(
     run = intake.run
     loaded = _loaded(run)
     files_in: dict[Place, list[str]] = {}
-    touched = {place for file in intake.removed.values() for place in _places(file)}
+    touched = {place for file in intake.records.removed.values() for place in _places(file)}
     for name, file in sorted(loaded.items(), key=lambda item: (item[1].modified_ns, item[0])):
-        changed = name in intake.added or not renamed.isdisjoint(file.turbine_names)
+        changed = name in intake.records.added or not renamed.isdisjoint(file.turbine_names)
         for place in _places(file):
             files_in.setdefault(place, []).append(name)
             if changed or (run.damaged and _damage(run, place)):
@@ -59,12 +59,13 @@ def _rebuilds(
     rebuilds = []
     for place in sorted(place for place in touched if place[0] in tables):
         files = files_in.get(place, [])
-        kept = frozenset(files) - intake.added
+        kept = frozenset(files) - intake.records.added
         if kept and (damage := _damage(run, place)):
             raise StoreError(
-                f"{run.store.blobs.path(damage[0])} is damaged or missing, and these files that fed "
-                f"it cannot be read again: {', '.join(sorted(kept))}. Restore it from a backup, "
-                "put them back in the inbox, or give up their rows with `windledger forget`."
+                f"{run.store.blobs.path(damage[0])} is damaged or missing, and these files that "
+                f"fed it cannot be read again: {', '.join(sorted(kept))}. Restore it from a "
+                "backup, put them back in the inbox, or give up their rows with "
+                "`windledger forget`."
             )
         rebuilds.append(
             Rebuild(

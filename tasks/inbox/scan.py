@@ -25,6 +25,10 @@ class InboxFile:
         return kind_of(self.name)
 
     @property
+    def size(self) -> int:
+        return self.signature[0]
+
+    @property
     def modified_ns(self) -> int:
         return self.signature[1]
 

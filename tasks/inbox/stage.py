@@ -19,6 +19,9 @@ from windledger.warehouse.partitions import by_period
 
 _ROWS_IN_MEMORY = 400_000
 _ROW_GROUP = 65_536
+_GROUP_BYTES = 48_000_000
+_GROUP_FILES = 50
+_FEWEST_GROUPS = 4
 
 
 @dataclass(frozen=True)
@@ -120,6 +123,20 @@ def cannot_open(name: str, error: OSError) -> str:
 
 def still_changing(name: str) -> str:
     return f"{name} is still being written. The next run reads it."
+
+
+def grouped(tasks: list[ToRead]) -> list[list[ToRead]]:
+    """Groups large enough to outweigh a task's overhead, and numerous enough to share out."""
+    limit = min(_GROUP_BYTES, sum(task.file.size for task in tasks) / _FEWEST_GROUPS)
+    groups: list[list[ToRead]] = []
+    size = 0
+    for task in sorted(tasks, key=lambda task: task.file.name):
+        if not groups or size >= limit or len(groups[-1]) == _GROUP_FILES:
+            groups.append([])
+            size = 0
+        groups[-1].append(task)
+        size += task.file.size
+    return groups
 
 
 def stage_files(tasks: list[ToRead], folder: Path) -> Staged:

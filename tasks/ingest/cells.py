@@ -101,7 +101,7 @@ class Cells:
             )
 
     def records(self, chunk: pl.DataFrame) -> pl.DataFrame:
-        """A record for each series and row. A time `x` is as written, with its offset in `x:east`."""
+        """A record for each series and row. A time `x` is as written; `x:east` is its offset."""
         read = {pair: self._read(*pair, chunk) for pair in self._plan.bindings}
         carried = [c for c in chunk if c.name in ("line", TOO_MANY, TOO_FEW)]
         carried += [

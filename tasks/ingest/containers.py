@@ -1,4 +1,4 @@
-"""Finding the tables in a file by its content, whatever its ending: archives, workbooks and text."""
+"""Finding the tables in archives, workbooks and text by content, whatever the file's ending."""
 
 import gzip
 import shutil
@@ -20,7 +20,7 @@ from windledger.tasks.ingest.headings import is_known_heading
 from windledger.tasks.ingest.parquet import ParquetGrid
 from windledger.tasks.ingest.passed_over import is_passed_over
 from windledger.tasks.ingest.refusal import NoTable, Refusal
-from windledger.tasks.ingest.text_grid import Opener, TextGrid
+from windledger.tasks.ingest.text_grid import Opener, TextGrid, opener_of
 
 _GZIP, _ZIP, _OLD_WORKBOOK, _PARQUET = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
 _OTHER_FORMATS = (b"%PDF", b"<?xml", b"<!doc", b"<!DOC", b"<html", b"7z\xbc", b"Rar!", b"\xfd7zXZ")
@@ -114,7 +114,7 @@ class _Finder:
         return TextGrid(opener, self._is_heading, self._source.encoding, self._source.delimiter)
 
     def members(self, content: Path | Opener, name: str | None, depth: int) -> Iterator[Member]:
-        opener: Opener = partial(content.open, "rb") if isinstance(content, Path) else content
+        opener = opener_of(content) if isinstance(content, Path) else content
         with opener() as stream:
             start = stream.read(8)
         if depth > _DEEPEST:

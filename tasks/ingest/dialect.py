@@ -112,8 +112,8 @@ def find_dialect(text: bytes, stated: str | None, is_heading: Callable[[str], bo
     if stated or not marked:
         return best(list(_SPACED))[1]
     (headings, alike), dialect = best(marked)
-    if headings or alike > 0.8 * min(text.count(b"\n"), _SAMPLE_LINES):
-        if headings or dialect.delimiter != ",":
-            return dialect
+    is_regular = alike > 0.8 * min(text.count(b"\n"), _SAMPLE_LINES)
+    if headings or (is_regular and dialect.delimiter != ","):
+        return dialect
     (spaced_headings, spaced_alike), spaced = best(list(_SPACED))
     return spaced if spaced_headings > 1 and spaced_alike >= alike else dialect

@@ -1,4 +1,4 @@
-"""What turbine lists, failure summaries and power curves need beyond their cells. Each comes whole."""
+"""What turbine lists, summaries and power curves need beyond their cells. Each comes whole."""
 
 from datetime import timedelta
 

@@ -17,13 +17,19 @@ _SENTINELS = (
     *(999999.0, 32767.0, -32767.0, -32768.0, 65535.0),
 )
 _NO_WIND_SO_STRONG = 98.9
-_AMOUNT = r"^(?:[€$£] ?)?(?<number>[-+]?(?:[\d.,]*\d[.,]?(?:[eE][-+]?\d+)?|(?i:inf(?:inity)?))) ?(?<unit>.*)$"
+_AMOUNT = (
+    r"^(?:[€$£] ?)?(?<number>[-+]?(?:[\d.,]*\d[.,]?(?:[eE][-+]?\d+)?|(?i:inf(?:inity)?)))"
+    r" ?(?<unit>.*)$"
+)
 _NUMBER = re.compile(r"-?\d+([.,]\d+)?")
 _CURRENCY = ("€", "$", "£", "eur", "gbp", "usd")
 _CLOCK = (
     r"^(?:(?<d>\d+)(?: ?days?,? | ?d |[.:]))??(?<h>\d+):(?<m>[0-5]\d)(?::(?<s>[0-5]\d(?:\.\d+)?))?$"
 )
-_SPELLED = r"(?i)^(?:P?(?<d>\d+) ?d(?:ays?)? ?)?(?:P?T)?(?:(?<h>\d+) ?h ?)?(?:(?<m>\d+) ?m(?:in)? ?)?(?:(?<s>\d+) ?s)?$"
+_SPELLED = (
+    r"(?i)^(?:P?(?<d>\d+) ?d(?:ays?)? ?)?(?:P?T)?"
+    r"(?:(?<h>\d+) ?h ?)?(?:(?<m>\d+) ?m(?:in)? ?)?(?:(?<s>\d+) ?s)?$"
+)
 
 
 def tidied(text: pl.Expr) -> pl.Expr:
@@ -57,8 +63,8 @@ def _number(text: pl.Expr, decimal: str) -> pl.Expr:
     is_grouped = text.str.contains(
         rf"^[-+]?[1-9]\d{{0,2}}([{thousands}]\d{{3}})+([{decimal}]\d*)?$"
     )
-    plain = pl.when(is_grouped | ~text.str.contains(thousands, literal=True)).then(text)
-    plain = plain.str.replace_all(thousands, "", literal=True).str.replace(",", ".", literal=True)
+    valid = pl.when(is_grouped | ~text.str.contains(thousands, literal=True)).then(text)
+    plain = valid.str.replace_all(thousands, "", literal=True).str.replace(",", ".", literal=True)
     return plain.cast(pl.Float64, strict=False)
 
 

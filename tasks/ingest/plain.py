@@ -1,6 +1,5 @@
 """Small tables that users write by hand, such as the component map."""
 
-from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -9,7 +8,7 @@ from windledger.schemas.errors import SettingsError
 from windledger.tasks.ingest.grid import TOO_MANY
 from windledger.tasks.ingest.headings import is_known_heading
 from windledger.tasks.ingest.refusal import NoTable, Refusal
-from windledger.tasks.ingest.text_grid import TextGrid
+from windledger.tasks.ingest.text_grid import TextGrid, opener_of
 
 
 def read_text_table(path: Path, shown_as: str) -> pl.DataFrame:
@@ -29,7 +28,7 @@ def read_text_table(path: Path, shown_as: str) -> pl.DataFrame:
 
 
 def _table(path: Path) -> pl.DataFrame:
-    grid = TextGrid(partial(path.open, "rb"), is_known_heading, may_be_cut=False)
+    grid = TextGrid(opener_of(path), is_known_heading, may_be_cut=False)
     rows = [row for row in grid.head if not row.text.startswith(("#", "sep="))]
     if not rows:
         return pl.DataFrame(schema={"line": pl.Int64})

@@ -86,9 +86,9 @@ class RatingCheck:
                 rated = f"its rating of {rating:,g} kW" if rating else "any turbine's rating"
                 is_energy = self._power.unit and self._power.unit.per_interval
                 raise Refusal(
-                    f"the power of {turbine['turbine_id']} peaks at {number(turbine['peak'], 4)} kW, "
-                    f"which does not fit {rated}: likely a unit error, in this file or the turbine "
-                    "list." + _NO_METER_READINGS * bool(is_energy),
+                    f"the power of {turbine['turbine_id']} peaks at {number(turbine['peak'], 4)} "
+                    f"kW, which does not fit {rated}: likely a unit error, in this file or the "
+                    "turbine list." + _NO_METER_READINGS * bool(is_energy),
                     column_setting("power_kw", self._power.name, unit),
                 )
 

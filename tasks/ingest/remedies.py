@@ -64,6 +64,7 @@ def likely_cause(
             'timezone = "UTC"  # or such as "UTC+01:00"',
         )
     return (
-        f"{example} breaks the rule {rule}. Correct the file, or check how `windledger inspect` reads it.",
+        f"{example} breaks the rule {rule}. "
+        "Correct the file, or check how `windledger inspect` reads it.",
         (),
     )

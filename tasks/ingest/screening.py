@@ -121,7 +121,7 @@ class Screen:
         ]
         # Rows of an unknown kind may be the very stops that the log is read for.
         if count := self._faults["set_aside", "kind", "unknown_value"]:
-            extent = f"{counted(count, 'row')} of an unknown kind {'is' if count == 1 else 'are'} set aside"
+            extent = f"For want of a known kind, it loses {counted(count, 'row')}"
             notes.append(_as_note(self._refusal("set_aside", "kind", extent)))
         for name in dict.fromkeys(name for action, name, _ in self._faults if action == "blanked"):
             bad = sum(count for key, count in self._faults.items() if key[:2] == ("blanked", name))

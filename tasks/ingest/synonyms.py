@@ -43,8 +43,9 @@ _DIRECTION = (
     "direction, dir, wa, richtung, dirección"
 )
 _TEMPERATURE = (
-    "ambient temperature, ambient temp, amb temp, air temperature, air temp, air tc, outdoor temperature, "
-    "outdoor temp, outside temperature, outside temp, external temperature, temperature ambient, "
+    "ambient temperature, ambient temp, amb temp, air temperature, air temp, air tc, "
+    "outdoor temperature, outdoor temp, outside temperature, outside temp, external temperature, "
+    "temperature ambient, "
     "nacelle ambient temperature, wmet env tmp, wnac ex tmp, env tmp, außentemperatur, "
     "umgebungstemperatur, lufttemperatur, température extérieure, température ambiante, "
     "température air, temperatura ambiente, temperatura exterior, temperatura aire | "
@@ -53,7 +54,8 @@ _TEMPERATURE = (
 _POWER = (
     "power | active power, real power, power output, output power, grd prod pwr, wtur w, wgen w, "
     "wirkleistung, leistung, puissance, puissance active, potencia, potencia activa | "
-    "p, pwr, act pwr, act power, output, generated power, electrical power, grid power, lv active power"
+    "p, pwr, act pwr, act power, output, generated power, electrical power, grid power, "
+    "lv active power"
 )
 _ENERGY = (
     "energy, production, energy production, energy produced, energy export, generation, "
@@ -148,7 +150,8 @@ SYNONYMS: dict[str, dict[str, str]] = {
         f"{_TIMESTAMP}, failure time, event time, failed at, occurred at, time detected",
         "date": "start date, date start, date from, from date, startdatum, datum beginn, "
         "beginn datum, datum von, date début, fecha inicio | failure date, event date, "
-        f"date of failure, fault date, schadensdatum, ausfalldatum, date panne, fecha avería | {_DATE}",
+        "date of failure, fault date, schadensdatum, ausfalldatum, date panne, "
+        f"fecha avería | {_DATE}",
         "time": _TIME,
         "ended_at": "ended at | end, ended, end time, end datetime, timestamp end, end timestamp, "
         "time end, event end, stop end, outage end, downtime end, fault end, finish, finished, "

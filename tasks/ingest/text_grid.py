@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
+from pathlib import Path
 from typing import IO
 
 import polars as pl
@@ -19,6 +20,10 @@ _HEAD_BYTES = 2 * limits.LINE_BYTES
 _NEW_EXPORT = re.compile(r"#\s*Turbine:", re.IGNORECASE)
 _TRUNCATED = "it ends in the middle of a row, so it seems truncated. Copy or export it again."
 _ROWS_THAT_SHOW_A_FORM = 60
+
+
+def opener_of(path: Path) -> Opener:
+    return lambda: path.open("rb")
 
 
 class TextGrid:
@@ -52,7 +57,7 @@ class TextGrid:
         self.description = f"{self._dialect.name}-separated text, {name}"
 
     def _body(self, first_line: int) -> Iterator[bytes]:
-        """Blocks of about the batch size from `first_line` on, none ending inside a quoted field."""
+        """Blocks of about the batch size from `first_line` on. None ends in a quoted field."""
         skip, waiting = first_line - 1, b""
         with self._opener() as stream:
             for block in blocks(stream, self._encoding):

@@ -57,6 +57,7 @@ def _parts(columns: Columns) -> Binding | None:
 def time_binding(columns: Columns, field: str) -> Binding | None:
     """The columns for `timestamp` or `started_at`."""
     whole = columns.one(field)
+    day: Binding | None
     if whole and not is_time_of_day(columns, whole):
         if len(whole.positions) > 1 or not _is_day(columns, whole):
             return whole

@@ -95,7 +95,8 @@ MISSING_WORDS = (
 # What stands for the end of something that has not ended, beside a date in the year 9999 or 0.
 OPEN_END = (
     r"(?i)^\s*(open|ongoing|active|pending|still (open|active)|not ended|offen|aktiv|laufend|"
-    r"en cours|ouvert|abierto|en curso)\s*$|^\s*(9999-|\d+[./]\d+[./]9999)|^[\s0:./-]+$|^\s*0001-01-01"
+    r"en cours|ouvert|abierto|en curso)\s*$"
+    r"|^\s*(9999-|\d+[./]\d+[./]9999)|^[\s0:./-]+$|^\s*0001-01-01"
 )
 ZONE_LABELS = _keys("time zone, tz, UTC offset, Zeitzone, fuseau horaire, zona horaria")
 

@@ -1,4 +1,4 @@
-"""SCADA tables: long, with a row for each turbine and time, or wide, with columns for each turbine."""
+"""SCADA tables: long, with a row for each turbine and time, or wide, with columns for each."""
 
 import re
 from collections.abc import Iterator
