@@ -11,7 +11,7 @@ from windledger.warehouse.manifest import RunRecord
 
 @dataclass(frozen=True)
 class Summary:
-    """`problems` are refused files and failed studies; `alerts` are what is new since the last run."""
+    """`problems` are what could not be done; `alerts` are what is new since the last run."""
 
     record: RunRecord
     account: str

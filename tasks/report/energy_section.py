@@ -9,8 +9,8 @@ from windledger.tasks.report.exhibits import Chart, Exhibit, Key, Listing, Resul
 from windledger.tasks.report.finding import Row, capital, percent
 from windledger.tasks.wording import money, spoken
 
-_DARKEST = 0.7
-_SHADES = [[0, "#7c2d22"], [0.35, "#cf7048"], [0.7, "#f0cfa4"], [1, "#e9f0f4"]]
+_SHADES = {1.0: f.BAND, 0.9: "#f0c794", 0.8: "#cf7048", 0.7: "#7c2d22"}
+_DARKEST = min(_SHADES)
 _MOST_LINES = 5
 
 
@@ -58,7 +58,7 @@ def _by_month(months: Result) -> Chart:
         "hoverongaps": False,
         "zmin": _DARKEST,
         "zmax": 1,
-        "colorscale": _SHADES,
+        "colorscale": [[(at - _DARKEST) / (1 - _DARKEST), _SHADES[at]] for at in sorted(_SHADES)],
         "showscale": False,
         "xgap": 1,
         "ygap": 1,
@@ -70,16 +70,13 @@ def _by_month(months: Result) -> Chart:
     x = f.axis("Month", tickvals=list(ticks), ticktext=list(ticks.values()), ticks="outside")
     layout = f.plane(
         x | {"showgrid": False, "zeroline": False, "tickcolor": f.PALE},
-        f.label_axis(turbines, 16),
+        f.label_axis(turbines, 16) | {"ticks": ""},
         height=f.rows_height(len(turbines), 15 if len(turbines) > 12 else 26),
     )
     note = "Share of the time available, counting every stop. White is unknown."
     if (total := months["turbines"][0]) > len(turbines):
         note += f" These are the {len(turbines)} least available of {total:,} turbines."
-    keys = [
-        Key(f"{_DARKEST + (1 - _DARKEST) * at:.0%}{' or less' * (at == 0)}", colour)
-        for at, colour in ((1, "#e9f0f4"), (2 / 3, "#edc69b"), (1 / 3, "#cb6d46"), (0, "#7c2d22"))
-    ]
+    keys = [Key(f"{at:.0%}" + " or less" * (at == _DARKEST), c) for at, c in _SHADES.items()]
     return Chart(
         "Availability by turbine and month", note, months, [trace], layout, keys, wide=True
     )
@@ -95,7 +92,7 @@ def _by_year(years: Result) -> Chart:
         traces += [f.line(x, y, colour), f.dots(x, y, colour) | f.hover(tips)]
         keys.append(Key(name, colour, "line"))
     layout = f.plane(
-        f.whole_axis("Year", years["year"]), f.axis("Time available (%)", tickformat=".1%")
+        f.whole_axis("Year", years["year"]), f.axis("Time available (%)", tickformat=".4~%")
     )
     note = "The owner's view, in which every stop counts."
     return Chart("Availability by year", note, years, traces, layout, keys)
@@ -131,5 +128,5 @@ def _lost_energy(result: Result, column: str, what: str, currency: str) -> Chart
         [f.PALE if name == UNASSIGNED else f.BLUE for name in known[column]],
         [remark(row) for row in known.rows],
     )
-    note = "Over the whole record. Stops whose loss could not be estimated are not included."
+    note = "Over the whole record, as far as it could be estimated."
     return Chart(f"Lost energy {what}", note, result, *drawn)

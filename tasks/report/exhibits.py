@@ -10,8 +10,7 @@ from typing import Any
 import polars as pl
 
 from windledger.schemas.tables import all_tables, all_views
-from windledger.tasks.report.finding import Row
-from windledger.tasks.wording import number
+from windledger.tasks.report.finding import Row, aligned
 from windledger.warehouse.snapshot import Session
 from windledger.warehouse.sqltext import literal
 
@@ -40,8 +39,8 @@ class Result:
     def known(self, column: str) -> "Result":
         return Result(self.sql, self.frame.drop_nulls(column))
 
-    def where(self, **values: object) -> "Result":
-        return Result(self.sql, self.frame.filter(**values))
+    def where(self, *conditions: pl.Expr, **values: object) -> "Result":
+        return Result(self.sql, self.frame.filter(*conditions, **values))
 
     def split(self, column: str) -> dict[Any, "Result"]:
         """The rows of each value of a column, in the order of the query."""
@@ -105,7 +104,7 @@ class Listing:
         rows = self.result.rows
         values = {heading: list(map(cell, rows)) for heading, cell in self.columns.items()}
         return {
-            heading: [_shown(value) for value in column]
+            heading: _shown(column)
             for heading, column in values.items()
             if any(value is not None for value in column)
         }
@@ -116,16 +115,21 @@ class Listing:
         return {
             heading
             for heading, column in self.cells.items()
-            if all(re.fullmatch(rf"-?[\d,.]+%?|{UNKNOWN}", text) for text in column)
+            if all(re.fullmatch(rf"(above |below |-)?[\d,.]+%?|{UNKNOWN}", text) for text in column)
         }
 
 
-def _shown(value: object) -> str:
-    if isinstance(value, float):
-        return number(value)
-    if isinstance(value, int):
-        return f"{value:,}"
-    return UNKNOWN if value is None else str(value)
+def _shown(column: list[object]) -> list[str]:
+    reals = iter(aligned([value for value in column if isinstance(value, float)]))
+
+    def text(value: object) -> str:
+        if isinstance(value, float):
+            return next(reals)
+        if isinstance(value, int):
+            return f"{value:,}"
+        return UNKNOWN if value is None else str(value)
+
+    return list(map(text, column))
 
 
 Exhibit = Chart | Listing

@@ -1,13 +1,16 @@
 """Plotly figures as plain dicts, in the report's one style."""
 
 import html
+import math
 from collections.abc import Iterable, Sequence
 
 from windledger.tasks.report.exhibits import Spec
+from windledger.tasks.report.finding import aligned
 from windledger.tasks.wording import number
 
 INK, MUTED, RULE, PALE = "#1c2733", "#5b6876", "#e4e9ee", "#b4bfca"
 BLUE, AMBER, GREEN, RED = "#2a6496", "#d08a1d", "#3c8d78", "#b5483a"
+LIGHT_BLUE, BAND = "#8fb4d3", "#d9e5f0"
 SERIES = (BLUE, GREEN, "#8367a8", RED, "#64a9cf", MUTED)
 
 _HEIGHT = 290
@@ -73,9 +76,8 @@ def axis(title: str, **more: object) -> Spec:
 
 def whole_axis(title: str, values: Sequence[int]) -> Spec:
     """For years and counts, which have no ticks between them."""
-    step = next(
-        s for s in (1, 2, 5, 10, 20, 50, 10**3) if max(values) - min(values) <= 7 * s or s > 50
-    )
+    least = max(1, (max(values) - min(values)) / 7)
+    step = next(s for s in (1, 2, 5, 10, 20, math.ceil(least)) if s >= least)
     return axis(title, dtick=step, tick0=0, tickformat="d", showgrid=False, zeroline=False)
 
 
@@ -118,7 +120,7 @@ def dots(x: Sequence[object], y: Sequence[object], colour: str, **style: object)
 
 def band(x: Sequence[object], low: Sequence[object], high: Sequence[object]) -> Spec:
     outline = line([*x, *reversed(x)], [*low, *reversed(high)], BLUE, width=0)
-    return outline | {"fill": "toself", "fillcolor": "rgba(42,100,150,0.14)"}
+    return outline | {"fill": "toself", "fillcolor": "rgba(42,100,150,0.17)"}
 
 
 def bars(values: Sequence[float | None], colour: str | Sequence[str]) -> Spec:
@@ -153,7 +155,7 @@ def ranking(
     remarks: Sequence[str] = (),
 ) -> tuple[list[Spec], Spec]:
     """Traces and layout of horizontal bars, each with its value at its end."""
-    texts = [number(value) for value in values]
+    texts = aligned(values)
     low, high = min(0, *values), max(0, *values)
     room = 0.2 * (high - low) or 1
     tips = [f"{label}: {text}" for label, text in zip(labels, texts, strict=True)]

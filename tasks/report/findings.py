@@ -8,7 +8,7 @@ import polars as pl
 
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables.operations import FINDINGS
-from windledger.tasks.report.finding import Finding
+from windledger.tasks.report.finding import Finding, sentences
 from windledger.tasks.report.fleet_findings import costs, overview
 from windledger.tasks.report.trend_findings import trends
 from windledger.tasks.wording import counted, listed
@@ -16,8 +16,6 @@ from windledger.warehouse.snapshot import Snapshot
 
 _MOST_RATE_CHANGES = 4
 _SOURCES = {"scada": "SCADA data", "events": "log", "weather": "weather data"}
-# A full stop after a short capitalised word, as in "St. Mary", ends no sentence.
-_SENTENCE_END = re.compile(r"(?<!\b[A-Z]\.)(?<!\b[A-Z][a-z]\.)(?<=\.) (?=[A-Z0-9“])")
 _HOW_SURE = re.compile("with probability|P10|too thin")
 _ALL_ASSUMED = "All inputs are assumed."
 
@@ -44,7 +42,7 @@ def _studies(snapshot: Snapshot) -> Iterator[Finding]:
     with_data = set(snapshot.frame("study_inputs").filter(pl.col("origin") != "assumed")["study"])
     answered = snapshot.frame("studies").drop_nulls("finding")
     for name, finding in answered.select("study", "finding").iter_rows():
-        answer, *rest = _SENTENCE_END.split(finding)
+        answer, *rest = sentences(finding)
         sure = list(filter(_HOW_SURE.search, rest)) if name in with_data else [_ALL_ASSUMED]
         detail = " ".join(sentence for sentence in rest if sentence not in sure)
         yield Finding("study", " ".join((f"{name}:", answer, *sure)), detail or None, study=name)

@@ -1,6 +1,7 @@
 """Findings on how the fleet does and on what costs most."""
 
 from collections.abc import Iterator
+from datetime import timedelta
 
 import polars as pl
 
@@ -27,7 +28,7 @@ def overview(snapshot: Snapshot, settings: ProjectSettings) -> Iterator[Finding]
         least = f" of {number(minutes, 6)} min or more" if minutes else ""
         yield Finding(
             "fleet",
-            f"{turbines} had {_rate(fleet)}.",
+            f"{_period(snapshot)}, {turbines} had {_rate(fleet)}.",
             f"The 95% interval is {number(fleet['rate_low'])} to {number(fleet['rate_high'])}. "
             f"A failure is a forced outage{least}.",
         )
@@ -36,7 +37,17 @@ def overview(snapshot: Snapshot, settings: ProjectSettings) -> Iterator[Finding]
         for row in _largest_benchmarks(totals).to_dicts():
             yield Finding("fleet", f"The benchmark {row['scope_id']} had {_rate(row)}.")
     yield from _availability(snapshot)
-    yield from _wind(snapshot, alone=fleet is None)
+    if fleet is None:
+        yield from _wind(snapshot)
+
+
+def _period(snapshot: Snapshot) -> str:
+    exposure = snapshot.frame("exposure")
+    start, end = min(exposure["period_start"]), max(exposure["period_end"])
+    # The margin keeps a year that begins at local midnight from gaining a neighbour.
+    margin = min(timedelta(hours=14), (end - start) / 2)
+    first_year, last_year = (start + margin).year, (end - margin).year
+    return f"In {last_year}" if first_year == last_year else f"From {first_year} to {last_year}"
 
 
 def _rate(row: Row) -> str:
@@ -79,7 +90,7 @@ def _availability(snapshot: Snapshot) -> Iterator[Finding]:
     yield Finding("fleet", sentence, " ".join(details))
 
 
-def _wind(snapshot: Snapshot, *, alone: bool) -> Iterator[Finding]:
+def _wind(snapshot: Snapshot) -> Iterator[Finding]:
     fits = snapshot.frame("wind_fits").drop_nulls("mean_speed_ms")
     for scope in ("farm", "turbine", "site"):
         places = fits.filter(scope=scope).sort(-pl.col("hours"), "scope_id")
@@ -87,7 +98,7 @@ def _wind(snapshot: Snapshot, *, alone: bool) -> Iterator[Finding]:
             speeds = [
                 f"{row['mean_speed_ms']:.1f} m/s at {row['scope_id']}" for row in places.to_dicts()
             ]
-            yield Finding("fleet", f"The mean wind was {listed(speeds, 3)}.", in_summary=alone)
+            yield Finding("fleet", f"The mean wind was {listed(speeds, 3)}.")
             return
 
 

@@ -12,7 +12,7 @@ from windledger.tasks.report import data_section, energy_section, reliability_se
 from windledger.tasks.report.exhibits import Chart, Exhibit, Section, Source
 from windledger.tasks.report.faults import FAULTS
 from windledger.tasks.report.figures import THEME
-from windledger.tasks.report.finding import capital, energy, percent
+from windledger.tasks.report.finding import capital, energy, percent, sentences
 from windledger.tasks.report.study_section import study_section
 from windledger.tasks.wording import counted, money, number, probability
 from windledger.warehouse.manifest import RunRecord
@@ -32,6 +32,7 @@ _BEFORE_STUDIES = {
 class _Tile:
     value: str
     label: str
+    unit: str = ""
 
 
 def render_page(
@@ -92,7 +93,7 @@ def _tiles(source: Source) -> Iterator[_Tile]:
         revenue = row["lost_revenue"]
         lost = money(revenue, source.currency) if revenue else energy(row["lost_energy_kwh"])
         value, _, unit = lost.partition(" ")
-        yield _Tile(value, f"{unit} known to be lost to stops")
+        yield _Tile(value, "known loss from stops, in all", unit)
 
 
 def _templates() -> Environment:
@@ -104,7 +105,12 @@ def _templates() -> Environment:
         lstrip_blocks=True,
     )
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    templates.filters |= {"capital": capital, "probability": probability, "counted": counted}
+    templates.filters |= {
+        "capital": capital,
+        "probability": probability,
+        "counted": counted,
+        "sentences": sentences,
+    }
     return templates
 
 

@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from operator import itemgetter
 
+import numpy as np
+
 from windledger.schemas.components import UNASSIGNED
 from windledger.tasks.report import figures as f
 from windledger.tasks.report.exhibits import Chart, Exhibit, Key, Listing, Result, Source, Spec
-from windledger.tasks.report.finding import capital
+from windledger.tasks.report.finding import Row, capital
 from windledger.tasks.wording import counted, number, spoken
 
 _MOST_COMPONENTS = 20
@@ -29,7 +31,7 @@ def failures(source: Source) -> Iterator[Exhibit]:
             turbines,
             {
                 "Turbine": itemgetter("turbine_id"),
-                "Failures": lambda row: f"{row['rate_per_year']:,.1f}",
+                "Failures": itemgetter("rate_per_year"),
                 "Downtime (h)": itemgetter("downtime_h_per_year"),
             },
             wide=False,
@@ -59,17 +61,17 @@ def _rate_and_downtime(rates: Result) -> Chart:
             _PANELS[column], domain=domain, rangemode="tozero", nticks=5, tickangle=0
         )
         shown, on = values(main, column), {"xaxis": f"x{suffix}"}
-        colours = [f.PALE if component == UNASSIGNED else f.BLUE for component in components]
+        colours = [f.PALE if component == UNASSIGNED else f.LIGHT_BLUE for component in components]
         traces.append(f.bars(shown, colours) | tips(name, shown) | on)
         if column == "rate_per_year":
             ends = zip(values(main, "rate_low"), values(main, "rate_high"), strict=True)
             x = [end for pair in ends for end in (*pair, None)]
-            traces.append(f.line(x, [i // 3 for i in range(len(x))], "#8fb4d3", width=1.5))
+            traces.append(f.line(x, [i // 3 for i in range(len(x))], f.BLUE, width=1.5))
         for (series, rows), (colour, symbol) in zip(others, _MARKS, strict=False):
             shown, edge = values(rows, column), {"color": "white", "width": 1}
             marks = f.dots(shown, list(range(len(shown))), colour, symbol=symbol, size=9, line=edge)
             traces.append(marks | tips(series, shown) | on)
-    keys = [Key(name, f.BLUE), Key("95% interval", "#8fb4d3", "line")]
+    keys = [Key(name, f.LIGHT_BLUE), Key("95% interval", f.BLUE, "line")]
     keys += [Key(series, *mark) for (series, _), mark in zip(others, _MARKS, strict=False)]
     note = "What fails most often is not always what stops a turbine longest."
     if len(panels) == 1:
@@ -97,7 +99,7 @@ def _by_year(years: Result) -> Chart:
             f.dots(x, rate, f.BLUE) | f.hover(tips),
         ],
         f.plane(f.whole_axis("Year", x), f.axis("Failures a turbine-year", rangemode="tozero")),
-        [Key("Fleet", f.BLUE, "line"), Key("95% interval", "#d5e2ed")],
+        [Key("Fleet", f.BLUE, "line"), Key("95% interval", f.BAND)],
     )
 
 
@@ -107,17 +109,24 @@ def lifetimes(source: Source) -> Iterator[Exhibit]:
             yield _survival(component, points)
 
 
+def _fitted(start: Row, until: float) -> tuple[list[float], list[float]]:
+    """The fit between its stored points, which are too few to make a smooth line."""
+    ages = np.linspace(start["age_years"], until, 40)
+    hazard = (ages / start["scale_years"]) ** start["shape"]
+    return ages.tolist(), (start["fitted_survival"] * np.exp(hazard[0] - hazard)).tolist()
+
+
 def _survival(component: str, points: Result) -> Chart:
     traces, keys = [], []
     for (name, rows), colour in zip(points.split("series").items(), f.SERIES, strict=False):
-        fit, ages = rows.rows[0], rows["age_years"]
+        fit = rows.rows[0]
         tips = (
             f"{name}\n{row['survival']:.0%} last {number(row['age_years'])} years"
             for row in rows.known("survival").rows
         )
         seen = rows.known("survival")
         traces += [
-            f.line(ages, rows["fitted_survival"], colour),
+            f.line(*_fitted(fit, rows["age_years"][-1]), colour),
             f.dots(seen["age_years"], seen["survival"], colour, size=6, opacity=0.7)
             | f.hover(tips),
         ]

@@ -6,7 +6,7 @@ from operator import itemgetter
 from windledger.tasks.report import figures as f
 from windledger.tasks.report.exhibits import Chart, Exhibit, Key, Listing, Result, Source, Spec
 from windledger.tasks.report.finding import Row, percent
-from windledger.tasks.wording import money, number
+from windledger.tasks.wording import money, number, probability
 
 _PANEL, _GAP, _STRIP_ROW = 150, 18, 32
 
@@ -17,13 +17,14 @@ def repowering(source: Source, study: str) -> Iterator[Exhibit]:
     if plans := source.ask("repowering_plans", study=study):
         yield Listing(
             "The best plan under each strategy",
-            "",
+            "Availability counts only the time that renewals take.",
             plans,
             {
                 "Strategy": itemgetter("strategy"),
                 "Age (years)": itemgetter("repower_age_years"),
                 f"{source.currency} a turbine-year": itemgetter("cost_per_year"),
                 "Available": lambda row: row["availability"] and percent(row["availability"], 2),
+                "Best with probability": _how_sure,
                 "Turbines overdue": itemgetter("overdue"),
                 "Next due": lambda row: row["next_due"] and f"{row['next_due']:%b %Y}",
                 "Remark": itemgetter("reason"),
@@ -57,11 +58,14 @@ def _over_age(curves: Result, currency: str) -> Chart:
     # Both curves run off to infinity at young ages; show the part where the choice is made.
     cheapest, most_available = min(curves["cost_per_year"]), max(curves["availability"])
     down = 2.2 * (1 - min(row["availability"] for row in marked)) or 0.01
+    # A strip must not seem to end where only its curve does.
+    ends = [max(rows["age_years"]) for _, rows in strategies]
+    oldest = min(max(ends), max(*(1.1 * row["age_years"] for row in marked), min(ends)))
     strip = _STRIP_ROW * len(strategies)
     inner = 2 * (_PANEL + _GAP) + strip
     layout = {
         "height": inner + 60,
-        "xaxis": f.axis("Age at repowering (years)", anchor="y3", rangemode="tozero"),
+        "xaxis": f.axis("Age at repowering (years)", anchor="y3", range=[0, oldest]),
         "yaxis": f.axis(
             f"Cost a year\n({unit})",
             domain=[1 - _PANEL / inner, 1],
@@ -83,10 +87,14 @@ def _over_age(curves: Result, currency: str) -> Chart:
             f.caption(f.plain(name, 36), place, "y3") for place, (name, _) in enumerate(strategies)
         ],
     }
-    note = "The strips show the ages that each strategy's limits allow."
+    note = "The strips show the ages that each strategy's limits allow, as far as its curve goes."
     keys = [Key("Best age", f.MUTED, "diamond")] * any(curves["optimal"])
     keys.append(Key("Feasible ages", f.PALE))
     return Chart("Cost and availability over age", note, curves, traces, layout, keys)
+
+
+def _how_sure(plan: Row) -> str | None:
+    return None if plan["probability_best"] is None else probability(plan["probability_best"])
 
 
 def _reference(curve: Result) -> Row:

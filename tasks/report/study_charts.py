@@ -3,13 +3,15 @@
 from collections.abc import Iterator
 from operator import itemgetter
 
+import polars as pl
+
 from windledger.tasks.report import figures as f
 from windledger.tasks.report.exhibits import Chart, Exhibit, Key, Listing, Result, Source, Spec
 from windledger.tasks.report.finding import capital, percent
 from windledger.tasks.wording import counted, money, number, spoken
 
 _SIZING_PARTS = {
-    "capital_annuity": ("Capital", "#8fb4d3"),
+    "capital_annuity": ("Capital", f.LIGHT_BLUE),
     "corrective_cost": ("Repairs", f.BLUE),
     "inefficiency_cost": ("Missed energy", f.RED),
 }
@@ -141,10 +143,16 @@ def topology(source: Source, study: str) -> Iterator[Exhibit]:
 
 def _front(front: Result, currency: str) -> Chart:
     divisor, unit = f.money_scale(front["cost"], currency)
+    chosen, others = front.where(chosen=True), front.where(chosen=False)
+    cleaner = pl.col("gwp_g_per_kwh") < min(
+        chosen.known("gwp_g_per_kwh")["gwp_g_per_kwh"], default=0
+    )
+    cleaner, meets = cleaner.fill_null(False), pl.col("meets_limits")
     kinds = (
-        (Key("Misses a limit", f.PALE, "circle"), front.where(meets_limits=False, chosen=False)),
-        (Key("Meets the limits", f.BLUE, "circle"), front.where(meets_limits=True, chosen=False)),
-        (Key("Chosen", f.INK, "diamond"), front.where(chosen=True)),
+        (Key("Misses a limit", f.PALE, "circle"), others.where(~meets)),
+        (Key("Meets the limits", f.BLUE, "circle"), others.where(meets, ~cleaner)),
+        (Key("Meets them and emits less", f.GREEN, "circle"), others.where(meets, cleaner)),
+        (Key("Chosen", f.INK, "diamond"), chosen),
     )
     traces = []
     for key, rows in kinds:

@@ -18,13 +18,21 @@ _OWN: dict[str, Callable[[Source, str], Iterator[Exhibit]]] = {
     "topology": study_charts.topology,
 }
 _ORIGINS = {"observed": f.BLUE, "benchmark": f.GREEN, "assumed": f.AMBER}
-# By measure: its name, and the unit of money that it is in.
+# By measure: its name, and the unit of money that it is in. Other main results are shares.
 _MONEY = {
     "npv": ("Net present value", "{} a turbine"),
     "lcoe_per_mwh": ("Cost of energy", "{} a MWh"),
     "annual_cost": ("Cost", "{} a year"),
     "cost_per_year": ("Cost", "{} a turbine-year"),
     "cost": ("Investment", "{}"),
+}
+# The endings of inputs' keys that do not read as words.
+_WORDS = {
+    r"mean_speed_ms$": "mean wind speed",
+    r"mttr_h$": "repair time",
+    r"scale_years$": "life",
+    r"(rated|cut_in|cut_out)_ms$": r"\1 wind speed",
+    r"_per_(kwh|mwh|year|month)$|_(kwh|mwh|kw|mw|ms|m|h|years)$": "",
 }
 
 
@@ -47,18 +55,16 @@ def study_section(source: Source, study: Row) -> Section:
     return Section(study["title"] or name, exhibits, study, inputs)
 
 
-def _measure(name: str, values: list[float | None], currency: str) -> tuple[float, str]:
-    """What to divide a measure's values by, and its name with the unit that results."""
+def _measure(name: str, values: list[float | None], currency: str) -> tuple[float, str, str]:
+    """What to divide a measure's values by, its name in words, and the unit that results."""
     if name in _MONEY:
         divisor, unit = f.money_scale(values, currency)
-        return divisor, f"{_MONEY[name][0]} ({_MONEY[name][1].format(unit)})"
-    if name.endswith(("availability", "probability")):
-        return 0.01, f"{capital(spoken(name))} (%)"
-    return 1, capital(spoken(name))
+        return divisor, _MONEY[name][0], _MONEY[name][1].format(unit)
+    return 0.01, capital(spoken(name)), "%"
 
 
 def _input_label(name: str) -> str:
-    """An input's key as words: `groups[rotor].investment` becomes `Rotor: investment`."""
+    """An input's key as words: `groups[rotor].investment` becomes `Investment (rotor)`."""
     key, _, taken = name.rpartition(": ")
     path = (key or taken).replace("[*]", "")
     owners = re.findall(r"\[([^\]]*)\]", path)
@@ -67,12 +73,15 @@ def _input_label(name: str) -> str:
     owners += [parent for parent in parents if parent not in generic]
     if key:
         last, owners = taken, [owner for owner in owners if not taken.startswith(owner)]
-    return capital(spoken(": ".join(filter(None, (", ".join(owners), last)))))
+    for ending, words in _WORDS.items():
+        last = re.sub(ending, words, last)
+    label = f"{last} ({', '.join(owners)})" if owners else last
+    return capital(spoken(label))
 
 
 def _sensitivity(swings: Result, currency: str) -> Chart:
     rows = swings.rows
-    divisor, title = _measure(
+    divisor, title, unit = _measure(
         rows[0]["measure"], [*swings["result_low"], *swings["base"]], currency
     )
     base, places = rows[0]["base"] / divisor, list(range(len(rows)))
@@ -97,7 +106,7 @@ def _sensitivity(swings: Result, currency: str) -> Chart:
     ]
     rule = {"type": "line", "x0": base, "x1": base, "yref": "paper", "y0": 0, "y1": 1}
     layout = f.plane(
-        f.axis(title, zeroline=False, nticks=6),
+        f.axis(f"{title} ({unit})", zeroline=False, nticks=6),
         {"visible": False, "range": [len(rows) - 0.6, -0.7]},
         height=f.rows_height(len(rows), 38),
         annotations=captions,
@@ -126,15 +135,15 @@ def _choices(choices: Result) -> Listing:
 def _scenarios(scenarios: Result, currency: str) -> Listing:
     measure = scenarios["measure"][0]
     scenarios = scenarios.where(measure=measure)
-    divisor, title = _measure(measure, scenarios["value"], currency)
+    divisor, title, unit = _measure(measure, scenarios["value"], currency)
     return Listing(
         "Scenarios",
-        "The same study under the other assumptions that its file names.",
+        f"{title} under the other assumptions that the study's file names.",
         scenarios,
         {
             "Scenario": itemgetter("scenario"),
             "Advice": itemgetter("recommendation"),
-            title: lambda row: row["value"] and row["value"] / divisor,
+            capital(unit): lambda row: row["value"] and row["value"] / divisor,
         },
         wide=False,
     )

@@ -17,13 +17,13 @@ def _among(subjects: Result, plural: str) -> str:
 
 def wind(source: Source) -> Iterator[Exhibit]:
     places = source.ask("wind_places")
-    for number_, place in enumerate(places.rows):
+    for position, place in enumerate(places.rows):
         where = {"scope": place["scope"], "id": place["scope_id"]}
         name = {"fleet": "the turbines", "site": f"the weather site {place['scope_id']}"}.get(
             place["scope"], place["scope_id"]
         )
         if states := source.ask("wind_distribution", **where):
-            yield _distribution(name, place, states, _among(places, "places") * (number_ == 0))
+            yield _distribution(name, place, states, _among(places, "places") * (position == 0))
         if sectors := source.ask("wind_rose", **where):
             yield _rose(name, sectors)
 
@@ -32,9 +32,9 @@ def _distribution(name: str, fit: Row, states: Result, remark: str) -> Chart:
     speeds, shares = states["speed_ms"], states["probability"]
     tips = (f"Around {number(v)} m/s: {p:.1%}" for v, p in zip(speeds, shares, strict=True))
     traces = [
-        {"type": "bar", "x": speeds, "y": shares, "marker": {"color": "#8fb4d3"}} | f.hover(tips)
+        {"type": "bar", "x": speeds, "y": shares, "marker": {"color": f.LIGHT_BLUE}} | f.hover(tips)
     ]
-    keys = [Key("Measured", "#8fb4d3")]
+    keys = [Key("Measured", f.LIGHT_BLUE)]
     if fit["shape"]:
         traces.append(
             f.line(speeds, states["weibull_probability"], f.INK, shape="spline", width=1.5)
@@ -67,11 +67,14 @@ def _rose(name: str, sectors: Result) -> Chart:
         "theta": sectors["sector_deg"],
         "r": sectors["probability"],
         "width": 27,
-        "marker": {"color": "#8fb4d3"},
+        "marker": {"color": f.LIGHT_BLUE},
     }
     # The scale runs through the emptiest sector, where it covers least.
     emptiest = min(sectors.rows, key=lambda row: row["probability"])["sector_deg"]
     angle = 15 if emptiest < 180 else 165
+    longest = max(sectors["probability"])
+    step = 0.05 if longest < 0.22 else 0.1 if longest < 0.45 else 0.25
+    rings = [step * ring for ring in range(1, int(longest / step) + 1)]
     polar = {
         "angularaxis": {
             "direction": "clockwise",
@@ -83,7 +86,8 @@ def _rose(name: str, sectors: Result) -> Chart:
         },
         "radialaxis": {
             "tickformat": ".0%",
-            "nticks": 4,
+            "tickvals": rings,
+            "range": [0, 1.15 * longest],
             "gridcolor": f.RULE,
             "showline": False,
             "ticks": "",
@@ -113,7 +117,7 @@ def _curve(name: str, curve: Result, remark: str) -> Chart:
     traces, keys = [], [Key("Measured", f.BLUE, "circle")]
     if (spread := curve.known("lowest_kw"))["lowest_kw"] != spread["highest_kw"]:
         traces.append(f.band(spread["wind_speed_ms"], spread["lowest_kw"], spread["highest_kw"]))
-        keys.append(Key("Lowest to highest turbine", "#d5e2ed"))
+        keys.append(Key("Lowest to highest turbine", f.BAND))
     if curve.known("reference_power_kw"):
         traces.append(f.line(speeds, curve["reference_power_kw"], f.INK, width=1.2))
         keys.append(Key("Reference curve", f.INK, "line"))
