@@ -132,8 +132,8 @@ def _notice_bases(work: Workspace, months: pl.DataFrame) -> None:
     by_scada = set(months.filter(basis="scada")["turbine_id"])
     only_failures = set(logs["turbine_id"]) - set(logs.filter(log_type="status")["turbine_id"])
     doubts = {
-        "comes from SCADA alone, for want of a log with durations. Stops in calm weather go unseen, "
-        "and no stop has a category": by_scada,
+        "comes from SCADA alone, for want of a log with durations. Stops in calm weather go "
+        "unseen, and no stop has a category": by_scada,
         "comes from a log that lists failures only, so it misses all other stops": only_failures
         & logged,
         "is unknown: it needs a log with durations, or SCADA with both power and wind speed": (

@@ -8,7 +8,7 @@ import polars as pl
 from windledger.models.signals import Flags, Floats, Indices, is_curtailed, is_standing
 from windledger.schemas.tables.energy import RECORD_STATES
 from windledger.tasks.derive.energy.month import AXIS_S, MonthContext, at_standard_density
-from windledger.tasks.derive.series import FROZEN_S, USUAL_STEP_S, Series, floats
+from windledger.tasks.derive.series import FROZEN_S, USUAL_STEP_S, Series, floats, or_zero
 
 STATE = {name: number for number, name in enumerate(RECORD_STATES)}
 _IDLE_SHARE = 0.002
@@ -21,7 +21,8 @@ class Intervals:
     """`wind_ms` is NaN where the sensor was frozen, and `curve_wind_ms` is at standard density.
 
     `load` is power as a share of the rating, or without one of the month's highest power.
-    `stopped` is the share of the interval that logged stops take.
+    `stopped` is the share of the interval that logged stops take. `east` and `north` are the sine
+    and cosine of the wind's direction, and both 0 where it is unknown.
     """
 
     series: Series
@@ -30,6 +31,8 @@ class Intervals:
     load: Floats
     wind_ms: Floats
     curve_wind_ms: Floats
+    east: Floats
+    north: Floats
     density: Floats
     stopped: Floats
     idle_in_wind: Flags
@@ -67,7 +70,10 @@ def intervals(
 ) -> Intervals:
     """`still_s` is how long the anemometer stands still around each of the rows."""
     signals = [floats(rows, name) for name in ("power_kw", "wind_speed_ms", "temperature_c")]
-    series, (power, wind, temperature, still_s) = _averaged(series, [*signals, still_s])
+    angle = np.radians(floats(rows, "wind_direction_deg").astype(np.float32))
+    series, (power, wind, temperature, still_s, east, north) = _averaged(
+        series, [*signals, still_s, np.sin(angle), np.cos(angle)]
+    )
     axis = series.source * AXIS_S + series.start
     frozen = still_s >= FROZEN_S
     wind = np.where(frozen, np.nan, wind)
@@ -95,6 +101,8 @@ def intervals(
         load=load,
         wind_ms=wind,
         curve_wind_ms=at_standard_density(wind, density),
+        east=or_zero(east),
+        north=or_zero(north),
         density=density,
         stopped=stopped,
         idle_in_wind=idle & windy,

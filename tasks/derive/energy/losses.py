@@ -77,7 +77,7 @@ def _with_losses(pieces: pl.DataFrame, potential: Potential) -> pl.DataFrame:
 
 
 def estimate_losses(work: Workspace, settings: ProjectSettings) -> None:
-    """Leave the draft `losses`: each segment, and each unexplained interval, with its lost energy."""
+    """Leave the draft `losses`: each segment and unexplained interval, with its lost energy."""
     segments = stopped_segments(work).with_columns(hours=hours())
     nothing = dict.fromkeys(_SUMS[1:], 0.0)
     if not work.months("scada"):

@@ -1,5 +1,7 @@
 """Stopped time in pieces of at most one interval, with what the turbines measured during each."""
 
+from functools import cached_property
+
 import numpy as np
 import polars as pl
 
@@ -10,10 +12,14 @@ from windledger.tasks.derive.series import USUAL_STEP_S, floats, sums
 
 _SLOTS = 31 * 24 * 6 + 6
 _NOMINAL_KW = 1000.0
+# Wakes are about this narrow, and fade towards full load. One more sector is for no direction.
+_SECTORS = 24
+_LOAD_CLASSES = 5
+CONDITIONS = (_SECTORS + 1) * _LOAD_CLASSES
 
 
 def cut_into_pieces(starts: Floats, ends: Floats) -> tuple[Indices, Floats, Floats]:
-    """Spans cut at every tenth minute: for each piece its span's index, its start and its length."""
+    """Spans cut at every tenth minute: each piece's span, its start and its length."""
     first = (starts // USUAL_STEP_S).astype(np.int64)
     counts = np.ceil(ends / USUAL_STEP_S).astype(np.int64) - first
     span = np.repeat(np.arange(len(starts)), counts)
@@ -26,7 +32,8 @@ class Pieces:
     """Gathers a month's pieces while its SCADA is read, a few turbines at a time.
 
     A piece has the turbine's own `wind_ms`, `power_kw` and `stopped` share of the interval, and
-    `peer_load`: the mean load of the farm's turbines that were running normally.
+    `peer_load`: the mean load of the farm's turbines that were running normally. Its `condition`
+    numbers the combination of that load and of the direction that those turbines measured.
     """
 
     def __init__(self, month: MonthContext) -> None:
@@ -42,7 +49,7 @@ class Pieces:
         self._unexplained: list[pl.DataFrame] = []
         self._scale_kw = np.nan_to_num(floats(month.fleet, "rated_power_kw"), nan=_NOMINAL_KW)
         self._load = np.zeros((month.farm_of.max() + 1) * _SLOTS)
-        self._running = np.zeros_like(self._load)
+        self._running, self._east, self._north = np.zeros((3, len(self._load)))
         self._normal: list[tuple[Indices, Indices, Floats]] = []
 
     def add(self, found: Intervals) -> None:
@@ -77,21 +84,34 @@ class Pieces:
         counts = (
             np.ceil((start + series.seconds[running]) / USUAL_STEP_S - 0.5).astype(np.int64) - first
         )
+        east, north = found.east[running], found.north[running]
         if (counts != 1).any():
-            source, load, first = (
-                source.repeat(counts),
-                load.repeat(counts),
-                spread_over(first, counts),
-            )
+            source, first = source.repeat(counts), spread_over(first, counts)
+            load, east, north = (values.repeat(counts) for values in (load, east, north))
         cell = self._cell(source, first)
-        self._load += np.bincount(cell, load, len(self._load))
-        self._running += np.bincount(cell, minlength=len(self._load))
+        for total, values in (
+            (self._running, None),
+            (self._load, load),
+            (self._east, east),
+            (self._north, north),
+        ):
+            total += np.bincount(cell, values, len(total))
         self._normal.append(
             (source.astype(np.int32), cell.astype(np.int32), load.astype(np.float32))
         )
 
     def _cell(self, source: Indices, slot: Indices) -> Indices:
         return self._month.farm_of[source] * _SLOTS + np.minimum(slot, _SLOTS - 1)
+
+    @cached_property
+    def _sectors(self) -> Indices:
+        turn = np.arctan2(self._east, self._north) / (2 * np.pi)
+        sector = np.rint(turn * _SECTORS).astype(np.int64) % _SECTORS
+        return np.where((self._east == 0) & (self._north == 0), _SECTORS, sector)
+
+    def _condition(self, cell: Indices, peer_load: Floats) -> Indices:
+        load_class = np.fmin(peer_load * _LOAD_CLASSES, _LOAD_CLASSES - 1).astype(np.int64)
+        return self._sectors[cell] * _LOAD_CLASSES + load_class
 
     def frame(self) -> pl.DataFrame:
         """`segment` is the row in the month's stopped spans; it is null where no stop is logged."""
@@ -101,7 +121,11 @@ class Pieces:
         cell = self._cell(pieces["source"].to_numpy(), (middle // USUAL_STEP_S).astype(np.int64))
         running = self._running[cell]
         peer_load = self._load[cell] / np.where(running > 0, running, np.nan)
-        return pieces.with_columns(pl.col("source").cast(pl.Int32), peer_load=pl.Series(peer_load))
+        return pieces.with_columns(
+            pl.col("source").cast(pl.Int32),
+            peer_load=pl.Series(peer_load),
+            condition=pl.Series(self._condition(cell, peer_load), dtype=pl.UInt8),
+        )
 
     def calibration(self) -> pl.DataFrame:
         """Each turbine's power beside its neighbours' load, summed over the times that both ran."""
@@ -110,5 +134,6 @@ class Pieces:
             others = self._running[cell] - 1
             peer_load = (self._load[cell] - load) / np.maximum(others, 1)
             own_kw = load * self._scale_kw[source]
-            parts.append(sums({"source": source}, others > 0, own_kw=own_kw, peer_load=peer_load))
+            keys = {"source": source, "condition": self._condition(cell, np.maximum(peer_load, 0))}
+            parts.append(sums(keys, others > 0, own_kw=own_kw, peer_load=peer_load))
         return pl.concat(parts)

@@ -9,12 +9,14 @@ from windledger.models.power_curve import CUT_OUT_MS, completed_curve, expected_
 from windledger.models.signals import Floats, Indices
 from windledger.tasks.derive.energy.digest import CURVE_BIN_MS
 from windledger.tasks.derive.energy.month import at_standard_density
+from windledger.tasks.derive.energy.pieces import CONDITIONS
 from windledger.tasks.derive.series import floats
 from windledger.warehouse.workspace import Workspace
 
 BASES = ("own_wind", "neighbours", "weather")
 GRID_MS = np.arange(0, 801) / 20
 _FEWEST_COMMON_RECORDS = 144
+_PRIOR_LOAD = 6.0  # What an hour at full load adds.
 
 
 def _on_grid(points: pl.DataFrame | None, rated_kw: float | None) -> Floats:
@@ -35,7 +37,7 @@ def _on_grid(points: pl.DataFrame | None, rated_kw: float | None) -> Floats:
 
 
 class Curves:
-    """Each turbine's power on a grid of speeds: its own curve, else its model's, else the reference."""
+    """Each turbine's power on a grid of speeds: by its own curve, its model's or the reference."""
 
     def __init__(self, work: Workspace) -> None:
         measured = work.frame("measured_power_curves").partition_by(
@@ -72,16 +74,27 @@ class Curves:
         return np.where(np.isnan(wind_ms), np.nan, low + (high - low) * (place - below))
 
 
+def _kw_per_load(fleet: pl.DataFrame, common: pl.DataFrame) -> Floats:
+    """A turbine's power over its neighbours' load, by turbine and condition.
+
+    A rare condition leans on the turbine's ratio over all, and a turbine that has hardly run beside
+    its neighbours on its rating.
+    """
+    records, own_kw, load = totals = np.zeros((3, fleet.height, CONDITIONS))
+    at = common["source"].to_numpy(), common["condition"].to_numpy()
+    for total, name in zip(totals, ("records", "own_kw", "peer_load"), strict=True):
+        total[at] = floats(common, name)
+    enough = (records.sum(axis=1) >= _FEWEST_COMMON_RECORDS) & (load.sum(axis=1) > 0)
+    overall = floats(fleet, "rated_power_kw").copy()
+    overall[enough] = own_kw[enough].sum(axis=1) / load[enough].sum(axis=1)
+    return np.asarray((own_kw + _PRIOR_LOAD * overall[:, None]) / (load + _PRIOR_LOAD))
+
+
 class Potential:
     def __init__(self, work: Workspace) -> None:
         self.curves = Curves(work)
         self._fleet = fleet = work.frame("numbered_fleet")
-        common = work.frame("scada_calibration").filter(
-            pl.col("records") >= _FEWEST_COMMON_RECORDS, pl.col("peer_load") > 0
-        )
-        full_load = pl.coalesce(pl.col("own_kw") / pl.col("peer_load"), "rated_power_kw")
-        calibrated = fleet.join(common, on="source", how="left", maintain_order="left")
-        self._kw_per_load = floats(calibrated.select(kw=full_load), "kw")
+        self._kw_per_load = _kw_per_load(fleet, work.frame("scada_calibration"))
         months = work.frame("scada_turbines").join(fleet, on="source", maintain_order="left")
         densities = months.group_by("farm").agg(
             density=pl.sum("density_h") / pl.sum("density_hours")
@@ -100,10 +113,11 @@ class Potential:
         )
 
     def of(self, pieces: pl.DataFrame) -> tuple[Floats, Indices]:
-        """Power in kW for pieces with a `start`, and the index in `BASES` of what gave it, or −1."""
+        """Power in kW for pieces with a `start`, and the index of its basis in `BASES`, or −1."""
         source = pieces["source"].to_numpy().astype(np.int64)
         own = self.curves.at(source, floats(pieces, "wind_ms"))
-        neighbours = floats(pieces, "peer_load") * self._kw_per_load[source]
+        condition = pieces["condition"].fill_null(0).to_numpy()
+        neighbours = floats(pieces, "peer_load") * self._kw_per_load[source, condition]
         weather = self._from_weather(
             pieces.with_row_index().filter(np.isnan(own) & np.isnan(neighbours)), len(own)
         )

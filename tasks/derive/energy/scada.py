@@ -20,7 +20,7 @@ from windledger.warehouse.workspace import Frames, Month, Workspace
 _SUMMED = {
     "speeds": ("source", "stuck", "bin"),
     "sectors": ("source", "sector"),
-    "calibration": ("source",),
+    "calibration": ("source", "condition"),
     "states": ("source", "year", "state"),
     "cells": ("source", "year", "bin", "load_bin"),
 }

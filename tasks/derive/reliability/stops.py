@@ -64,8 +64,8 @@ def _segments(work: Workspace, stops: pl.DataFrame) -> pl.DataFrame:
         work.notice(
             "availability",
             "warning",
-            f"The logs give no end for {counted(int(open_ended), 'communication gap')}. The time until "
-            "the turbine's next event, or the end of its log, counts as unknown.",
+            f"The logs give no end for {counted(int(open_ended), 'communication gap')}. The "
+            "time until the turbine's next event, or the end of its log, counts as unknown.",
         )
     gaps = gaps.select(*SPAN, category=pl.lit(NO_INFORMATION))
     said = pl.coalesce("map_category", "logged_category")

@@ -30,7 +30,7 @@ def _sites(work: Workspace) -> list[str]:
 
 
 def farm_sites(work: Workspace, settings: ProjectSettings) -> pl.DataFrame:
-    """Each farm's own weather site: the one that the project file names, or the one named like it."""
+    """Each farm's own weather site: the one that the project names, or the one named like it."""
     sites = {name_key(site): site for site in _sites(work)}
     farms = {name_key(farm): farm for farm in work.frame("fleet")["farm"].drop_nulls()}
     pairs = {farm: sites[key] for key, farm in farms.items() if key in sites}
@@ -48,7 +48,7 @@ def farm_sites(work: Workspace, settings: ProjectSettings) -> pl.DataFrame:
 
 
 def digest_weather(work: Workspace, settings: ProjectSettings) -> None:
-    """Leave the drafts `site_hours`, and with any weather `site_speeds`, `_sectors` and `_months`."""
+    """Leave the drafts `site_hours`, and with weather `site_speeds`, `_sectors`, `_months`."""
     fleet, homes = work.frame("fleet"), farm_sites(work, settings)
     versions = [month.version for month in work.months("weather")]
     own_settings = {name_key(site): own for site, own in settings.wind.sites.items()}

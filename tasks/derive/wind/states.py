@@ -21,14 +21,15 @@ def by_scope(work: Workspace, rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _without_stuck(work: Workspace, speeds: pl.DataFrame, name: str) -> pl.DataFrame:
-    """A series that mostly stands still is made up or rounded, not stuck; it stays, with a warning."""
+    """A series that mostly stands still may be rounded, not stuck. It stays, with a warning."""
     stuck = pl.col("stuck") == 1
     mostly = ((pl.col("hours") * stuck).sum() > pl.sum("hours") / 2).over(name)
     if doubtful := sorted(set(speeds.filter(mostly)[name])):
         work.notice(
             "wind_states",
             "warning",
-            f"The wind speed of {listed(doubtful)} stands still for most of the time. Check the sensor.",
+            f"The wind speed of {listed(doubtful)} stands still for most of the time. "
+            "Check the sensor.",
         )
     return speeds.filter(~stuck | mostly)
 
