@@ -10,6 +10,7 @@ import pytest
 
 from support import EXAMPLES, command, make_project, write_files
 from windledger import Project, WindledgerError
+from windledger.cli import text
 
 SIZING = EXAMPLES / "studies" / "sizing.toml"
 AWKWARD = "=1+1 'a' \"b\" <i>; DROP TABLE x"
@@ -80,6 +81,14 @@ def test_the_ending_chooses_the_format(folder, tmp_path, name, read):
 def test_a_table_spells_out_control_characters(folder):
     out = sql(folder, STOPS).out
     assert AWKWARD in out and "red \\x1b[31m" in out and "\x1b" not in out
+
+
+def test_a_table_too_wide_for_the_terminal_continues_below():
+    drawn = text.table(["id", "failures", "downtime_h"], [("T1", 2, 6.5), ("T2", 10, None)], 20)
+    assert drawn.split("\n") == [
+        *("id  failures", "--  --------", "T1         2", "T2        10", ""),
+        *("id  downtime_h", "--  ----------", "T1         6.5", "T2        NULL"),
+    ]
 
 
 def test_without_a_query_the_tables_are_listed(folder):

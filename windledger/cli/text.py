@@ -39,25 +39,46 @@ def terminal_width() -> int | None:
 
 
 def table(names: Sequence[str], rows: Sequence[Sequence[object]], width: int | None = None) -> str:
-    """Aligned columns. No value is ever cut: the last column wraps, or rows become blocks."""
+    """Aligned columns, fitted to `width` without cutting any value.
+
+    The last column wraps if that is enough. Else the table continues below, with its first column
+    repeated; a single row, or rows with a very long value, become blocks.
+    """
     header = [printable(name) for name in names]
     cells = [[_cell(value) for value in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(header, *cells, strict=True)]
     indent = sum(widths[:-1]) + 2 * (len(widths) - 1)
-    if width and indent + widths[-1] > width and cells:
-        if width - indent < _NARROWEST_WRAP:
-            return "\n\n".join(pairs(zip(header, row, strict=True)) for row in cells)
-        widths[-1] = width - indent
-        for row in cells:
-            row[-1] = f"\n{' ' * indent}".join(textwrap.wrap(row[-1], widths[-1]))
     numeric = [any(isinstance(row[i], _NUMBERS) for row in rows) for i in range(len(names))]
-    return "\n".join(
-        "  ".join(
+    panels = [list(range(len(names)))]
+    if width and indent + widths[-1] > width and cells:
+        if width - indent >= _NARROWEST_WRAP:
+            widths[-1] = width - indent
+            for row in cells:
+                row[-1] = f"\n{' ' * indent}".join(textwrap.wrap(row[-1], widths[-1]))
+        elif len(cells) > 1 and widths[0] + 2 + max(widths[1:], default=0) <= width:
+            panels = _panels(widths, width)
+        else:
+            return "\n\n".join(pairs(zip(header, row, strict=True)) for row in cells)
+    lines = [
+        [
             text.rjust(size) if right else text.ljust(size)
             for text, size, right in zip(line, widths, numeric, strict=True)
-        ).rstrip()
+        ]
         for line in (header, ["-" * size for size in widths], *cells)
+    ]
+    return "\n\n".join(
+        "\n".join("  ".join(line[i] for i in panel).rstrip() for line in lines) for panel in panels
     )
+
+
+def _panels(widths: Sequence[int], width: int) -> list[list[int]]:
+    """The columns' positions, in groups that each begin with the first and fit the width."""
+    panels = [[0]]
+    for position in range(1, len(widths)):
+        if sum(widths[i] + 2 for i in panels[-1]) + widths[position] > width:
+            panels.append([0])
+        panels[-1].append(position)
+    return panels
 
 
 def pairs(items: Iterable[tuple[str, object]]) -> str:
