@@ -94,7 +94,7 @@ def _by_year(years: Result) -> Chart:
     layout = f.plane(
         f.whole_axis("Year", years["year"]), f.axis("Time available (%)", tickformat=".4~%")
     )
-    note = "The owner's view, in which every stop counts."
+    note = "Every stop counts. The first and the last year may be incomplete."
     return Chart("Availability by year", note, years, traces, layout, keys)
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib.resources import files
 from string import Template
 from typing import Any
@@ -143,3 +143,10 @@ class Section:
     exhibits: list[Exhibit]
     study: Row | None = None
     inputs: list[Row] = field(default_factory=list)
+
+    @property
+    def arranged(self) -> list[Exhibit]:
+        """Exhibits stand in pairs, so one without a partner takes the whole width."""
+        halves = [exhibit for exhibit in self.exhibits if not exhibit.wide]
+        odd = halves[-1] if len(halves) % 2 else None
+        return [replace(e, wide=True) if e is odd else e for e in self.exhibits]

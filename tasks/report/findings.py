@@ -16,7 +16,7 @@ from windledger.warehouse.snapshot import Snapshot
 
 _MOST_RATE_CHANGES = 4
 _SOURCES = {"scada": "SCADA data", "events": "log", "weather": "weather data"}
-_HOW_SURE = re.compile("with probability|P10|too thin")
+_ESSENTIAL = re.compile("with probability|P10|too thin|^Overdue")
 _ALL_ASSUMED = "All inputs are assumed."
 
 
@@ -43,7 +43,9 @@ def _studies(snapshot: Snapshot) -> Iterator[Finding]:
     answered = snapshot.frame("studies").drop_nulls("finding")
     for name, finding in answered.select("study", "finding").iter_rows():
         answer, *rest = sentences(finding)
-        sure = list(filter(_HOW_SURE.search, rest)) if name in with_data else [_ALL_ASSUMED]
+        sure = list(filter(_ESSENTIAL.search, rest))
+        if name not in with_data:
+            sure = [*(sentence for sentence in sure if "too thin" not in sentence), _ALL_ASSUMED]
         detail = " ".join(sentence for sentence in rest if sentence not in sure)
         yield Finding("study", " ".join((f"{name}:", answer, *sure)), detail or None, study=name)
 

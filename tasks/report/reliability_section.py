@@ -58,7 +58,7 @@ def _rate_and_downtime(rates: Result) -> Chart:
         suffix, width = "2" * place, 1 / len(panels)
         domain = [place * (width + 0.03), 1 if place == len(panels) - 1 else width - 0.03]
         layout[f"xaxis{suffix}"] = f.axis(
-            _PANELS[column], domain=domain, rangemode="tozero", nticks=5, tickangle=0
+            _PANELS[column], domain=domain, rangemode="tozero", tickangle=0
         )
         shown, on = values(main, column), {"xaxis": f"x{suffix}"}
         colours = [f.PALE if component == UNASSIGNED else f.LIGHT_BLUE for component in components]

@@ -44,8 +44,8 @@ def _over_age(curves: Result, currency: str) -> Chart:
         tips = f.hover(_tip(name, row, currency) for row in best.rows)
         allowed = [place if feasible else None for feasible in rows["feasible"]]
         traces += [
-            f.line(ages, f.scaled(rows["cost_per_year"], divisor), f.PALE, width=1.5),
-            f.line(ages, rows["availability"], f.PALE, width=1.5) | {"yaxis": "y2"},
+            f.line(ages, f.scaled(rows["cost_per_year"], divisor), f.MUTED, width=1.5),
+            f.line(ages, rows["availability"], f.MUTED, width=1.5) | {"yaxis": "y2"},
             f.line(ages, allowed, colour, width=6) | {"yaxis": "y3", "opacity": 0.45},
         ]
         for axis, values in (

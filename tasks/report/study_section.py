@@ -63,16 +63,16 @@ def _measure(name: str, values: list[float | None], currency: str) -> tuple[floa
     return 0.01, capital(spoken(name)), "%"
 
 
-def _input_label(name: str) -> str:
+def input_label(name: str) -> str:
     """An input's key as words: `groups[rotor].investment` becomes `Investment (rotor)`."""
     key, _, taken = name.rpartition(": ")
     path = (key or taken).replace("[*]", "")
     owners = re.findall(r"\[([^\]]*)\]", path)
     *parents, last = re.sub(r"\w+\[[^\]]*\]\.", "", path).split(".")
-    generic = ("components", "versions")
-    owners += [parent for parent in parents if parent not in generic]
     if key:
         last, owners = taken, [owner for owner in owners if not taken.startswith(owner)]
+    else:
+        last = " ".join([*(parent for parent in parents if parent != "components"), last])
     for ending, words in _WORDS.items():
         last = re.sub(ending, words, last)
     label = f"{last} ({', '.join(owners)})" if owners else last
@@ -101,7 +101,7 @@ def _sensitivity(swings: Result, currency: str) -> Chart:
         f.dots(high, places, f.INK, size=8, line=ring) | tips,
     ]
     captions = [
-        f.caption(f.plain(_input_label(row["input"]), 48) + " <b>⚑</b>" * row["flips"], place)
+        f.caption(f.plain(input_label(row["input"]), 48) + " <b>⚑</b>" * row["flips"], place)
         for place, row in enumerate(rows)
     ]
     rule = {"type": "line", "x0": base, "x1": base, "yref": "paper", "y0": 0, "y1": 1}

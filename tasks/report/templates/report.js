@@ -1,5 +1,5 @@
 (() => {
-  const PAPER = { wide: 700, half: 338 };
+  const PAPER = { wide: 900, half: 434 };
   const CONFIG = { displayModeBar: false, typesetMath: false };
   const theme = JSON.parse(document.getElementById("theme").textContent);
   theme.font.family = getComputedStyle(document.body).fontFamily;
