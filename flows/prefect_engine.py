@@ -54,7 +54,7 @@ class _LoggedProgress(Progress):
 
 
 class PrefectEngine(Engine):
-    """`flow_runs` and `finished` say what the server should come to know: it hears of tasks late."""
+    """The server hears of tasks late. `flow_runs` and `finished` say what it is yet to know."""
 
     def __init__(self, progress: Progress, cluster: Cluster | None = None) -> None:
         super().__init__(_LoggedProgress(progress))

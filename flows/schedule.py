@@ -8,10 +8,7 @@ import os
 import subprocess
 import time
 from contextlib import suppress
-from datetime import UTC, datetime
-from zoneinfo import ZoneInfo
 
-from cronsim import CronSim
 from prefect.client.schemas import FlowRun
 from prefect.exceptions import ObjectNotFound
 from prefect.states import Cancelled, Crashed, Pending
@@ -20,18 +17,9 @@ from windledger.flows.child import spawn
 from windledger.flows.deployed import NOT_STARTED
 from windledger.flows.deployments import SERVER_FAULTS, Deployments
 from windledger.flows.engine import Progress
-from windledger.flows.watch import InboxWatch
+from windledger.flows.watch import InboxWatch, missed_a_run
 from windledger.tasks.run import Run
 from windledger.tasks.webhook import post_failure
-
-
-def missed_a_run(schedule: str, timezone: str, last: datetime | None, now: datetime) -> bool:
-    """Whether the schedule has come round since the recalculation at `last`. Times are UTC."""
-    if last is None:
-        return True
-    times = CronSim(schedule, last.replace(tzinfo=UTC).astimezone(ZoneInfo(timezone)))
-    following = next(times, None)
-    return following is not None and following <= now.replace(tzinfo=UTC)
 
 
 class Schedule:

@@ -55,7 +55,6 @@ class Server:
             **inherited,
             **settings,
             "PREFECT_HOME": str(paths.prefect),
-            "PREFECT_CLIENT_MAX_RETRIES": "3",
             "NO_PROXY": bypass,
             "no_proxy": bypass,
         }
@@ -68,7 +67,7 @@ class Server:
                 f"{self.api_url}/health",
                 timeout=20,
                 trust_env=not self.own,
-                # Loading certificates takes longer than the request, and plain HTTP has no use for them.
+                # Ours speaks plain HTTP, and loading certificates takes longer than the request.
                 verify=not self.own,
             )
         except (httpx.HTTPError, httpx.InvalidURL):
@@ -202,10 +201,9 @@ def _started(paths: ProjectPaths, port: int, say: Callable[[str], None]) -> Iter
     with log.open("wb") as output:
         process = spawn("server", f"{HOST}:{port}", paths.prefect, variables, output)
     server = Server(url, own=True, process=process)
-    ready = False
     try:
         deadline = time.monotonic() + _START_SECONDS
-        while not (ready := server.answers()):
+        while not server.answers():
             if process.poll() is not None or time.monotonic() > deadline:
                 raise ServerError(
                     f"The Prefect server did not start; {log} says why. If its database is "
@@ -216,7 +214,7 @@ def _started(paths: ProjectPaths, port: int, say: Callable[[str], None]) -> Iter
         yield server
     finally:
         try:
-            process.communicate(timeout=_STOP_SECONDS if ready or set_up.exists() else 0)
+            process.communicate(timeout=_STOP_SECONDS if set_up.exists() else 0)
         except subprocess.TimeoutExpired:
             process.kill()
             process.wait()

@@ -1,11 +1,24 @@
-"""Noticing when new files have settled in the inbox."""
+"""Noticing that a run is needed: new files have settled, or a scheduled one was missed."""
 
 from contextlib import suppress
+from datetime import UTC, datetime
+from zoneinfo import ZoneInfo
+
+from cronsim import CronSim
 
 from windledger.schemas.errors import StoreError
 from windledger.tasks.inbox.scan import Signature, scan_inbox, signature_of
 from windledger.warehouse.paths import ProjectPaths
 from windledger.warehouse.store import Store
+
+
+def missed_a_run(schedule: str, timezone: str, last: datetime | None, now: datetime) -> bool:
+    """Whether the schedule has come round since the recalculation at `last`. Times are UTC."""
+    if last is None:
+        return True
+    times = CronSim(schedule, last.replace(tzinfo=UTC).astimezone(ZoneInfo(timezone)))
+    following = next(times, None)
+    return following is not None and following <= now.replace(tzinfo=UTC)
 
 
 class InboxWatch:

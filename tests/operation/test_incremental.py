@@ -1,0 +1,108 @@
+"""Runs that build on earlier ones: the same tables for less work, year after year."""
+
+from datetime import date, datetime, timedelta
+
+import polars as pl
+import pytest
+from operation.fleet import (
+    assert_same,
+    count,
+    first_files,
+    later_files,
+    manifest,
+    results,
+    scada,
+)
+
+from support import make_project, write_files
+from windledger.schemas.tables import all_tables
+from windledger.tasks.derive import steps
+from windledger.warehouse.blobs import Blobs
+from windledger.warehouse.history import record_run
+from windledger.warehouse.manifest import Manifest, RunRecord
+from windledger.warehouse.snapshot import Snapshot
+
+
+def test_new_files_give_the_tables_of_a_run_from_scratch_and_of_a_full_one(project, expected):
+    before = manifest(project)
+    write_files(project.path, later_files())
+    assert project.run()["files_read"].item() == 2
+    assert_same(results(project), expected)
+
+    # January had no new rows, so neither its file nor what was derived from it is new.
+    after = manifest(project)
+    assert after.partitions["scada"]["2024-01"] == before.partitions["scada"]["2024-01"]
+    assert after.partitions["scada"]["2024-02"] != before.partitions["scada"]["2024-02"]
+    assert after.digests.keys() & before.digests.keys()
+
+    assert project.run(full=True)["files_read"].item() == 6
+    assert_same(results(project), expected)
+
+
+def test_a_back_dated_file_and_a_corrected_one_give_the_tables_of_a_run_from_scratch(
+    tmp_path, expected
+):
+    files = first_files() | later_files()
+    late = {name: files[name] for name in ("inbox/scada/january.csv", "inbox/events/log.csv")}
+    mistaken = files | {"inbox/events/log.csv": late["inbox/events/log.csv"].replace("30.1", "3")}
+    del mistaken["inbox/scada/january.csv"]
+    project = make_project(tmp_path, mistaken)
+    project.run()
+    write_files(project.path, late)
+    assert project.run()["files_read"].item() == 2
+    assert_same(results(project), expected)
+
+
+def test_a_run_with_nothing_new_reads_derives_and_changes_nothing(project, first, monkeypatch):
+    monkeypatch.setattr(steps, "STEPS", None)
+    run = project.run().row(0, named=True)
+    assert (run["run_id"], run["status"], run["files_read"]) == (2, "ok", 0)
+    assert manifest(project).studies == manifest(first).studies
+    assert_same(results(project), results(first))
+
+
+def test_daily_files_end_as_one_file_a_month(project):
+    write_files(project.path, {"windledger.toml": "[history]\nsnapshot_hours = 0"})
+    days = [date(2024, 2, 3) + timedelta(days) for days in range(20)]
+    for some in (days[:-1], days[-1:]):
+        write_files(project.path, {f"inbox/scada/{day}.csv": scada(day) for day in some})
+        project.run()
+    assert count(project, "scada") == (4 + 20) * 432
+    stored = manifest(project)
+    assert [len(month.current) for month in stored.partitions["scada"].values()] == [1, 1]
+    # What the last run replaced is kept for open connections. All before that is gone.
+    february = list((project.path / "store" / "data").glob("scada-2024-02.*"))
+    assert len(february) == 2
+
+
+def test_history_keeps_the_last_runs_that_the_project_asks_for(project):
+    write_files(project.path, later_files() | {"windledger.toml": "[history]\nkeep_runs = 2"})
+    query = (
+        "SELECT run_id, failures FROM history.failure_rates "
+        "WHERE scope = 'fleet' AND component = 'all' ORDER BY run_id"
+    )
+    project.run()
+    assert project.sql(query).rows() == [(1, 5), (2, 7)]
+    project.run()
+    assert project.sql(query).rows() == [(2, 7), (3, 7)]
+    assert count(project, "runs") == 3
+
+
+@pytest.mark.parametrize(("nights", "keep_runs"), [(600, None), (100, 30)])
+def test_nightly_history_stays_in_few_files_and_loses_no_run(tmp_path, nights, keep_runs):
+    rates = all_tables()["failure_rates"].frame([{"scope": "fleet"}, {"scope": "farm"}])
+    snapshot = Snapshot.of({"failure_rates": rates}, tmp_path)
+    state, blobs, now = Manifest(), Blobs(tmp_path), datetime(2026, 1, 1)
+    for run_id in range(1, nights + 1):
+        failed = run_id % 50 == 25
+        times = {"started_at": now, "finished_at": now}
+        status = "failed" if failed else "ok"
+        state.runs.append(
+            RunRecord(run_id=run_id, status=status, files_read=0, version="1", **times)
+        )
+        if not failed:
+            record_run(state, snapshot, blobs, run_id, keep_runs)
+            assert len(state.history["failure_rates"]) <= 22
+    stored = pl.concat(blobs.read(part.blob) for part in state.history["failure_rates"])
+    kept = [run for run in range(1, nights + 1) if run % 50 != 25][-(keep_runs or nights) :]
+    assert stored["run_id"].to_list() == sorted(kept * 2)

@@ -1,0 +1,70 @@
+import socket
+
+import pytest
+from operation.fleet import STUDY, first_files
+
+from support import command, make_project, write_files
+from windledger.schemas.settings.project import ProjectSettings
+from windledger.tasks import closing
+from windledger.tasks import webhook as posting
+
+
+def _settings(url):
+    return f'name = "Moor"\n[serve]\nwebhook_url = "{url}"\n'
+
+
+def test_stale_sources_flips_and_refusals_are_each_told_once(tmp_path, webhook):
+    project = make_project(tmp_path, first_files(), _settings(webhook.url))
+    project.run()
+    assert "No scada data for T2 since 2024-02-02." in webhook.messages("stale_source")
+    assert webhook.posts[0]["text"].startswith("Moor:\nNo ")
+
+    dear = STUDY.replace("18_000", "18_000_000")
+    write_files(tmp_path, {"studies/monitoring.toml": dear, "inbox/scada/bad.csv": b"\x00\x01"})
+    project.run()
+    project.run()
+    assert len(webhook.posts) == 2
+    refused, flipped = webhook.posts[1]["alerts"]
+    assert refused["event"] == "run_failed"
+    assert "scada/bad.csv" in refused["message"]
+    assert flipped["event"] == "recommendation_flipped"
+    assert "The study monitoring now recommends" in flipped["message"]
+
+
+def test_a_run_that_breaks_is_told(project, webhook, monkeypatch):
+    def broken(*_):
+        raise OSError("No space left on device")
+
+    write_files(project.path, {"windledger.toml": _settings(webhook.url)})
+    monkeypatch.setattr(closing, "stage_warehouse", broken)
+    assert command("run", "--project", project.path).code == 2
+    (message,) = webhook.messages("run_failed")
+    assert "No space left on device" in message
+
+
+def _post(url, monkeypatch):
+    said = []
+    monkeypatch.setattr(posting, "RETRY_DELAYS_S", (0, 0))
+    settings = ProjectSettings.model_validate({"serve": {"webhook_url": url}})
+    posting.post_failure(settings, "It broke.", said.append)
+    return " ".join(said)
+
+
+@pytest.mark.parametrize(
+    ("statuses", "posts", "fault"),
+    [([503, 429], 3, None), ([500, 500, 500], 3, "answered 500"), ([404], 1, "answered 404")],
+)
+def test_only_passing_faults_are_tried_again(webhook, monkeypatch, statuses, posts, fault):
+    webhook.statuses += statuses
+    said = _post(webhook.url, monkeypatch)
+    assert len(webhook.posts) == posts
+    assert fault in said if fault else not said
+    assert "secret-token" not in said
+
+
+def test_a_webhook_that_is_down_is_said_without_its_address(webhook, monkeypatch):
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        said = _post(f"http://127.0.0.1:{deaf.getsockname()[1]}/secret-token", monkeypatch)
+    assert "could not be reached" in said
+    assert "secret-token" not in said
