@@ -20,9 +20,9 @@ import json, sys, timeit
 import numpy as np
 from relife.lifetime_models import Weibull
 
-samples = np.load(sys.argv[1])
+lives = np.load(sys.argv[1])
 def fits():
-    return [Weibull().fit(exit, failed > 0, entry).get_params()[0] for exit, failed, entry in samples]
+    return [Weibull().fit(exit, failed > 0, entry).get_params()[0] for exit, failed, entry in lives]
 print(json.dumps([min(timeit.repeat(fits, number=1, repeat=3)), fits()]))
 """
 

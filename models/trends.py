@@ -25,7 +25,9 @@ def laplace_test(
     which the plain test takes for trends; `allow_for_bursts` scales the score after Lewis and
     Robinson (1974).
     """
-    time, start, end = (np.asarray(values, dtype=float) for values in (times, starts, ends))
+    time, start, end = np.broadcast_arrays(
+        *(np.asarray(a, dtype=float) for a in (times, starts, ends))
+    )
     variance = float(((end - start) ** 2).sum()) / 12
     score = float((time - (start + end) / 2).sum()) / math.sqrt(variance) if variance else 0.0
     if allow_for_bursts and variance:
