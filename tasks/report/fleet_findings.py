@@ -51,8 +51,9 @@ def _period(snapshot: Snapshot) -> str:
 
 
 def _rate(row: Row) -> str:
+    years = number(row["turbine_years"])
     return (
-        f"{counted(row['failures'], 'failure')} in {number(row['turbine_years'])} turbine-years: "
+        f"{counted(row['failures'], 'failure')} in {years} turbine-year{'s' * (years != '1')}: "
         f"{number(row['rate_per_year'])} a turbine-year"
     )
 
@@ -141,7 +142,8 @@ def _costliest(rates: pl.DataFrame, where: str) -> Iterator[Finding]:
             f"{energy(most['lost_energy_kwh_per_year'])} a turbine-year."
         )
     if (unknown := first(parts.filter(component=UNASSIGNED))) and unknown["share"] >= 0.05:
-        details.append(f"{percent(unknown['share'])} is not assigned to any component.")
+        whole = "downtime is" if by_downtime else "failures are"
+        details.append(f"{percent(unknown['share'])} of the {whole} not assigned to a component.")
     yield Finding("cost", capital(where + sentence), " ".join(details) or None)
 
 

@@ -72,7 +72,9 @@ def input_label(name: str) -> str:
     if key:
         last, owners = taken, [owner for owner in owners if not taken.startswith(owner)]
     else:
-        last = " ".join([*(parent for parent in parents if parent != "components"), last])
+        last = " ".join(
+            [*(parent for parent in parents if parent not in ("components", "versions")), last]
+        )
     for ending, words in _WORDS.items():
         last = re.sub(ending, words, last)
     label = f"{last} ({', '.join(owners)})" if owners else last

@@ -36,7 +36,7 @@ def results_workbook(snapshot: Snapshot, currency: str, comment: str) -> bytes:
     """`comment` becomes the archive's comment, and so the file's last bytes."""
     declared = all_tables() | all_views()
     sheets: dict[str, pl.DataFrame] = {}
-    contents: list[tuple[str, str, int, str]] = []
+    contents: list[tuple[str, str, int, str | None]] = []
     with snapshot.session() as session:
         for name in _TABLES.split():
             query = f"SELECT * FROM {name}"
@@ -52,7 +52,7 @@ def results_workbook(snapshot: Snapshot, currency: str, comment: str) -> bytes:
                 contents.append((name, declared[name].description, frame.height, query))
     about = f"What each column holds. Money is in {currency}, and an empty cell is unknown"
     columns = [(name, c.name, c.description) for name in sheets for c in declared[name].columns]
-    contents.append(("columns", about, len(columns), ""))
+    contents.append(("columns", about, len(columns), None))
     front = pl.DataFrame(contents, ["sheet", "description", "rows", "query"], orient="row")
     back = pl.DataFrame(columns, ["sheet", "column", "description"], orient="row")
     content = io.BytesIO(workbook_bytes({"contents": front, **sheets, "columns": back}))

@@ -36,16 +36,20 @@ FITTED = """() => [...document.querySelectorAll(".chart")]
     .every((chart) => chart.layout.width === chart.clientWidth)"""
 
 
+def report_of(project):
+    return project.path / "report.html"
+
+
 @pytest.fixture(scope="module")
 def shown(demo, open_report):
-    return open_report(demo.paths.report)
+    return open_report(report_of(demo))
 
 
 def test_every_chart_is_drawn_without_an_error_or_a_request(demo, shown):
     page, errors, requests = shown
     charts = page.evaluate(CHARTS)
     assert errors == []
-    assert [url for url in requests if not url.startswith("data:")] == [demo.paths.report.as_uri()]
+    assert [url for url in requests if not url.startswith("data:")] == [report_of(demo).as_uri()]
     assert [chart["title"] for chart in charts if not chart["marks"]] == []
     sensitivity = "What moves the result most"
     assert {
@@ -104,7 +108,7 @@ def test_charts_are_redrawn_to_fit_the_paper(shown):
 
 
 def figures_of(project):
-    return re.findall(r"<figure.*?</figure>", project.paths.report.read_text(), re.S)
+    return re.findall(r"<figure.*?</figure>", report_of(project).read_text(), re.S)
 
 
 def test_each_exhibit_shows_a_query_that_runs_as_it_stands(demo):
@@ -127,7 +131,7 @@ def test_the_bars_are_the_failures_counted_afresh(demo):
 
 
 def test_assumed_inputs_are_marked(demo):
-    page = demo.paths.report.read_text()
+    page = report_of(demo).read_text()
     assumed = demo.sql("FROM study_inputs WHERE origin = 'assumed'").height
     assert page.count('<span class="origin assumed">assumed</span>') == assumed > 0
 

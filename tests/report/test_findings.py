@@ -1,0 +1,123 @@
+"""Findings from small tables whose answers can be worked out by eye."""
+
+from datetime import datetime
+
+import polars as pl
+import pytest
+
+from windledger.schemas.settings.project import ProjectSettings
+from windledger.tasks.report.finding import aligned, percent, sentences
+from windledger.tasks.report.findings import findings
+from windledger.warehouse.snapshot import Snapshot
+
+FLEET = {"scope": "fleet", "scope_id": "all"}
+
+
+@pytest.fixture
+def found(tmp_path):
+    def of(topic, **tables):
+        frames = {name: pl.DataFrame(rows) for name, rows in tables.items()}
+        rows = findings(Snapshot.of(frames, tmp_path), ProjectSettings(), [])
+        return rows.filter(topic=topic).select("sentence", "detail").rows()
+
+    return of
+
+
+def part(component, failures, hours):
+    yearly = hours and hours / 10
+    counts = {"failures": failures, "downtime_h": hours, "downtime_h_per_year": yearly}
+    return FLEET | {"component": component} | counts
+
+
+def test_the_costliest_part_is_a_named_one_and_the_unassigned_share_is_told(found):
+    rates = [part("unassigned", 9, 500.0), part("gearbox", 1, 300.0), part("yaw", 20, 200.0)]
+    assert found("cost", failure_rates=rates) == [
+        (
+            "Gearbox failures cost the most time: 30 h a turbine-year, 30% of all failure "
+            "downtime.",
+            "Next comes yaw (20%). 50% of the downtime is not assigned to a component.",
+        )
+    ]
+
+
+def test_without_downtime_parts_are_ranked_by_count(found):
+    ((sentence, _),) = found("cost", failure_rates=[part("gearbox", 1, None), part("yaw", 3, None)])
+    assert sentence == "Yaw failures are the most frequent: 75% of all. No downtime is known."
+
+
+@pytest.mark.parametrize(
+    ("coverage", "revenue", "told"),
+    [(1.0, 160_000.0, "lost 2 GWh, worth 160,000 EUR."), (0.6, None, "lost at least 2 GWh.")],
+)
+def test_a_loss_that_is_partly_known_is_a_lower_bound(found, coverage, revenue, told):
+    loss = FLEET | {"component": "all", "lost_energy_kwh": 2e6, "lost_revenue": revenue}
+    rows = [loss | {"category": c, "energy_coverage": coverage} for c in ("all", "forced_outage")]
+    ((sentence, _),) = found("cost", lost_energy=rows)
+    assert sentence.endswith(told)
+
+
+def test_a_rise_is_told_once_and_where_it_happens(found):
+    rise = {"component": "pitch", "failures": 40, "p_value": 0.001, "trend": "worsening"}
+    scopes = [FLEET, {"scope": "model", "scope_id": "V80"}, {"scope": "farm", "scope_id": "Moor"}]
+    ((sentence, _),) = found("trend", failure_trends=[scope | rise for scope in scopes])
+    assert sentence == "Pitch failures are becoming more frequent at Moor."
+
+
+def test_too_few_failures_are_not_called_steady(found):
+    untested = FLEET | {"component": "all", "failures": 2, "trend": "too_few_failures"}
+    ((sentence, _),) = found("trend", failure_trends=[untested])
+    assert "too few failures" in sentence
+
+
+def test_a_study_gives_its_answer_and_how_sure_it_is(found):
+    text = "Build 4 at St. Mary. Each costs 2 EUR. It is the best choice with probability 0.60."
+    studies = [{"study": "size", "finding": text}, {"study": "broken", "finding": None}]
+    inputs = [{"study": "size", "origin": "observed"}]
+    assert found("study", studies=studies, study_inputs=inputs) == [
+        (
+            "size: Build 4 at St. Mary. It is the best choice with probability 0.60.",
+            "Each costs 2 EUR.",
+        )
+    ]
+
+
+def test_a_study_without_data_says_so(found):
+    studies = [{"study": "size", "finding": "Build 4. All inputs are assumed."}]
+    assert found("study", studies=studies) == [("size: Build 4. All inputs are assumed.", None)]
+
+
+def test_flipped_advice_comes_first_and_many_moved_rates_are_counted(found):
+    subjects = [*(f"turbine T{n}: all" for n in range(8)), "farm Moor: all", "fleet all: all"]
+    changes = [{"kind": "rate", "subject": subject, "sentence": subject} for subject in subjects]
+    changes.append({"kind": "recommendation", "subject": "size", "sentence": "flipped"})
+    told = [sentence for sentence, _ in found("change", changes=changes)]
+    assert told[:3] == ["flipped", "fleet all: all", "farm Moor: all"]
+    assert told[5:] == ["In all, 10 rates moved: see the table changes."]
+
+
+def test_stale_sources_and_quarantine_are_doubts(found):
+    stale = [{"kind": "scada", "source_id": "T1", "last_at": datetime(2024, 3, 5)}]
+    held = [{"action": "blanked"}, {"action": "set_aside"}, {"action": "set_aside"}]
+    assert [sentence for sentence, _ in found("data", stale_sources=stale, quarantine=held)] == [
+        "There is no SCADA data for T1 after 2024-03-05.",
+        "The table quarantine gives file and line of 1 bad value left blank and 2 bad rows set "
+        "aside.",
+    ]
+
+
+def test_rounding_never_makes_a_share_none_or_all():
+    assert [percent(s) for s in (0, 0.002, 0.5, 0.9996, 1)] == [
+        "0%",
+        "0.2%",
+        "50%",
+        "99.96%",
+        "100%",
+    ]
+
+
+def test_numbers_in_a_column_share_their_decimals_and_small_ones_stay_visible():
+    assert aligned([24.44, 19.0, 0.017, 0.0]) == ["24.4", "19.0", "0.02", "0.0"]
+
+
+def test_decimals_and_initials_end_no_sentence():
+    assert sentences("It is 1.5 m at J. Hill. 3 fail.") == ["It is 1.5 m at J. Hill.", "3 fail."]

@@ -1,0 +1,167 @@
+"""The report and the workbook through whole runs: thin projects, repeats and faults."""
+
+import re
+import shutil
+
+import polars as pl
+import pytest
+
+from support import EXAMPLES, command, make_project, write_files
+from windledger.tasks.report import page
+
+TURBINE = {"inbox/turbines/list.csv": "turbine_id,rated_power_kw\nT1,2000\n"}
+LOG = {
+    "inbox/events/log.csv": "turbine_id,started_at,ended_at,component\n"
+    "T1,2023-01-01 00:00,2023-01-01 06:00,gearbox\n"
+    "T1,2023-12-31 22:00,2024-01-01 00:00,pitch\n"
+}
+SCADA = {
+    "inbox/scada/t1.csv": "turbine_id,timestamp,wind_speed_ms,power_kw\n"
+    + "".join(
+        f"T1,2023-01-{1 + n // 144:02} {n // 6 % 24:02}:{n % 6}0,{4 + n % 7},{20 * (4 + n % 7) ** 2}\n"
+        for n in range(576)
+    )
+}
+
+
+def text_of(project):
+    return (project.path / "report.html").read_text()
+
+
+def sections(project):
+    return re.findall(r'<a href="#section-\d+">([^<]*)</a>', text_of(project).partition("<nav")[2])
+
+
+def stamps(project):
+    return [(project.path / name).stat().st_mtime_ns for name in ("report.html", "results.xlsx")]
+
+
+@pytest.fixture(scope="module")
+def logged_once(tmp_path_factory):
+    project = make_project(tmp_path_factory.mktemp("logged"), TURBINE | LOG, 'name = "Moor"')
+    return project, command("run", "--project", project.path)
+
+
+@pytest.fixture
+def logged(logged_once, tmp_path):
+    return type(logged_once[0])(shutil.copytree(logged_once[0].path, tmp_path / "copy"))
+
+
+def test_logs_without_scada_give_failures_and_say_what_is_missing(logged_once):
+    project, outcome = logged_once
+    assert outcome.code == 0
+    assert "In 2023, 1 turbine had 2 failures in 1 turbine-year: 2 a turbine-year." in outcome.out
+    assert "Gearbox failures cost the most time: 6 h a turbine-year, 75%" in outcome.out
+    assert "SCADA" in outcome.err
+    assert sections(project) == ["Failures", "Availability", "Losses", "Data"]
+    assert "The energy that these stops lost is not known." in text_of(project)
+
+
+def test_scada_alone_gives_wind_and_a_power_curve(tmp_path):
+    project = make_project(tmp_path, TURBINE | SCADA)
+    assert project.run()["status"][0] == "ok"
+    assert {"Wind", "Power curves"} <= set(sections(project))
+    assert "Failures" not in sections(project)
+    assert "The mean wind was 7.0 m/s at T1." in text_of(project)
+
+
+def test_a_summary_alone_gives_the_benchmark(tmp_path):
+    shutil.copytree(EXAMPLES / "vestas-v66" / "inbox", tmp_path / "inbox")
+    project = make_project(tmp_path, {})
+    outcome = command("run", "--project", tmp_path)
+    assert "The benchmark Vestas V66 had 203 failures in 46 turbine-years" in outcome.out
+    assert sections(project) == ["Failures", "Data"]
+
+
+def test_an_empty_project_gets_a_small_page_that_says_what_is_missing(tmp_path):
+    project = make_project(tmp_path, {})
+    assert project.run()["status"][0] == "ok"
+    assert "Missing or doubtful" in text_of(project)
+    assert "<figure" not in text_of(project)
+    assert len(text_of(project)) < 20_000
+    assert pl.read_excel(tmp_path / "results.xlsx", sheet_name="findings").height
+
+
+def test_the_demos_summary_is_short(demo):
+    told = demo.sql("FROM findings WHERE in_summary AND topic <> 'data'")
+    assert told.height <= 12
+    assert set(told["topic"]) == {"fleet", "cost", "trend", "study"}
+
+
+def test_only_what_is_out_of_date_is_written_again(logged):
+    before = stamps(logged)
+    logged.run()
+    assert stamps(logged) == before
+
+    (logged.path / "report.html").write_text(text_of(logged)[:5000])
+    (logged.path / "results.xlsx").unlink()
+    logged.run()
+    assert "</html>" in text_of(logged)
+    assert pl.read_excel(logged.path / "results.xlsx", sheet_name="failures").height == 2
+
+    write_files(logged.path, {"windledger.toml": 'name = "Fen"'})
+    logged.run()
+    assert "<h1>Fen</h1>" in text_of(logged)
+
+
+def test_new_failures_reach_both_files_and_the_changes(logged):
+    days = "".join(
+        f"T1,2023-06-{day:02} 00:00,2023-06-{day:02} 02:00,yaw\n" for day in range(1, 21)
+    )
+    write_files(logged.path, {name: log + days for name, log in LOG.items()})
+    outcome = command("run", "--project", logged.path)
+    moved = "The failure rate of the fleet rose from 2 to 22 a turbine-year"
+    assert moved in outcome.out
+    assert moved in text_of(logged)
+    assert pl.read_excel(logged.path / "results.xlsx", sheet_name="failures").height == 22
+
+
+def broken(*_):
+    raise ZeroDivisionError
+
+
+@pytest.mark.parametrize(
+    ("fault", "told"),
+    [
+        ("windledger.tasks.report.page.render_page", "report.html was not brought up to date"),
+        ("windledger.tasks.report.workbook.workbook_bytes", "results.xlsx was not brought up to"),
+        ("windledger.tasks.closing.findings", "The findings were not written"),
+    ],
+)
+def test_a_fault_in_presenting_makes_the_run_partial(logged, monkeypatch, fault, told):
+    write_files(logged.path, {"windledger.toml": 'name = "Fen"'})
+    monkeypatch.setattr(fault, broken)
+    outcome = command("run", "--project", logged.path)
+    assert outcome.code == 1
+    assert outcome.err.count(told) == 1
+    assert logged.sql("SELECT status FROM runs ORDER BY run_id").rows() == [("ok",), ("partial",)]
+    assert logged.sql("FROM failures").height == 2
+    assert "</html>" in text_of(logged)
+
+
+def test_a_broken_section_is_named_and_tried_again(logged, monkeypatch):
+    (logged.path / "report.html").unlink()
+    with monkeypatch.context() as patch:
+        patch.setitem(page._BEFORE_STUDIES, "Losses", broken)
+        assert logged.run()["status"][0] == "partial"
+    assert sections(logged) == ["Failures", "Availability", "Data"]
+    assert "A fault kept these sections out: Losses." in text_of(logged)
+    assert logged.run()["status"][0] == "ok"
+    assert "Losses" in sections(logged)
+
+
+@pytest.mark.parametrize(("name", "code"), [("results.xlsx", 0), ("report.html", 1)])
+def test_a_file_that_cannot_be_replaced_loses_nothing(logged, name, code):
+    blocked = logged.path / name
+    blocked.unlink()
+    blocked.mkdir()  # Refuses the rename, as an open file does on Windows.
+    outcome = command("run", "--project", logged.path)
+    assert outcome.code == code
+    assert f"{name} could not be replaced" in outcome.err
+    assert logged.sql("FROM runs WHERE run_id = 2")["status"][0] == ("partial" if code else "ok")
+    history = logged.sql("SELECT count(*) FROM history.failure_rates GROUP BY run_id")
+    assert history.rows() == [(logged.sql("FROM failure_rates").height,)] * 2
+
+    blocked.rmdir()
+    assert "could not be replaced" not in command("run", "--project", logged.path).err
+    assert blocked.is_file()
