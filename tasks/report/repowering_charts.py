@@ -1,6 +1,7 @@
 """The pictures of the repowering study."""
 
 from collections.abc import Iterator
+from itertools import cycle
 from operator import itemgetter
 
 from windledger.tasks.report import figures as f
@@ -9,6 +10,7 @@ from windledger.tasks.report.finding import Row, percent
 from windledger.tasks.wording import money, number, probability
 
 _PANEL, _GAP, _STRIP_ROW = 150, 18, 32
+_MOST_STRATEGIES = 12
 
 
 def repowering(source: Source, study: str) -> Iterator[Exhibit]:
@@ -34,12 +36,12 @@ def repowering(source: Source, study: str) -> Iterator[Exhibit]:
 
 def _over_age(curves: Result, currency: str) -> Chart:
     """Strategies often share a curve, so each one's feasible ages get a strip of their own."""
-    strategies = list(curves.split("strategy").items())[: len(f.SERIES)]
+    strategies = list(curves.split("strategy").items())[:_MOST_STRATEGIES]
     marked = [_reference(rows) for _, rows in strategies]
     costs = [row["cost_per_year"] for row in marked]
     divisor, unit = f.money_scale(costs, currency)
     traces: list[Spec] = []
-    for place, ((name, rows), colour) in enumerate(zip(strategies, f.SERIES, strict=False)):
+    for place, ((name, rows), colour) in enumerate(zip(strategies, cycle(f.SERIES))):
         ages, best = rows["age_years"], rows.where(optimal=True)
         tips = f.hover(_tip(name, row, currency) for row in best.rows)
         allowed = [place if feasible else None for feasible in rows["feasible"]]
@@ -88,6 +90,8 @@ def _over_age(curves: Result, currency: str) -> Chart:
         ],
     }
     note = "The strips show the ages that each strategy's limits allow, as far as its curve goes."
+    if len(set(curves["strategy"])) > _MOST_STRATEGIES:
+        note += f" Only {_MOST_STRATEGIES} strategies are drawn."
     keys = [Key("Best age", f.MUTED, "diamond")] * any(curves["optimal"])
     keys.append(Key("Feasible ages", f.PALE))
     return Chart("Cost and availability over age", note, curves, traces, layout, keys)

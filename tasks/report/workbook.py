@@ -11,6 +11,8 @@ from windledger.warehouse.snapshot import Snapshot
 
 # A longer table is left out whole: sums over a part of it would look right and be wrong.
 MOST_ROWS = 20_000
+# A longer table by scope goes without its rows for single turbines.
+_MOST_ROWS_WITH_TURBINES = 2_000
 
 _TABLES = """
     findings studies changes farm_years turbine_overview costliest_components failure_rates
@@ -22,14 +24,6 @@ _TABLES = """
     repowering_results repowering_designs repowering_due_dates study_decisions study_uncertainty
     study_scenarios study_sensitivity study_inputs files
 """
-_WITHOUT_TURBINES = {
-    "failure_rates_by_year",
-    "failure_thresholds",
-    "lost_energy",
-    "wind_states",
-    "wind_rose",
-    "measured_power_curves",
-}
 
 
 def results_workbook(snapshot: Snapshot, currency: str, comment: str) -> bytes:
@@ -41,7 +35,9 @@ def results_workbook(snapshot: Snapshot, currency: str, comment: str) -> bytes:
         for name in _TABLES.split():
             query = f"SELECT * FROM {name}"
             frame = session.query(query) if name in all_views() else snapshot.frame(name)
-            if name in _WITHOUT_TURBINES:
+            holds = declared[name].description
+            if "scope" in frame.columns and frame.height > _MOST_ROWS_WITH_TURBINES:
+                holds += ". Without the rows of single turbines"
                 frame = frame.filter(pl.col("scope") != "turbine")
                 query += " WHERE scope <> 'turbine'"
             if frame.height > MOST_ROWS:
@@ -49,7 +45,7 @@ def results_workbook(snapshot: Snapshot, currency: str, comment: str) -> bytes:
                 contents.append((name, how, frame.height, query))
             elif frame.height:
                 sheets[name] = frame
-                contents.append((name, declared[name].description, frame.height, query))
+                contents.append((name, holds, frame.height, query))
     about = f"What each column holds. Money is in {currency}, and an empty cell is unknown"
     columns = [(name, c.name, c.description) for name in sheets for c in declared[name].columns]
     contents.append(("columns", about, len(columns), None))

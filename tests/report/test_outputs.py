@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from datetime import datetime, timedelta
 
 import polars as pl
 import pytest
@@ -15,11 +16,15 @@ LOG = {
     "T1,2023-01-01 00:00,2023-01-01 06:00,gearbox\n"
     "T1,2023-12-31 22:00,2024-01-01 00:00,pitch\n"
 }
+SPEEDS = [4 + n % 7 for n in range(574)]
 SCADA = {
-    "inbox/scada/t1.csv": "turbine_id,timestamp,wind_speed_ms,power_kw\n"
-    + "".join(
-        f"T1,2023-01-{1 + n // 144:02} {n // 6 % 24:02}:{n % 6}0,{4 + n % 7},{20 * (4 + n % 7) ** 2}\n"
-        for n in range(576)
+    "inbox/scada/t1.csv": pl.DataFrame(
+        {
+            "turbine_id": "T1",
+            "timestamp": [datetime(2023, 1, 1) + timedelta(minutes=10 * n) for n in range(574)],
+            "wind_speed_ms": SPEEDS,
+            "power_kw": [20 * speed**2 for speed in SPEEDS],
+        }
     )
 }
 

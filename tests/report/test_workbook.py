@@ -65,6 +65,14 @@ def test_a_long_table_is_left_out_whole_and_named(tmp_path):
     assert row["description"].startswith("Too long")
 
 
+def test_a_long_table_by_scope_keeps_its_farms(tmp_path):
+    rates = pl.DataFrame({"scope": ["farm", *["turbine"] * MOST_ROWS]})
+    content = results_workbook(Snapshot.of({"failure_rates": rates}, tmp_path), "EUR", comment="")
+    book = pl.read_excel(io.BytesIO(content), sheet_id=0)
+    assert book["failure_rates"]["scope"].to_list() == ["farm"]
+    assert book["contents"]["description"][0].endswith("Without the rows of single turbines")
+
+
 def test_a_query_can_be_saved_as_a_workbook(demo, tmp_path):
     query = "SELECT '=1+1' AS text, 2.5 AS number, TIMESTAMPTZ '2024-01-01 02:00+01' AS moment"
     assert command("sql", query, "--project", demo.path, "--output", tmp_path / "x.xlsx").code == 0
