@@ -126,7 +126,7 @@ OFFSHORE = Farm(
     components={
         "blades": Failing(0.25, 70),
         "pitch": Failing(0.8, 35),
-        "gearbox": Failing(0.3, 150, Wear(1.8, 17.0, 400)),
+        "gearbox": Failing(0.3, 150, Wear(1.8, 11.0, 400)),
         "generator": Failing(0.45, 60),
         "hydraulics": Failing(0.4, 30),
         "yaw": Failing(0.15, 30),
