@@ -92,7 +92,8 @@ class Session:
 
     def __init__(self, snapshot: Snapshot, spill: Path | None = None) -> None:
         self.snapshot = snapshot
-        config = OFFLINE | {"temp_directory": str(spill or "")}
+        # Several threads would add up numbers in an order that changes from run to run.
+        config = OFFLINE | {"temp_directory": str(spill or ""), "threads": 1}
         self._connection = duckdb.connect(
             config=config | ({"memory_limit": "700MB"} if spill else {})
         )

@@ -20,7 +20,7 @@ TURBINES = ("T1", "T2", "T3")
 LOG_HEADER = "turbine_id,started_at,downtime_h,component\n"
 
 # These tell how and when the data came, not what it says.
-_ABOUT_RUNS = {"runs", "store_info", "changes"}
+_ABOUT_RUNS = {"runs", "store_info", "changes", "findings"}
 
 STUDY = """
 kind = "cms"

@@ -54,7 +54,8 @@ def test_damaged_files_are_named_and_made_again(project, first):
     project.run()
     notices = project.sql("SELECT message FROM notices WHERE topic = 'store'")["message"]
     assert set(notices) == {f"{path} was damaged. It was made again." for path in spoilt}
-    assert_same(results(project, without=["notices"]), results(first, without=["notices"]))
+    told = ["notices"]
+    assert_same(results(project, without=told), results(first, without=told))
 
 
 def test_damaged_rows_whose_file_is_gone_stop_the_run_until_it_is_forgotten(project):

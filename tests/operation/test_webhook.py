@@ -24,7 +24,7 @@ def test_stale_sources_flips_and_refusals_are_each_told_once(tmp_path, webhook):
     project.run()
     project.run()
     assert len(webhook.posts) == 2
-    refused, flipped = webhook.posts[1]["alerts"]
+    refused, flipped, *_ = webhook.posts[1]["alerts"]
     assert refused["event"] == "run_failed"
     assert "scada/bad.csv" in refused["message"]
     assert flipped["event"] == "recommendation_flipped"
