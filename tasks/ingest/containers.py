@@ -37,8 +37,12 @@ class Member:
     open: Callable[[], Grid]
 
 
+def _most_unpacked(packed: int) -> int:
+    return max(limits.ALWAYS_UNPACKED_BYTES, packed * limits.PACKING_RATIO)
+
+
 def _check_size(unpacked: int, packed: int, most: int = limits.UNPACKED_BYTES) -> None:
-    limit = min(most, max(limits.ALWAYS_UNPACKED_BYTES, packed * limits.PACKING_RATIO))
+    limit = min(most, _most_unpacked(packed))
     if unpacked > limit:
         raise Refusal(
             f"it unpacks to more than {limit:,} bytes, the limit for a file of its size. "
@@ -68,6 +72,18 @@ def _refusing_damage() -> Iterator[None]:
         raise Refusal(
             "it is a truncated or damaged archive or workbook. Copy or export it again."
         ) from None
+
+
+def _check_gzip_size(path: Path, packed: int) -> None:
+    """Refuse filler before any of it is parsed, which takes far longer than unpacking it."""
+    with path.open("rb") as file:
+        file.seek(max(packed - 4, 0))
+        stated = int.from_bytes(file.read(), "little")
+    # The last four bytes give the size, unless the file is cut off: so make sure.
+    if stated > _most_unpacked(packed):
+        with _gunzipped(opener_of(path), packed) as stream:
+            while stream.read(limits.BLOCK_BYTES):
+                pass
 
 
 @contextmanager
@@ -120,6 +136,8 @@ class _Finder:
         if depth > _DEEPEST:
             raise Refusal("archives are nested too deeply in it. Unpack it.")
         if start.startswith(_GZIP):
+            if isinstance(content, Path):
+                _check_gzip_size(content, self._packed)
             yield from self.members(partial(_gunzipped, opener, self._packed), name, depth + 1)
         elif start.startswith((_ZIP, _OLD_WORKBOOK, _PARQUET)):
             with _on_disk(content) as path:

@@ -11,15 +11,14 @@ import polars as pl
 from windledger.tasks.ingest import limits
 from windledger.tasks.ingest.decoding import blocks, encoding_of, is_utf8
 from windledger.tasks.ingest.dialect import find_dialect, records, rows_in
-from windledger.tasks.ingest.grid import TOO_FEW, TOO_MANY, Row, check_width
+from windledger.tasks.ingest.grid import TOO_FEW, TOO_MANY, check_width, numbered
 from windledger.tasks.ingest.refusal import NoTable, Refusal
+from windledger.tasks.ingest.truncation import check_last_field, check_last_row
 
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 
 _HEAD_BYTES = 2 * limits.LINE_BYTES
-_NEW_EXPORT = re.compile(r"#\s*Turbine:", re.IGNORECASE)
-_TRUNCATED = "it ends in the middle of a row, so it seems truncated. Copy or export it again."
-_ROWS_THAT_SHOW_A_FORM = 60
+_NEW_EXPORT = r"(?i)^#\s*Turbine:"
 
 
 def opener_of(path: Path) -> Opener:
@@ -78,8 +77,8 @@ class TextGrid:
         line = first_line
         for block in self._body(first_line):
             block = self._dialect.separated(block)
-            if self._may_be_cut and _ends_inside_a_field(block, self._dialect.delimiter.encode()):
-                raise Refusal(_TRUNCATED, line=line + block.count(b"\n"))
+            if self._may_be_cut and not block.endswith(b"\n"):
+                check_last_field(block, self._dialect.delimiter.encode(), line)
             chunk = self._regular(block, line, width, wanted)
             yield self._irregular(block, line, width, wanted) if chunk is None else chunk
             line += block.count(b"\n")
@@ -126,26 +125,39 @@ class TextGrid:
                 line=line + block.count(b"\n", 0, block.index(b"\0")),
             )
         lines = block.decode().split("\n")
-        rows = list(records(lines, self._dialect.delimiter, line))
-        for row in rows:
-            if _NEW_EXPORT.match(row.cells[0]):
-                raise Refusal(
-                    "a second export starts here. Keep each in its own file.", line=row.line
-                )
-        rows = [row for row in rows if row.cells[0][:1] != "#" or len(row.cells) == width]
-        if self._may_be_cut and rows and rows[-1].next_line == line + len(lines):
-            _check_is_whole(rows, width, lines[-1])
-        padding = ("",) * width
-        cells = list(zip(*((*row.cells, *padding)[:width] for row in rows), strict=True))
-        columns: dict[str, Sequence[str | None]] = {
-            str(position): cells[position] if rows else () for position in wanted
-        }
-        columns[TOO_MANY] = [lines[r.line - line] if any(r.cells[width:]) else None for r in rows]
-        columns[TOO_FEW] = [lines[r.line - line] if len(r.cells) < width else None for r in rows]
-        frame = pl.DataFrame(columns, schema=dict.fromkeys(columns, pl.String))
-        return frame.with_columns(
-            pl.all().replace("", None), line=pl.Series([row.line for row in rows], dtype=pl.Int64)
+        rows = _split(lines, self._dialect.delimiter, line, has_quotes=b'"' in block)
+        cells = pl.col("cells")
+        first, size = cells.list.first().str.strip_chars(), cells.list.len()
+        for start in rows.filter(first.str.contains(_NEW_EXPORT))["line"].head(1):
+            raise Refusal("a second export starts here. Keep each in its own file.", line=start)
+        rows = rows.filter(~first.str.starts_with("#") | (size == width))
+        if self._may_be_cut and rows.height and lines[-1]:
+            check_last_row(rows, width, line + len(lines) - 1)
+        wanted_cells = (cells.list.get(at, null_on_oob=True).alias(str(at)) for at in wanted)
+        surplus = cells.list.slice(width).list.join("").str.strip_chars()
+        return rows.select(
+            *(cell.str.strip_chars().replace("", None) for cell in wanted_cells),
+            pl.when(surplus != "").then("text").alias(TOO_MANY),
+            pl.when(size < width).then("text").alias(TOO_FEW),
+            "line",
         )
+
+
+def _split(lines: list[str], delimiter: str, first_line: int, *, has_quotes: bool) -> pl.DataFrame:
+    """`line`, `text` and `cells` of the rows that are not empty. Only quotes need the slow way."""
+    if has_quotes:
+        rows = records(lines, delimiter, first_line)
+        schema = pl.Schema({"line": pl.Int64, "text": pl.String, "cells": pl.String})
+        packed = [(row.line, lines[row.line - first_line], "\0".join(row.cells)) for row in rows]
+        return pl.DataFrame(packed, schema, orient="row").with_columns(
+            pl.col("cells").str.split("\0")
+        )
+    text = pl.col("text")
+    return (
+        numbered(pl.DataFrame({"text": lines}), first_line)
+        .filter(text.str.contains(rf"[^\s{delimiter}]"))
+        .with_columns(cells=text.str.split(delimiter))
+    )
 
 
 def _ends_in_one_field(block: bytes, delimiter: bytes) -> bool:
@@ -167,34 +179,3 @@ def _end_of_records(block: bytes) -> int:
         is_open ^= _open_quote(block[start:end])
         end = start
     return len(block)
-
-
-def _check_is_whole(rows: list[Row], width: int, text: str) -> None:
-    """A last line without a line end is a cut if it stops short where no other row does."""
-    last = rows[-1]
-    is_footer = len(last.cells) < 3 and re.match(
-        r"\W*[^\W\d]{2,}[ :]+[^\W\d]|(?i:total|sum|end)", text
-    )
-    is_short = len(last.cells) < width and all(len(row.cells) >= width for row in rows[:-1])
-    in_quote = text.count('"') % 2 and last.cells[-1].startswith('"')
-    if (is_short and not is_footer) or in_quote:
-        raise Refusal(_TRUNCATED, line=last.line)
-
-
-def _ends_inside_a_field(block: bytes, delimiter: bytes) -> bool:
-    """Whether a last line without a line end stops short of the form that all others end in.
-
-    "15" after many a "1500.25" was cut. Where the form varies, a cut cannot be told.
-    """
-    if block.endswith(b"\n"):
-        return False
-    *whole, last = block.rsplit(b"\n", _ROWS_THAT_SHOW_A_FORM + 1)[1:] or [b""]
-    if len(whole) < _ROWS_THAT_SHOW_A_FORM or last.count(delimiter) != whole[0].count(delimiter):
-        return False
-
-    def form(line: bytes) -> bytes:
-        return re.sub(rb"^\s*-?0*", b"", re.sub(rb"\d", b"0", line.rpartition(delimiter)[2]))
-
-    usual, *others = set(map(form, whole))
-    is_number = bool(re.fullmatch(rb"[0.,:/ T+-]+", usual))
-    return is_number and not others and usual != form(last) and usual.startswith(form(last))

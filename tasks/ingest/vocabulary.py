@@ -36,11 +36,12 @@ _CATEGORIES = _by_key(
         "partial_performance": "IAOGPP, derated, derating, degraded, Teilleistung",
         "technical_standby": "IAONGTS, standby, technische Bereitschaft, attente technique",
         "out_of_environmental_specification": "IAONGEN, out of environmental spec, environmental, "
-        "environment, weather, Umwelt, Umweltbedingungen, Wetter, environnement, ambiental",
+        "environment, weather, lack of wind, low wind, no wind, high wind, waiting for wind, "
+        "Umwelt, Umweltbedingungen, Wetter, Windmangel, environnement, ambiental",
         "requested_shutdown": "IAONGRS, requested stop, angeforderte Abschaltung, arrêt demandé, "
         "parada solicitada",
         "out_of_electrical_specification": "IAONGEL, out of electrical spec, grid, grid outage, "
-        "grid fault, grid loss, Netz, Netzausfall, Netzfehler, réseau",
+        "grid fault, grid loss, mains failure, Netz, Netzausfall, Netzfehler, réseau",
         "scheduled_maintenance": "IANOSM, maintenance, planned maintenance, service, planned, "
         "scheduled, planned outage, scheduled outage, inspection, geplant, "
         "preventive maintenance, preventive, Wartung, geplante Wartung, planmäßige Wartung, "
@@ -61,6 +62,7 @@ _CATEGORIES = _by_key(
 _RUNNING = (
     "run, running, ok, normal, operating, operation, in operation, turbine in operation, "
     "operational, normal operation, producing, production, generating, online, system ok, "
+    "turbine operational, ready, starting, turbine starting, start-up, betriebsbereit, "
     "turbine ok, Betrieb, in Betrieb, Anlage in Betrieb, Produktion, läuft, marche, en marche, "
     "en service, en production, en marcha, operando, en operación, producción"
 )

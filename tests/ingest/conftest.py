@@ -1,15 +1,20 @@
 import io
+import itertools
+import os
 import tomllib
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 
+import duckdb
 import polars as pl
 import pytest
 import xlsxwriter
 
+from support import make_project, write_files
 from windledger.schemas.errors import FileRefusedError
 from windledger.schemas.names import name_key
 from windledger.schemas.settings.sources import Source
+from windledger.schemas.tables import all_tables
 from windledger.tasks.ingest import limits
 from windledger.tasks.ingest.job import ReadJob
 from windledger.tasks.ingest.read import read_file
@@ -113,3 +118,60 @@ def workbook():
         return buffer.getvalue()
 
     return workbook
+
+
+class Inbox:
+    """A project that a test fills, runs and asks."""
+
+    def __init__(self, folder, files, settings=""):
+        self.project, self.folder = make_project(folder, {}, settings), folder
+        self._clock = itertools.count(1_600_000_000, 60)
+        self.put(files)
+
+    def put(self, files):
+        """Write files under inbox/, each modified later than all before it."""
+        for name, content in files.items():
+            write_files(self.folder / "inbox", {name: content})
+            os.utime(self.folder / "inbox" / name, (moment := next(self._clock), moment))
+        return self
+
+    def remove(self, *names):
+        for name in names:
+            (self.folder / "inbox" / name).unlink()
+        return self
+
+    def configure(self, settings):
+        write_files(self.folder, {"windledger.toml": settings})
+        return self
+
+    def run(self, **options):
+        self.last_run = self.project.run(**options).row(0, named=True)
+        unbalanced = "rows_read <> rows_loaded + rows_repeated + rows_set_aside"
+        assert self.rows(f"SELECT file FROM files WHERE {unbalanced}") == []
+        return self
+
+    def rows(self, query):
+        return self.project.sql(query).rows()
+
+    def values(self, query):
+        return self.project.sql(query).to_series().to_list()
+
+    @property
+    def files(self):
+        return self.project.sql("FROM files").rows_by_key("file", named=True, unique=True)
+
+    def results(self, *left_out):
+        """Every table that does not tell of the runs, without the named tables and columns."""
+        left_out = {"runs", "store_info", "changes", "stale_sources", "findings", *left_out}
+        with duckdb.connect(self.folder / "warehouse.duckdb", read_only=True) as connection:
+            return {
+                name: connection.table(name).select(*kept).order("ALL").fetchall()
+                for name, table in all_tables().items()
+                if name not in left_out and (kept := [c for c in table.names if c not in left_out])
+            }
+
+
+@pytest.fixture(scope="session")
+def inbox(tmp_path_factory):
+    """Make an `Inbox` from {name under inbox/: content} and the project file's text."""
+    return lambda files, settings="": Inbox(tmp_path_factory.mktemp("project"), files, settings)

@@ -83,29 +83,22 @@ def true_rows(kind, chance):
     return [row(i) for i in range(8)]
 
 
-FORMS = st.fixed_dictionaries(
-    {
-        "format": st.sampled_from(["text", "text", "text", "gzip", "xlsx", "parquet"]),
-        "encoding": st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]),
-        "delimiter": st.sampled_from(",;\t"),
-        "line_end": st.sampled_from(["\n", "\r\n"]),
-        "quoting": st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
-        "marks": st.sampled_from([("", "."), (",", "."), ("", ","), (".", ","), (" ", ",")]),
-        "dates": st.sampled_from(
-            ["%Y-%m-%d %H:%M:%S", "%d.%m.%Y %H:%M", "%d/%m/%Y %H:%M", "%m/%d/%Y %I:%M %p"]
-        ),
-        "missing": st.sampled_from(["", "NA", "-", "NULL"]),
-        "case": st.sampled_from(
-            [str.lower, str.upper, lambda name: name.replace("_", " ").title()]
-        ),
-        "title": st.sampled_from(
-            [[], [["Export of 1 May, north"], []], [["# by the night shift"]]]
-        ),
-        "footer": st.sampled_from([[], [[], ["Total"]]]),
-        "empty_row": st.booleans(),
-        "reversed_columns": st.booleans(),
-    }
-)
+CHOICES = {
+    "format": ["text", "text", "text", "gzip", "xlsx", "parquet"],
+    "encoding": ["utf-8", "utf-8-sig", "utf-16", "cp1252"],
+    "delimiter": ",;\t",
+    "line_end": ["\n", "\r\n"],
+    "quoting": [csv.QUOTE_MINIMAL, csv.QUOTE_ALL],
+    "marks": [("", "."), (",", "."), ("", ","), (".", ","), (" ", ",")],
+    "dates": ["%Y-%m-%d %H:%M:%S", "%d.%m.%Y %H:%M", "%d/%m/%Y %H:%M", "%m/%d/%Y %I:%M %p"],
+    "missing": ["", "NA", "-", "NULL"],
+    "case": [str.lower, str.upper, lambda name: name.replace("_", " ").title()],
+    "title": [[], [["Export of 1 May, north"], []], [["# by the night shift"]]],
+    "footer": [[], [[], ["Total"]]],
+    "empty_row": [False, True],
+    "reversed_columns": [False, True],
+}
+FORMS = st.fixed_dictionaries({key: st.sampled_from(each) for key, each in CHOICES.items()})
 
 
 def as_text(cell, form):
@@ -150,3 +143,21 @@ def test_every_form_gives_the_true_rows(read, workbook, kind, seed, form):
     names = list(rows[0])
     assert_frame_equal(got.rows.select(names), KINDS[kind].frame(rows).select(names))
     assert (got.faults, got.set_aside) == ([], 0)
+
+
+def test_resaved_inboxes_give_the_same_warehouse(inbox, workbook):
+    """The whole way: the same files in other forms, with all that is derived from them."""
+
+    def rows_of(kind):
+        rows = true_rows(kind, random.Random(1))
+        return [row | {"rated_power_kw": 3000.5} for row in rows] if kind == "turbines" else rows
+
+    def without_places(project):
+        return project.results("files", "notices", "file", "member", "line")
+
+    clean = without_places(inbox({f"{k}/a.csv": pl.DataFrame(rows_of(k)) for k in KINDS}).run())
+    assert all(len(clean[kind]) == 8 for kind in KINDS)
+    chance = random.Random(1)
+    forms = {k: {key: chance.choice(each) for key, each in CHOICES.items()} for k in KINDS}
+    files = {f"{k}/a.dat": resaved(rows_of(k), forms[k], workbook) for k in KINDS}
+    assert without_places(inbox(files).run()) == clean, forms

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from windledger.schemas.components import known_component
 from windledger.schemas.settings.sources import StateRule
+from windledger.schemas.tables.inputs import STOP_CATEGORIES
 from windledger.tasks.ingest.headings import Match
 from windledger.tasks.ingest.matching import TURBINE_SETTING, Candidate, Columns
 from windledger.tasks.ingest.plan import Binding, Plan, Series
@@ -117,15 +118,24 @@ def _check_duration(columns: Columns, series: Series) -> None:
 
 
 def rules_to_write(name: str, values: list[str]) -> tuple[str, ...]:
-    """The outline of state rules for a column with these values, commonest first."""
-    running = [value for value in values if means_running(value)] or values[:1]
-    return (
-        "states = [",
-        f"  {{ column = {quoted(name)}, values = [{', '.join(map(quoted, running))}], "
-        'kind = "information" },  # the states in which the turbine is not stopped',
-        '  { kind = "stop", category = "forced_outage" },  # all others',
-        "]",
-    )
+    """An outline of state rules for a column with these values, commonest first."""
+    meanings: dict[str, list[str]] = {}
+    unknown = []
+    for value in values:
+        if kind := kind_named(value):
+            meanings.setdefault(f'kind = "{kind}"', []).append(value)
+        elif (category := category_named(value)) in STOP_CATEGORIES:
+            meanings.setdefault(f'category = "{category}"', []).append(value)
+        else:
+            unknown.append(value)
+    meanings.setdefault('kind = "information"', ["<the states in which it runs>"])
+    rules = [
+        f"  {{ column = {quoted(name)}, values = [{', '.join(map(quoted, alike))}], {meaning} }},"
+        for meaning, alike in meanings.items()
+    ]
+    others = f"  # Check that all others are faults: {listed(unknown, 8)}".replace("\n", " ")
+    rest = '  { kind = "stop", category = "forced_outage" },'
+    return ("states = [", *rules, *[others] * bool(unknown), rest, "]")
 
 
 def _lists_running(columns: Columns, binding: Binding | None) -> bool:
