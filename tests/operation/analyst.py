@@ -1,4 +1,4 @@
-"""Queries a warehouse again and again until its input closes, and prints each state that it sees."""
+"""Queries a warehouse until its input closes, and prints each new state that it sees."""
 
 import select
 import sys

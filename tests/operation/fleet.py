@@ -89,11 +89,11 @@ def results(project, *, without=()):
 
 
 def assert_same(found, expected):
-    """Equal to the last bit."""
+    """Equal but for the last digits, which vary with the order in which Polars adds up."""
     assert found.keys() == expected.keys()
     for name in sorted(expected):
         try:
-            assert_frame_equal(found[name], expected[name], check_exact=True)
+            assert_frame_equal(found[name], expected[name], rel_tol=1e-10, abs_tol=1e-12)
         except AssertionError as error:
             raise AssertionError(f"The table {name} differs: {error}") from None
 
