@@ -4,13 +4,14 @@ import os
 import tomllib
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from unittest import mock
 
 import duckdb
 import polars as pl
 import pytest
 import xlsxwriter
 
-from support import make_project, write_files
+from support import command, make_project, write_files
 from windledger.schemas.errors import FileRefusedError
 from windledger.schemas.names import name_key
 from windledger.schemas.settings.sources import Source
@@ -120,6 +121,11 @@ def workbook():
     return workbook
 
 
+def without_report():
+    """The page and the workbook take half of a small run, and tell nothing about ingestion."""
+    return mock.patch("windledger.tasks.closing.stage_outputs")
+
+
 class Inbox:
     """A project that a test fills, runs and asks."""
 
@@ -145,10 +151,15 @@ class Inbox:
         return self
 
     def run(self, **options):
-        self.last_run = self.project.run(**options).row(0, named=True)
+        with without_report():
+            self.last_run = self.project.run(**options).row(0, named=True)
         unbalanced = "rows_read <> rows_loaded + rows_repeated + rows_set_aside"
         assert self.rows(f"SELECT file FROM files WHERE {unbalanced}") == []
         return self
+
+    def forget(self, name):
+        with without_report():
+            return command("forget", name, "--project", self.folder)
 
     def rows(self, query):
         return self.project.sql(query).rows()

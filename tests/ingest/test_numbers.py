@@ -18,9 +18,12 @@ def series(heading, cells, delimiter=";", minutes=10):
 @pytest.mark.parametrize(
     "header",
     [
-        "Anlage;Zeitstempel;Wirkleistung [kW];Windgeschwindigkeit [m/s];Windrichtung [°];Außentemperatur [°C]",
-        "Éolienne;Horodatage;Puissance active (kW);Vitesse du vent;Direction du vent;Température extérieure",
-        "Aerogenerador;Fecha y hora;Potencia;Velocidad del viento;Dirección del viento;Temperatura ambiente",
+        "Anlage;Zeitstempel;Wirkleistung [kW];Windgeschwindigkeit [m/s];"
+        "Windrichtung [°];Außentemperatur [°C]",
+        "Éolienne;Horodatage;Puissance active (kW);Vitesse du vent;"
+        "Direction du vent;Température extérieure",
+        "Aerogenerador;Fecha y hora;Potencia;Velocidad del viento;"
+        "Dirección del viento;Temperatura ambiente",
         "asset_id;time;WTUR_W;WMET_HorWdSpd;WMET_HorWdDir;WMET_EnvTmp",
         "TURBINE_ID;TIMESTAMP;POWER_KW;WIND_SPEED_MS;WIND_DIRECTION_DEG;TEMPERATURE_C",
         "Wind_turbine_name;Date_time;P_avg;Ws_avg;Wa_avg;Ot_avg",

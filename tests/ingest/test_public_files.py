@@ -109,7 +109,8 @@ def test_the_three_edp_files_give_28_failures_of_unknown_downtime(project):
     logged |= {(row[0], row[2]) for row in lines_of("other-logs/*training*", delimiter=";")[1:]}
     assert len(logged) == 28
     assert project.rows(
-        "SELECT turbine_id, started_at, downtime_h FROM failures WHERE turbine_id LIKE 'T%' ORDER BY ALL"
+        "SELECT turbine_id, started_at, downtime_h FROM failures "
+        "WHERE turbine_id LIKE 'T%' ORDER BY ALL"
     ) == sorted((turbine, datetime.fromisoformat(time[:19]), None) for turbine, time in logged)
 
 

@@ -5,8 +5,6 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from support import command
-
 TURBINES = "turbine_id,rated_power_kw,aliases\nT1,2000,North\nT2,2000,\n"
 LOG = "turbine_id,started_at,ended_at,code\n"
 
@@ -83,11 +81,11 @@ def test_overlaps_count_once_and_forgetting_the_winner_brings_back_the_loser(inb
     assert counts(project, "events/open.csv") == (2, 1, 1, 0, 0)
 
     os.utime(project.folder / "inbox/scada/z.csv")
-    assert command("forget", "open.csv", "--project", project.folder).code == 0
+    assert project.forget("open.csv").code == 0
     assert project.values("SELECT code FROM events") == ["7"]
     assert powers(project, "T1")[3] == 44, "touching a file does not make it win"
 
-    project.project.forget("scada/a.csv")
+    project.forget("inbox/scada/a.csv")
     assert powers(project, "T1") == [1, 2, 3, 4]
     assert counts(project, "scada/z.csv") == (4, 4, 0, 0, 0)
     assert project.files["events/open.csv"]["status"] == "forgotten", "though still in the inbox"
@@ -95,7 +93,7 @@ def test_overlaps_count_once_and_forgetting_the_winner_brings_back_the_loser(inb
     project.put({"scada/a.csv": scada("T1", [33], "2021-03-01 00:20")}).run()
     assert powers(project, "T1") == [1, 2, 33, 4], "new content ends the forgetting"
 
-    unknown = command("forget", "scada/zz.csv", "--project", project.folder)
+    unknown = project.forget("scada/zz.csv")
     assert (unknown.code, "Did you mean 'scada/z.csv'?" in unknown.err) == (2, True)
 
 
