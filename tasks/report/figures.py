@@ -21,6 +21,7 @@ _LONGEST_LABEL = 20
 THEME: Spec = {
     "font": {"size": 12, "color": MUTED},
     "margin": {"l": 4, "r": 12, "t": 8, "b": 4},
+    "minreducedheight": 20,
     "showlegend": False,
     "dragmode": False,
     "hovermode": "closest",
@@ -91,6 +92,12 @@ def label_axis(labels: Sequence[str], longest: int = _LONGEST_LABEL) -> Spec:
         "zeroline": False,
         "tickfont": {"color": INK},
     }
+
+
+def guide_axis(rows: int) -> Spec:
+    """Rows 0, 1, … from the top, each on a faint line that leads on from its `caption`."""
+    ticks = {"tickvals": list(range(rows)), "showticklabels": False}
+    return ticks | {"range": [rows - 0.6, -0.7], "zeroline": False}
 
 
 def plane(x: Spec, y: Spec, **more: object) -> Spec:
@@ -172,7 +179,7 @@ def ranking(
     beside = max(map(len, labels)) <= _LONGEST_LABEL
     layout = plane(x, label_axis(labels), height=rows_height(len(labels)), bargap=0.3)
     if not beside:
-        layout["yaxis"] |= {"showticklabels": False, "range": [len(labels) - 0.6, -0.7]}
+        layout["yaxis"] = guide_axis(len(labels)) | {"showgrid": False}
         layout["annotations"] = [caption(plain(text, 50), row) for row, text in enumerate(labels)]
         layout |= {"height": rows_height(len(labels), 38), "bargap": 0.66}
     return [trace], layout

@@ -80,13 +80,10 @@ def _over_age(curves: Result, currency: str) -> Chart:
             tickformat=".5~%",
             nticks=5,
         ),
-        "yaxis3": {
-            "domain": [0, strip / inner],
-            "range": [len(strategies) - 0.6, -0.7],
-            "visible": False,
-        },
+        "yaxis3": f.guide_axis(len(strategies)) | {"domain": [0, strip / inner]},
         "annotations": [
-            f.caption(f.plain(name, 36), place, "y3") for place, (name, _) in enumerate(strategies)
+            f.caption(f.plain(f"Strategy “{name}”", 40), place, "y3")
+            for place, (name, _) in enumerate(strategies)
         ],
     }
     note = "The strips show the ages that each strategy's limits allow, as far as its curve goes."

@@ -10,6 +10,7 @@ from windledger.tasks.report.exhibits import Chart, Exhibit, Key, Listing, Resul
 from windledger.tasks.report.finding import capital, percent
 from windledger.tasks.wording import counted, money, number, spoken
 
+_MOST_SITES = 3
 _SIZING_PARTS = {
     "capital_annuity": ("Capital", f.LIGHT_BLUE),
     "corrective_cost": ("Repairs", f.BLUE),
@@ -80,17 +81,18 @@ def offshore(source: Source, study: str) -> Iterator[Exhibit]:
                 "Remark": itemgetter("reason"),
             },
         )
-    for site in sites.known("life_cycle_cost")["site"][:3]:
+    for site in sites.known("life_cycle_cost")["site"][:_MOST_SITES]:
+        where = f" at {site}" if sites.frame.height > 1 else ""
         if split := source.ask("offshore_costs", study=study, site=site):
             labels = [capital(category) for category in split["category"]]
             drawn = _amounts(split, labels, "Present value ({})", currency)
             note = "Maintenance and storms include the energy that they lose."
-            yield Chart(f"Life-cycle cost at {site}", note, split, *drawn)
+            yield Chart(f"Life-cycle cost{where}", note, split, *drawn)
         if parts := source.ask("offshore_maintenance", study=study, site=site):
             labels = [capital(spoken(component)) for component in parts["component"]]
             drawn = _amounts(parts, labels, "Present value ({})", currency)
             note = "The costliest components, over the farm's life."
-            yield Chart(f"Maintenance at {site}", note, parts, *drawn)
+            yield Chart(f"Maintenance{where}", note, parts, *drawn)
 
 
 def sizing(source: Source, study: str) -> Iterator[Exhibit]:

@@ -30,7 +30,7 @@ _MONEY = {
 _WORDS = {
     r"mean_speed_ms$": "mean wind speed",
     r"mttr_h$": "repair time",
-    r"scale_years$": "life",
+    r"scale_(years|hours)$": "life",
     r"(rated|cut_in|cut_out)_ms$": r"\1 wind speed",
     r"_per_(kwh|mwh|year|month)$|_(kwh|mwh|kw|mw|ms|m|h|years)$": "",
 }
@@ -47,7 +47,7 @@ def study_section(source: Source, study: Row) -> Section:
         exhibits.append(_choices(choices))
     if len((scenarios := source.ask("scenarios", study=name)).split("scenario")) > 1:
         exhibits.append(_scenarios(scenarios, source.currency))
-    exhibits.sort(key=lambda exhibit: exhibit.wide)
+    exhibits[1:] = sorted(exhibits[1:], key=lambda exhibit: exhibit.wide)
     inputs = [
         row | {"shown": row["value_text"] if row["value"] is None else number(row["value"], 5)}
         for row in source.ask("study_inputs", study=name).rows
@@ -108,8 +108,8 @@ def _sensitivity(swings: Result, currency: str) -> Chart:
     ]
     rule = {"type": "line", "x0": base, "x1": base, "yref": "paper", "y0": 0, "y1": 1}
     layout = f.plane(
-        f.axis(f"{title} ({unit})", zeroline=False, nticks=6),
-        {"visible": False, "range": [len(rows) - 0.6, -0.7]},
+        f.axis(f"{title} ({unit})", zeroline=False, showgrid=False, ticks="outside", nticks=6),
+        f.guide_axis(len(rows)),
         height=f.rows_height(len(rows), 38),
         annotations=captions,
         shapes=[rule | {"layer": "below", "line": {"color": f.MUTED, "width": 1}}],

@@ -11,6 +11,8 @@ from windledger.tasks.report.findings import findings
 from windledger.warehouse.snapshot import Snapshot
 
 FLEET = {"scope": "fleet", "scope_id": "all"}
+RISE = {"component": "pitch", "failures": 40, "trend": "worsening"}
+RISE |= {"p_value": 0.001, "p_adjusted": 0.01}
 
 
 @pytest.fixture
@@ -57,10 +59,17 @@ def test_a_loss_that_is_partly_known_is_a_lower_bound(found, coverage, revenue, 
 
 
 def test_a_rise_is_told_once_and_where_it_happens(found):
-    rise = {"component": "pitch", "failures": 40, "p_value": 0.001, "trend": "worsening"}
     scopes = [FLEET, {"scope": "model", "scope_id": "V80"}, {"scope": "farm", "scope_id": "Moor"}]
-    ((sentence, _),) = found("trend", failure_trends=[scope | rise for scope in scopes])
+    ((sentence, _),) = found("trend", failure_trends=[scope | RISE for scope in scopes])
     assert sentence == "Pitch failures are becoming more frequent at Moor."
+
+
+def test_one_marginal_rise_among_many_farms_is_put_down_to_chance(found):
+    steady = RISE | {"p_adjusted": 0.9, "trend": "no_trend"}
+    farms = [{"scope": "farm", "scope_id": f"F{n}"} | (steady if n else RISE) for n in range(40)]
+    ((sentence, detail),) = found("trend", failure_trends=farms)
+    assert sentence == "No failure rate is rising by more than chance explains."
+    assert "failure_trends flags some" in detail
 
 
 def test_too_few_failures_are_not_called_steady(found):

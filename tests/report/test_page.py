@@ -61,7 +61,7 @@ def test_every_chart_is_drawn_without_an_error_or_a_request(demo, shown):
         ("Wind", "Wind rose of Simulated Bank"),
         ("Power curves", "Power curve of Simulated V66"),
         ("Study · monitoring", "Net present value over the years"),
-        ("Study · offshore", "Life-cycle cost at Simulated Bank"),
+        ("Study · offshore", "Life-cycle cost"),
         ("Study · sizing", "Cost against farm size"),
         ("Study · topology", "What more money buys: the Pareto front"),
         ("Study · repowering", "Cost and availability over age"),

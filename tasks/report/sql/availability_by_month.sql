@@ -13,4 +13,6 @@ least_available AS (
 SELECT turbine_id, month, time_based, turbines
 FROM recent
 JOIN least_available USING (turbine_id)
-ORDER BY regexp_replace(turbine_id, '\d+', '', 'g'), length(turbine_id), turbine_id, month
+-- Padding the numbers in names puts T2 before T10.
+ORDER BY regexp_replace(regexp_replace(turbine_id, '\d+', '00000\0', 'g'), '0*(\d{6})', '\1', 'g'),
+         turbine_id, month
