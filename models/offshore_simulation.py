@@ -88,7 +88,8 @@ def _lives_per_batch(farm: Farm, storms: Storms, lives: int) -> int:
     if not jobs <= MAX_JOBS_PER_TURBINE:
         raise ValueError(
             f"components: a turbine would need about {jobs:,.0f} jobs in its life, and the limit "
-            f"is {MAX_JOBS_PER_TURBINE:,}. Check that rates and lifetimes are in years."
+            f"is {MAX_JOBS_PER_TURBINE:,}. Check failure_rate_per_year, scale_years and "
+            "replace_after_years: all are in years."
         )
     per_turbine = jobs + len(farm.parts)
     events = farm.turbines * per_turbine + (storms.rate_per_year + 1) * farm.lifetime_years

@@ -123,11 +123,16 @@ def demand_levels(
     )
 
 
-def demand_series(speeds_ms: Sequence[float], demands_mw: Sequence[float]) -> Conditions:
-    """Wind and demand at the same, equally long time steps (the paper's Table V)."""
+def demand_series(
+    speeds_ms: Sequence[float],
+    demands_mw: Sequence[float],
+    probabilities: Sequence[float] | None = None,
+) -> Conditions:
+    """Wind and demand at the same time steps (the paper's Table V), by default equally long."""
     if len(speeds_ms) == 0 or len(speeds_ms) != len(demands_mw):
         raise ValueError("the wind and demand series must be equally long, and not empty")
-    weights = np.full(len(speeds_ms), 1 / len(speeds_ms))
-    speeds, _ = _distribution("speeds_ms", speeds_ms, weights)
+    if probabilities is None:
+        probabilities = [1 / len(speeds_ms)] * len(speeds_ms)
+    speeds, weights = _distribution("speeds_ms", speeds_ms, probabilities)
     demands, _ = _distribution("demands_mw", demands_mw, weights)
     return _merged(speeds, demands, weights)

@@ -6,15 +6,21 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from windledger.schemas.settings.base import Settings
-from windledger.schemas.studies.base import Amount, Name, Observed, StudySettings
+from windledger.schemas.studies.base import (
+    Amount,
+    Name,
+    Observed,
+    PowerCurveOrData,
+    StudySettings,
+    WindOrData,
+)
 from windledger.schemas.studies.offshore_parts import (
     AccessLimits,
     Chain,
     Component,
-    Curve,
     Hours,
+    HoursOrData,
     StormSource,
-    Wind,
     at_most_one,
 )
 
@@ -41,7 +47,7 @@ class SiteKeys(Settings):
     energy_price_per_kwh: NonNegativeFloat | None = None
     distance_km: NonNegativeFloat | None = None
     weather: Observed | None = None
-    wind: Wind | None = None
+    wind: WindOrData | None = None
     mean_power_kw: Amount | None = None
     wind_height_m: Height | None = None
     calm_share: Annotated[float, Field(ge=0, lt=1)] | None = None
@@ -71,7 +77,7 @@ class OffshoreStudy(SiteKeys, StudySettings):
     lifetime_years: Annotated[int, Field(ge=1, le=100)]
     discount_rate: Annotated[float, Field(ge=0, lt=1)]
 
-    power_curve: Curve | None = None
+    power_curve: PowerCurveOrData | None = None
     power_chain: Chain | None = None
     hub_height_m: Annotated[float, Field(ge=5, le=400)] | None = None
     roughness_m: Annotated[float, Field(gt=0, lt=1)] = 0.0001
@@ -82,7 +88,7 @@ class OffshoreStudy(SiteKeys, StudySettings):
     repair_cost: Amount | None = None
     labour_cost: NonNegativeFloat
     transport_cost_per_km: NonNegativeFloat
-    maintenance_hours: Hours | None = None
+    maintenance_hours: HoursOrData | None = None
     access: AccessLimits = AccessLimits()
     preventive_threshold: PositiveFloat | None = None
     corrective_threshold: PositiveFloat | None = None
@@ -166,9 +172,15 @@ class OffshoreStudy(SiteKeys, StudySettings):
             hours = (part.mttr_h, part.maintenance_hours, self.maintenance_hours)
             if not from_log and hours == (None,) * 3:
                 yield f"{place}: add maintenance_hours, here or at the top of the file, or mttr_h."
-            timed_by_log = from_log and part.maintenance_hours is None
+            work = part.maintenance_hours
+            timed_by_log = isinstance(work, Observed) or (
+                work is None and (from_log or isinstance(self.maintenance_hours, Observed))
+            )
             if timed_by_log and (part.access or part.lead_hours is not None):
-                yield f"{place}: logged downtime already holds all waits. Add maintenance_hours."
+                yield (
+                    f"{place}: logged downtime already holds all waits. Add maintenance_hours as "
+                    "a number, or remove access and lead_hours."
+                )
 
     def _site_problems(self, site: SiteKeys) -> Iterator[str]:
         for key in _NEEDED_BY_A_SITE:

@@ -3,7 +3,6 @@
 from typing import Annotated, Self
 
 from pydantic import (
-    AfterValidator,
     Discriminator,
     Field,
     NonNegativeFloat,
@@ -18,16 +17,17 @@ from windledger.schemas.studies.base import (
     EITHER,
     GIVEN,
     Amount,
-    Assumed,
+    LifetimeOrData,
     Name,
     NamedData,
     Observed,
+    WindSpeed,
     names_data,
 )
 
 Efficiency = Annotated[float, Field(gt=0, le=1)]
 Hours = Annotated[float, Field(ge=0, le=100_000)]
-WindSpeed = Annotated[float, Field(ge=0, le=150)]
+HoursOrData = Annotated[Annotated[Hours, GIVEN] | NamedData, EITHER]
 
 
 class AccessLimits(Settings):
@@ -44,14 +44,15 @@ class Component(Settings):
     name: Name
     shape: Annotated[float, Field(ge=0.2, le=100)] | None = None
     scale_years: Annotated[float, Field(ge=0.001)] | None = None
-    lifetime: Observed | None = None
+    scale_hours: Annotated[float, Field(ge=10)] | None = None
+    lifetime: LifetimeOrData | None = None
     failure_rate_per_year: Amount | None = None
     reliability: Observed | None = None
     replacement_cost: Amount | None = None
     repair_cost: Amount | None = None
     labour_cost: NonNegativeFloat | None = None
     vessel_cost: NonNegativeFloat | None = None
-    maintenance_hours: Hours | None = None
+    maintenance_hours: HoursOrData | None = None
     lead_hours: Hours | None = None
     mttr_h: Amount | None = None
     access: AccessLimits | None = None
@@ -68,10 +69,11 @@ class Component(Settings):
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
-        if (self.shape is None) != (self.scale_years is None):
+        if (self.shape is None) != ((self.scale_years or self.scale_hours) is None):
             raise ValueError("'shape' and 'scale_years' belong together. Give both.")
         for rivals in (
             ("shape", "lifetime", "failure_rate_per_year", "reliability"),
+            ("scale_years", "scale_hours"),
             ("replacement_cost", "repair_cost"),
             ("mttr_h", "maintenance_hours"),
             ("mttr_h", "lead_hours"),
@@ -84,8 +86,8 @@ class Component(Settings):
 class Chain(Settings):
     """The paper's way from wind to power. A series' own temperature and pressure come first."""
 
-    rated_power_kw: PositiveFloat
-    rotor_diameter_m: PositiveFloat
+    rated_power_kw: Annotated[float, Field(ge=0.01)]
+    rotor_diameter_m: Annotated[float, Field(ge=0.1, le=1000)]
     hub_radius_m: NonNegativeFloat = 0.0
     power_coefficient: Annotated[float, Field(gt=0, le=0.593)]
     gearbox_efficiency: Efficiency
@@ -121,27 +123,12 @@ def at_most_one(settings: Settings, *keys: str) -> None:
         raise ValueError(f"'{given[0]}' and '{given[1]}' exclude each other. Keep one.")
 
 
-def _one_of(*forms: tuple[str, ...]) -> AfterValidator:
-    def check(given: Assumed) -> Assumed:
-        if given.model_fields_set not in map(set, forms):
-            raise ValueError(f"give either {', or '.join(' + '.join(keys) for keys in forms)}.")
-        return given
-
-    return AfterValidator(check)
-
-
 def _storms_form(value: object) -> str:
     if names_data(value):
         return "observed"
     return "list" if isinstance(value, list | tuple) else "rate"
 
 
-_WIND_FORMS = _one_of(("shape", "scale_ms"), ("speeds_ms", "probabilities"))
-_CURVE_FORMS = _one_of(
-    ("speeds_ms", "power_kw"), ("rated_power_kw", "cut_in_ms", "rated_ms", "cut_out_ms")
-)
-Wind = Annotated[Annotated[Assumed, _WIND_FORMS, GIVEN] | NamedData, EITHER]
-Curve = Annotated[Annotated[Assumed, _CURVE_FORMS, GIVEN] | NamedData, EITHER]
 StormSource = Annotated[
     Annotated[tuple[ListedStorm, ...], Field(max_length=10_000), Tag("list")]
     | Annotated[StormRate, Tag("rate")]

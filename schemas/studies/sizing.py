@@ -1,46 +1,23 @@
 """The file of a farm sizing study. Costs are for one turbine."""
 
-from collections.abc import Callable
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, NonNegativeFloat, PositiveFloat, model_validator
+from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from windledger.schemas.components import TOTAL, component_named
 from windledger.schemas.settings.base import Settings
 from windledger.schemas.studies.base import (
-    EITHER,
-    GIVEN,
     Amount,
-    Assumed,
-    NamedData,
     Observed,
     PositiveAmount,
+    PowerCurveOrData,
     ShareOrData,
     StudySettings,
+    WindOrData,
 )
 
 MOST_TURBINES = 10_000
 _MOST_LEVELS = 25
-
-
-def _one_of(*forms: tuple[str, ...]) -> Callable[[Assumed], Assumed]:
-    def check(values: Assumed) -> Assumed:
-        if values.model_fields_set not in map(set, forms):
-            choices = " or ".join(f"{{ {', '.join(form)} }}" for form in forms)
-            raise ValueError(f"give exactly the keys {choices}, or {{ scope, id }}.")
-        if "power_kw" in values.model_fields_set and len(values.power_kw or ()) < 2:
-            raise ValueError("'power_kw' needs at least two points. Add more.")
-        return values
-
-    return check
-
-
-_WIND = _one_of(("speeds_ms", "probabilities"), ("shape", "scale_ms"))
-_CURVE = _one_of(
-    ("speeds_ms", "power_kw"), ("rated_power_kw", "cut_in_ms", "rated_ms", "cut_out_ms")
-)
-Wind = Annotated[Annotated[Assumed, AfterValidator(_WIND), GIVEN] | NamedData, EITHER]
-Curve = Annotated[Annotated[Assumed, AfterValidator(_CURVE), GIVEN] | NamedData, EITHER]
 
 
 class Part(Settings):
@@ -69,8 +46,8 @@ class SizingSettings(StudySettings):
     lifetime_years: Annotated[int, Field(ge=1, le=100)]
 
     turbine_energy_mwh: PositiveAmount | None = None
-    wind: Wind | None = None
-    power_curve: Curve | None = None
+    wind: WindOrData | None = None
+    power_curve: PowerCurveOrData | None = None
     energy_loss: Annotated[float, Field(ge=0, lt=1)] = 0.0
 
     reliability: Observed | None = None

@@ -8,7 +8,7 @@ from pydantic import Field, PositiveInt, model_validator
 
 from windledger.schemas.names import suggestion
 from windledger.schemas.settings.base import Settings
-from windledger.schemas.studies.base import EITHER, GIVEN, NamedData, Share, StudySettings
+from windledger.schemas.studies.base import EITHER, GIVEN, NamedData, Observed, Share, StudySettings
 from windledger.schemas.studies.topology_parts import (
     CurveOrData,
     DesignEntry,
@@ -23,6 +23,8 @@ from windledger.schemas.studies.topology_parts import (
 MOST_SUBSYSTEMS = 15
 MOST_STATES = 1_000
 MOST_STEPS = 110_000
+# A demand that is paired with observed wind has a value for each hour of the day, or of the year.
+CYCLE_HOURS = (24, 8760)
 
 
 def _require_distribution(key: str, values: Sequence[float], chances: Sequence[float]) -> None:
@@ -41,7 +43,7 @@ class Wind(Settings):
     speeds_ms: Annotated[tuple[Speed, ...], Field(max_length=MOST_STATES)] | None = None
     probabilities: tuple[Share, ...] | None = None
     shape: Annotated[float, Field(ge=0.5, le=20)] | None = None
-    scale_ms: Annotated[float, Field(gt=0, le=25)] | None = None
+    scale_ms: Annotated[float, Field(ge=0.5, le=25)] | None = None
     series_ms: Annotated[tuple[Speed, ...], Field(max_length=MOST_STEPS)] | None = None
 
     @model_validator(mode="after")
@@ -119,6 +121,11 @@ class TopologySettings(StudySettings):
         return any(target is not None for target in targets)
 
     @property
+    def is_by_energy(self) -> bool:
+        """Whether the only targets are those on energy."""
+        return self.has_target and self.min_availability is None
+
+    @property
     def generating(self) -> SubsystemSettings:
         return next((s for s in self.subsystems if s.generates), self.subsystems[0])
 
@@ -134,7 +141,13 @@ class TopologySettings(StudySettings):
     @model_validator(mode="after")
     def _has_its_wind(self) -> Self:
         steps = len(self.wind.series_ms or ()) if isinstance(self.wind, Wind) else 0
-        if self.demand.series_mw and len(self.demand.series_mw) != steps:
+        if self.demand.series_mw and isinstance(self.wind, Observed):
+            if len(self.demand.series_mw) not in CYCLE_HOURS:
+                raise ValueError(
+                    "demand.series_mw: with observed wind, give one value for each hour of the "
+                    f"day (24) or of the year (8,760), not {len(self.demand.series_mw):,}."
+                )
+        elif self.demand.series_mw and len(self.demand.series_mw) != steps:
             raise ValueError(
                 f"demand.series_mw: its {len(self.demand.series_mw):,} steps are paired with those "
                 f"of wind.series_ms, which has {steps:,}. Make them equally long, or use levels_mw."

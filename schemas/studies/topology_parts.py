@@ -14,9 +14,8 @@ MOST_UNITS = 300
 MOST_VERSIONS = 100
 
 Units = Annotated[int, Field(ge=1, le=MOST_UNITS)]
-# Far beyond any real value; they keep a slip of the keyboard from overflowing a sum.
 Speed = Annotated[float, Field(ge=0, le=200)]
-Quantity = Annotated[float, Field(ge=0, le=1e15)]
+Quantity = Annotated[float, Field(ge=0)]
 
 
 def keys_given(settings: Settings) -> set[str]:

@@ -96,8 +96,12 @@ REPOWERING_DUE_DATES = Table(
             required=True,
             choices=("upcoming", "overdue", "run_to_failure", "unknown_age"),
         ),
-        real("age_years", "Time since commissioning, on the day of the run", low=0),
-        day("due_date", "Commissioning plus the repowering age; null beyond 1,000 years"),
+        day(
+            "age_from",
+            "Commissioning or, if all parts were replaced, when the oldest was installed",
+        ),
+        real("age_years", "Time since then, on the day of the run", low=0),
+        day("due_date", "That day plus the repowering age; null beyond 1,000 years"),
         real("years_left", "Time until then; negative if overdue"),
         share("failure_chance_before_due", "Given its age; null unless the date is upcoming"),
         share(

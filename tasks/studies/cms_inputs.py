@@ -72,7 +72,7 @@ def _answers(
     evidence: Evidence,
     ask: Ask,
     key: str,
-    source: Given,
+    source: Observed,
     part: str | None,
     refusal: type[StudyError] = UnanswerableError,
 ) -> bool:
@@ -85,7 +85,7 @@ def _answers(
             return False
         return True
 
-    return evidence.data.once((repr(ask), repr(source), part, refusal.__name__), tried)
+    return evidence.data.once((ask, source.identity, part, refusal), tried)
 
 
 def _power_lost(data: Observations, source: Observed) -> Estimate[float]:
@@ -171,7 +171,8 @@ class _GroupReader:
             self.basis.energy = "lost_energy" if lost else None
             key, given = self._source("lost_energy_kwh_per_year")
             for part in filter(None, lost):
-                if given and not _answers(self.evidence, Evidence.lost_energy, key, given, part):
+                assert isinstance(given, Observed)
+                if not _answers(self.evidence, Evidence.lost_energy, key, given, part):
                     self.basis.unmeasured.add(part)
             return sum(lost.values())
         hours = self._values("downtime_h_per_year", Evidence.downtime)

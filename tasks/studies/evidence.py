@@ -10,6 +10,7 @@ import zlib
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import lru_cache, partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -25,9 +26,13 @@ from windledger.tasks.studies.fallbacks import UnfitFallbackError
 from windledger.tasks.studies.observations import Observations, TooThinError, UnknownNameError
 from windledger.tasks.studies.observed_reliability import Lifetime
 from windledger.tasks.studies.observed_wind import PowerCurve, WindStates
+from windledger.tasks.studies.wind_by_hour import wind_by_hour
 
 T = TypeVar("T")
 Given = float | Observed
+
+# Every draw asks for the same few names.
+_standard_name = lru_cache(component_named)
 
 
 class UnanswerableError(StudyError):
@@ -77,7 +82,7 @@ class Evidence:
         """
         name = f"{key}: {quantity}"
         used = self.used[name] = self.data.once(
-            (name, repr(source), variant),
+            (name, source.identity, variant),
             lambda: _resolved(self.data, key, source, read, from_fallback),
         )
         estimate: Estimate[Any] = used.estimate
@@ -161,12 +166,23 @@ class Evidence:
             fallbacks.lifetime,
         )
 
-    def wind(self, key: str, source: Observed) -> WindStates:
-        return self.observe(key, "mean_speed_ms", source, observed_wind.wind, fallbacks.wind)
+    def wind(self, key: str, source: Observed, cycle_hours: int | None = None) -> WindStates:
+        """With `cycle_hours`, the states are those of each hour of the day or of the year."""
+        read = partial(wind_by_hour, cycle_hours=cycle_hours) if cycle_hours else observed_wind.wind
+        return self.observe(key, "mean_speed_ms", source, read, fallbacks.wind, cycle_hours)
 
-    def power_curve(self, key: str, source: Observed) -> PowerCurve:
-        read = observed_wind.power_curve
-        return self.observe(key, "power curve, rated kW", source, read, fallbacks.power_curve)
+    def power_curve(self, key: str, source: Observed, density: float | None = None) -> PowerCurve:
+        """Observed curves are for standard air, so they are brought to a known `density`."""
+
+        def read(data: Observations, at: Observed) -> Estimate[PowerCurve]:
+            found = observed_wind.power_curve(data, at)
+            if density is None:
+                return found
+            detail = f"{found.detail}, in air of {density:.3f} kg/m³"
+            return replace(found, value=found.value.in_air(density), detail=detail)
+
+        quantity = "power curve, rated kW"
+        return self.observe(key, quantity, source, read, fallbacks.power_curve, density)
 
     def components(self, key: str, source: Observed) -> list[str]:
         """The components that have a failure rate, in the source or else in its fallback."""
@@ -177,7 +193,7 @@ class Evidence:
 
         none: Estimate[list[str]] = Estimate([], 0, "")
         found = self.data.once(
-            ("components", repr(source)),
+            ("components", source.identity),
             lambda: _resolved(self.data, key, source, read, lambda _: none),
         )
         return list(found.estimate.value)
@@ -194,7 +210,7 @@ class Evidence:
 
 def _component(given: Given, otherwise: str | None) -> str:
     own = given.component if isinstance(given, Observed) else None
-    return component_named(own or otherwise or TOTAL)
+    return _standard_name(own or otherwise or TOTAL)
 
 
 def _resolved(

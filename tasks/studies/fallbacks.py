@@ -11,6 +11,7 @@ from windledger.tasks.studies.observed_reliability import Lifetime
 from windledger.tasks.studies.observed_wind import PowerCurve, WindStates
 
 _SHARES = ("availability", "capacity_factor")
+_STRONGEST_MS = 80
 
 
 class UnfitFallbackError(Exception):
@@ -55,21 +56,21 @@ def lifetime(fallback: object) -> Estimate[Lifetime]:
     raise UnfitFallbackError("{ shape = …, scale_years = … }")
 
 
+def weibull_states(shape: float, scale_ms: float, step_ms: float = 1.0) -> WindStates:
+    edges = np.linspace(0, _STRONGEST_MS, round(_STRONGEST_MS / step_ms) + 1)
+    with np.errstate(over="ignore"):
+        shares = -np.diff(np.exp(-((edges / scale_ms) ** shape)))
+    return WindStates((edges[:-1] + edges[1:]) / 2, shares / shares.sum())
+
+
 def wind(fallback: object) -> Estimate[WindStates]:
     if isinstance(fallback, Assumed) and fallback.speeds_ms and fallback.probabilities:
         states = WindStates(np.array(fallback.speeds_ms), np.array(fallback.probabilities))
     elif isinstance(fallback, Assumed) and fallback.shape and fallback.scale_ms:
-        edges = np.arange(0.0, 61.0)
-        shares = -np.diff(np.exp(-((edges / fallback.scale_ms) ** fallback.shape)))
-        states = WindStates(edges[:-1] + 0.5, shares / shares.sum())
+        states = weibull_states(fallback.shape, fallback.scale_ms)
     else:
         raise UnfitFallbackError("speeds_ms and probabilities, or a Weibull shape and scale_ms")
-    return Estimate(
-        states,
-        states.mean_ms,
-        "",
-        scaled=lambda factor: WindStates(states.speeds_ms * factor, states.probabilities),
-    )
+    return Estimate(states, states.mean_ms, "", scaled=states.scaled)
 
 
 def power_curve(fallback: object) -> Estimate[PowerCurve]:

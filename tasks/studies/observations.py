@@ -75,7 +75,10 @@ class Observations:
     def _scope_id(self, source: Observed) -> str:
         known = self.ids(source.scope)
         if not known:
-            raise TooThinError(f"the project has no data of scope '{source.scope}'")
+            why = f"the project has no data of scope '{source.scope}'"
+            if other := self._other_scope(source):
+                why += f", but has '{source.id}' under scope = \"{other}\""
+            raise TooThinError(why)
         spellings = {name_key(name): name for name in known}
         if source.scope == "turbine":
             turbines = self.table("turbines").select("turbine_id", "aliases").drop_nulls()
@@ -85,9 +88,16 @@ class Observations:
             return source.id
         if found := spellings.get(name_key(source.id)):
             return found
-        raise UnknownNameError(
-            f"the project has no {source.scope} '{source.id}'. {suggestion(source.id, known)}"
-        )
+        other = self._other_scope(source)
+        hint = f'Did you mean scope = "{other}"?' if other else suggestion(source.id, known)
+        raise UnknownNameError(f"the project has no {source.scope} '{source.id}'. {hint}")
+
+    def _has(self, scope: str, name: str) -> bool:
+        return name_key(name) in map(name_key, self.ids(scope))
+
+    def _other_scope(self, source: Observed) -> str | None:
+        scopes = ("farm", "model", "turbine", *_NAMED_IN)
+        return next((scope for scope in scopes if self._has(scope, source.id)), None)
 
     def rows(self, table: str, source: Observed) -> pl.DataFrame:
         """The rows of a table with `scope` and `scope_id` that are about `source`."""

@@ -70,7 +70,8 @@ def _own_record(data: Observations, source: Observed, component: str) -> _Record
         if source.scope == "benchmark" and component in data.table("failure_rates")["component"]:
             raise TooThinError(f"{source} gives no figure for {spoken(component)}")
         raise UnknownNameError(
-            f"{source} has no component '{component}'. {suggestion(component, rows, 20)}"
+            f"{source} has no component '{component}'. {suggestion(component, rows, 20)} "
+            'Name one with component = "…", or the whole turbine with component = "all".'
         )
     row = rows[component]
     unassigned = rows[UNASSIGNED]["failures"] if UNASSIGNED in rows else 0
@@ -237,7 +238,10 @@ def lifetime(data: Observations, source: Observed, component: str) -> Estimate[L
         known = rates_of(data, source)
         if component == TOTAL or component not in known:
             hint = suggestion(component, known.keys() - {TOTAL}, 20)
-            raise UnknownNameError(f"a lifetime needs a component, not '{component}'. {hint}")
+            raise UnknownNameError(
+                f"a lifetime needs a component, not '{component}'. {hint} "
+                'Name one with component = "…".'
+            )
         raise TooThinError(f"{source} has no replacement of {spoken(component)}")
     fit = fits.row(0, named=True)
     if fit["status"] != "ok":

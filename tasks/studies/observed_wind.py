@@ -8,9 +8,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from windledger.models.constants import HOURS_PER_YEAR
 from windledger.models.power_curve import CUT_OUT_MS, completed_curve, power_at
+from windledger.models.wind import STANDARD_DENSITY
+from windledger.schemas.names import name_key
 from windledger.schemas.studies.base import Observed
 from windledger.tasks.studies.estimate import Estimate
-from windledger.tasks.studies.observations import Observations, TooThinError
+from windledger.tasks.studies.observations import Observations, TooThinError, UnknownNameError
 from windledger.tasks.wording import counted, number
 
 _FEWEST_HOURS = 24 * 7
@@ -18,14 +20,26 @@ _FEWEST_HOURS = 24 * 7
 
 @dataclass(frozen=True)
 class WindStates:
-    """Mean speed at hub height in each state, and its probability."""
+    """Mean speed at hub height in each state, and its probability.
+
+    Observed wind may know the density of its air and the height that it is for. A weather site's
+    was multiplied by `hub_factor` to bring it there from `measured_at_m`. States that are paired
+    with a demand have their `hours` of the day or of the year.
+    """
 
     speeds_ms: NDArray[np.float64]
     probabilities: NDArray[np.float64]
+    air_density_kg_m3: float | None = None
+    measured_at_m: float | None = None
+    hub_factor: float = 1.0
+    hours: NDArray[np.int64] | None = None
 
     @property
     def mean_ms(self) -> float:
         return float(self.speeds_ms @ self.probabilities)
+
+    def scaled(self, factor: float) -> "WindStates":
+        return replace(self, speeds_ms=self.speeds_ms * factor)
 
 
 @dataclass(frozen=True)
@@ -39,6 +53,17 @@ class PowerCurve:
     def at(self, wind_ms: ArrayLike) -> NDArray[np.float64]:
         return power_at(wind_ms, self.speeds_ms, self.power_kw)
 
+    def in_air(self, density_kg_m3: float) -> "PowerCurve":
+        """From standard air to this, after IEC 61400-12-1. The cut-out speed stays."""
+        last = int(np.flatnonzero(self.power_kw).max(initial=0))
+        moved = self.speeds_ms[:last] * np.cbrt(STANDARD_DENSITY / density_kg_m3)
+        kept = moved < self.speeds_ms[last]
+        return replace(
+            self,
+            speeds_ms=np.append(moved[kept], self.speeds_ms[last:]),
+            power_kw=np.append(self.power_kw[:last][kept], self.power_kw[last:]),
+        )
+
 
 def _span(source: Observed, hours: float) -> str:
     """Says how long the record is, since less than a year misses a season."""
@@ -48,32 +73,49 @@ def _span(source: Observed, hours: float) -> str:
     return f"{source}: {counted(hours / 24, 'day')}{short}"
 
 
-def _series_count(data: Observations, source: Observed, table: str) -> int:
+def _measuring(data: Observations, source: Observed) -> pl.DataFrame:
+    """The source's turbines that measure wind."""
+    having = data.table("wind_fits").filter(scope="turbine")["scope_id"].implode()
+    return data.turbines(source).filter(pl.col("turbine_id").is_in(having))
+
+
+def air_density(data: Observations, source: Observed) -> float | None:
+    return next(iter(data.rows("wind_fits", source)["air_density_kg_m3"]), None)
+
+
+def _height(data: Observations, source: Observed) -> tuple[float | None, float]:
+    """Where the wind was measured, and the factor that has been applied to it since."""
     if source.scope == "site":
-        return 1
-    having = data.table(table).filter(scope="turbine")["scope_id"].implode()
-    return max(1, data.turbines(source).filter(pl.col("turbine_id").is_in(having)).height)
+        sites = data.table("weather_sites").filter(site=data.scope_id(source))
+        return next(iter(sites.select("height_m", "speed_factor").rows()), (None, 1.0))
+    heights = _measuring(data, source)["hub_height_m"].drop_nulls().to_numpy()
+    return (float(heights.mean()) if heights.size else None), 1.0
 
 
 def wind(data: Observations, source: Observed) -> Estimate[WindStates]:
     rows = data.rows("wind_states", source)
     if rows.is_empty():
         raise TooThinError(f"{source} has no wind measurements")
-    detail = _span(source, float(rows["hours"].sum()) / _series_count(data, source, "wind_fits"))
-    if source.long_term and source.scope != "site":
-        correction = data.rows("long_term_wind", source).row(0, named=True)
+    series = 1 if source.scope == "site" else max(1, _measuring(data, source).height)
+    detail = _span(source, float(rows["hours"].sum()) / series)
+    corrections = data.rows("long_term_wind", source) if source.long_term else pl.DataFrame()
+    # The project's longest weather series has no correction: it is the long term.
+    if corrections.height:
+        correction = corrections.row(0, named=True)
         if correction["reason"]:
             raise TooThinError(f"{source} has no long-term wind: {correction['reason']}")
         rows = data.rows("long_term_wind_states", source)
         detail = f"{source}: corrected to {counted(correction['reference_years'], 'year')} of "
         detail += str(correction["reference_site"] or "its references")
-    states = WindStates(rows["mean_speed_ms"].to_numpy(), rows["probability"].to_numpy())
-    return Estimate(
-        states,
-        states.mean_ms,
-        detail,
-        scaled=lambda factor: replace(states, speeds_ms=states.speeds_ms * factor),
+    elif source.long_term:
+        detail += ", as measured: the project has no longer series"
+    states = WindStates(
+        rows["mean_speed_ms"].to_numpy(),
+        rows["probability"].to_numpy(),
+        air_density(data, source),
+        *_height(data, source),
     )
+    return Estimate(states, states.mean_ms, detail, scaled=states.scaled)
 
 
 def rated_power(data: Observations, source: Observed) -> Estimate[float]:
@@ -111,10 +153,18 @@ def _reference_curve(data: Observations, source: Observed) -> tuple[PowerCurve, 
 
 
 def power_curve(data: Observations, source: Observed) -> Estimate[PowerCurve]:
-    """A turbine's or a model's measured curve, or with scope `benchmark` a reference curve."""
-    read = _reference_curve if source.scope == "benchmark" else _measured_curve
-    curve, detail = read(data, source)
-    return Estimate(curve, curve.rated_power_kw, detail)
+    """The measured curve. A model without one, and a benchmark, give their reference curve."""
+    reference = Observed(scope="benchmark", id=source.id)
+    if source.scope != "benchmark":
+        try:
+            curve, detail = _measured_curve(data, source)
+            return Estimate(curve, curve.rated_power_kw, detail)
+        except (TooThinError, UnknownNameError):
+            listed = map(name_key, data.table("power_curves")["model"].unique())
+            if source.scope != "model" or name_key(source.id) not in listed:
+                raise
+    curve, detail = _reference_curve(data, reference)
+    return Estimate(curve, curve.rated_power_kw, detail, origin="benchmark")
 
 
 def mean_power(data: Observations, source: Observed) -> Estimate[float]:
@@ -133,8 +183,17 @@ def mean_power(data: Observations, source: Observed) -> Estimate[float]:
         raise TooThinError(f"{source} has no measured power")
     hours = float(months["hours"].sum())
     detail = _span(source, hours / months["turbine_id"].n_unique())
-    own_losses = data.table("category_hours").join(months, on=("turbine_id", "month"), how="semi")
-    power = (float(months["energy_kwh"].sum()) + float(own_losses["lost_energy_kwh"].sum())) / hours
+    losses = (
+        data.table("category_hours")
+        .group_by("turbine_id", "month")
+        .agg(pl.sum("lost_energy_kwh", "estimated_h"), logged_h=pl.sum("hours"))
+        .join(months, on=("turbine_id", "month"))
+        .sort("turbine_id", "month")
+    )
+    # SCADA often falls silent in a stop. Those hours have lost energy, so they must count too.
+    silent_h = (pl.col("logged_h") - pl.col("hours")).clip(0, pl.col("estimated_h"))
+    hours += losses.select(silent_h.sum()).item()
+    power = (float(months["energy_kwh"].sum()) + float(losses["lost_energy_kwh"].sum())) / hours
     return Estimate(power, power, f"{detail}; produced and lost energy")
 
 

@@ -20,6 +20,7 @@ from windledger.tasks.studies.observed_wind import PowerCurve, WindStates
 from windledger.tasks.studies.offshore_series import Series, read_series
 
 _NOTEWORTHY_GAPS = 0.05
+_NOTEWORTHY_MS = 0.5
 
 
 @dataclass(frozen=True)
@@ -75,11 +76,13 @@ def site_climate(study: OffshoreStudy, site: SiteKeys, evidence: Evidence) -> Cl
 def _from_distribution(study: OffshoreStudy, site: SiteKeys, evidence: Evidence) -> Climate:
     if isinstance(site.wind, Observed):
         states = evidence.wind(study.place(site, "wind"), site.wind)
-        wind = states.speeds_ms
     else:
         states = _given_wind(site.wind)
-        wind = states.speeds_ms * to_hub(study, site.wind_height_m)
-    curve = _curve(study, evidence)
+    # Observed wind is for the project's own hubs, which need not be as high as the study's.
+    wind = states.speeds_ms
+    if study.hub_height_m is not None:
+        wind = wind / states.hub_factor * to_hub(study, states.measured_at_m or site.wind_height_m)
+    curve = _curve(study, evidence, states.air_density_kg_m3)
     power = np.where(wind > study.cut_out_ms, 0, _power_kw(study, curve, wind))
     weather = Weather.from_distribution(wind, states.probabilities, power)
     return Climate(weather, _curve_remarks(study, curve))
@@ -89,9 +92,7 @@ def _given_wind(given: Assumed | None) -> WindStates:
     """A Weibull distribution is cut finely, so that cut-in and cut-out fall where they should."""
     if not (given and given.shape and given.scale_ms):
         return fallbacks.wind(given).value
-    edges = np.linspace(0, 80, 4001)
-    shares = -np.diff(np.exp(-((edges / given.scale_ms) ** given.shape)))
-    return WindStates((edges[:-1] + edges[1:]) / 2, shares / shares.sum())
+    return fallbacks.weibull_states(given.shape, given.scale_ms, step_ms=0.02)
 
 
 def _from_series(
@@ -102,7 +103,8 @@ def _from_series(
     series = evidence.observe(
         key, "mean_speed_ms", source, lambda d, at: read_series(d, at, hub), only_observed, hub
     )
-    factor, curve = _series_to_hub(study, site, series), _curve(study, evidence)
+    factor = _series_to_hub(study, site, series)
+    curve = _curve(study, evidence, series.air_density_kg_m3)
 
     def build() -> Climate:
         wind = series.wind_ms * factor
@@ -116,12 +118,12 @@ def _from_series(
 
     turbine = (study.power_chain, curve and (curve.speeds_ms.tobytes(), curve.power_kw.tobytes()))
     limits = (hub, study.cut_out_ms, study.energy_loss, study.method, site.storms is None)
-    return evidence.data.once(("offshore weather", repr(source), factor, turbine, limits), build)
+    return evidence.data.once(("offshore weather", source.identity, factor, turbine, limits), build)
 
 
-def _curve(study: OffshoreStudy, evidence: Evidence) -> PowerCurve | None:
+def _curve(study: OffshoreStudy, evidence: Evidence, density: float | None) -> PowerCurve | None:
     if isinstance(study.power_curve, Observed):
-        return evidence.power_curve("power_curve", study.power_curve)
+        return evidence.power_curve("power_curve", study.power_curve, density)
     return fallbacks.power_curve(study.power_curve).value if study.power_curve else None
 
 
@@ -154,7 +156,7 @@ def _power_kw(
 
 
 def _curve_remarks(study: OffshoreStudy, curve: PowerCurve | None) -> tuple[str, ...]:
-    if curve is None or (last := _last_speed_with_power(curve)) >= study.cut_out_ms:
+    if curve is None or (last := _last_speed_with_power(curve)) > study.cut_out_ms - _NOTEWORTHY_MS:
         return ()
     return (
         f"The power curve ends at {last:g} m/s, below cut_out_ms; above that nothing is produced.",

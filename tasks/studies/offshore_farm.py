@@ -5,13 +5,14 @@ from functools import partial
 
 from windledger.models.offshore_life import Farm, Part
 from windledger.models.offshore_storms import Storms
-from windledger.models.offshore_weather import Access
+from windledger.models.offshore_weather import YEAR_H, Access
 from windledger.schemas.components import TOTAL, UNASSIGNED, component_named
 from windledger.schemas.errors import SettingsError
 from windledger.schemas.studies.base import Observed
 from windledger.schemas.studies.offshore import OffshoreStudy, SiteKeys
 from windledger.schemas.studies.offshore_parts import Component
 from windledger.tasks.studies.evidence import Evidence
+from windledger.tasks.studies.observed_reliability import Lifetime
 
 
 def site_farm(study: OffshoreStudy, site: SiteKeys, storms: Storms, evidence: Evidence) -> Farm:
@@ -45,7 +46,7 @@ def _unlisted(study: OffshoreStudy, evidence: Evidence) -> list[Component]:
     if source is None:
         return []
 
-    names = evidence.data.once(("offshore", repr(source)), lambda: _failing(source, evidence))
+    names = evidence.data.once(("offshore", source.identity), lambda: _failing(source, evidence))
     if names == [TOTAL]:
         for part in study.components:
             if part.takes_logged_rate and not part.reliability:
@@ -68,6 +69,19 @@ def _failing(source: Observed, evidence: Evidence) -> list[str]:
     return [name for name in found if rate(name)] or [TOTAL]
 
 
+def _lifetime(given: Component, place: str, evidence: Evidence) -> Lifetime:
+    if isinstance(given.lifetime, Observed):
+        return evidence.lifetime(f"{place}.lifetime", given.lifetime, given.name)
+    weibull = given.lifetime or given
+    assert weibull.shape
+    return Lifetime(weibull.shape, weibull.scale_years or _first(weibull.scale_hours) / YEAR_H)
+
+
+def _access(study: OffshoreStudy, given: Component) -> Access:
+    own = given.access.model_dump(exclude_unset=True) if given.access else {}
+    return Access(**dict(study.access) | own)
+
+
 def _part(study: OffshoreStudy, given: Component, transport: float, evidence: Evidence) -> Part:
     name, place = given.name, f"components[{given.name}]"
     log: tuple[str, Observed] | None = None
@@ -76,11 +90,9 @@ def _part(study: OffshoreStudy, given: Component, transport: float, evidence: Ev
     elif study.reliability and given.takes_logged_rate:
         log = "reliability", study.reliability
 
-    if given.lifetime:
-        fitted = evidence.lifetime(f"{place}.lifetime", given.lifetime, name)
-        shape, scale = fitted.shape, fitted.scale_years
-    elif given.shape and given.scale_years:
-        shape, scale = given.shape, given.scale_years
+    if given.wears:
+        life = _lifetime(given, place, evidence)
+        shape, scale = life.shape, life.scale_years
     else:
         source = log or (f"{place}.failure_rate_per_year", given.failure_rate_per_year or 0.0)
         rate = evidence.rate(*source, name)
@@ -92,10 +104,14 @@ def _part(study: OffshoreStudy, given: Component, transport: float, evidence: Ev
         hours = evidence.mttr(f"{place}.mttr_h", given.mttr_h, name)
     elif log and given.maintenance_hours is None:
         hours = evidence.mttr(*log, name)
+    elif isinstance(given.maintenance_hours, Observed):
+        hours = evidence.mttr(f"{place}.maintenance_hours", given.maintenance_hours, name)
+    elif given.maintenance_hours is not None:
+        hours, access = given.maintenance_hours, _access(study, given)
     else:
-        hours = _first(given.maintenance_hours, study.maintenance_hours)
-        own = given.access.model_dump(exclude_unset=True) if given.access else {}
-        access = Access(**dict(study.access) | own)
+        assert study.maintenance_hours is not None
+        hours = evidence.mttr("maintenance_hours", study.maintenance_hours)
+        access = None if isinstance(study.maintenance_hours, Observed) else _access(study, given)
 
     costs = {
         f"{place}.replacement_cost": given.replacement_cost,

@@ -17,6 +17,7 @@ def finding(sites: Sequence[Site], best_first: Sequence[Site], currency: str) ->
         sentences.append(_ranking(best_first, currency))
     if shown := next(iter(best_first or [site for site in sites if not site.obstacle]), None):
         sentences += [_cost(shown, currency), _maintenance(shown), _sampling(shown, currency)]
+        sentences.append(_never_replaced(shown))
     if stormiest := max(best_first, key=_storm_share, default=None):
         sentences.append(_storms(stormiest, currency))
     if any(site.storms.from_tracks and site.storms.storms.rate_per_year for site in best_first):
@@ -67,6 +68,8 @@ def _cost(site: Site, currency: str) -> str:
         f"Over {counted(farm.lifetime_years, 'year')}, the life-cycle cost of "
         f"{counted(farm.turbines, 'turbine')}{_at(site)} is "
         f"{money(float(cost.total.mean()), currency)}"
+        + f", discounted at {number(100 * farm.discount_rate)}%"
+        * (farm.discount_rate > 0)
     )
     if cost.lcoe_per_mwh is None:
         return f"{start}, and no energy is produced."
@@ -90,6 +93,20 @@ def _maintenance(site: Site) -> str:
     if (waiting := tally.waiting_h.sum()) > 0.005 * tally.down_h.sum():
         sentence += f", and {waiting / tally.down_h.sum():.0%} of downtime is waiting for weather"
     return f"{sentence}."
+
+
+def _never_replaced(site: Site) -> str:
+    """A density can stay under the threshold for good, however sure the part is to fail."""
+    if isinstance(site.life, Simulation):
+        return ""
+    jobs = zip(site.farm.parts, site.life.tally.jobs.sum(axis=1), strict=True)
+    names = [spoken(part.name) for part, count in jobs if not count]
+    if not names:
+        return ""
+    return (
+        f"No cost is counted for {listed(names)}, whose failure density never reaches "
+        "preventive_threshold."
+    )
 
 
 def _sampling(site: Site, currency: str) -> str:

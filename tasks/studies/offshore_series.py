@@ -9,6 +9,8 @@ from windledger.models.offshore_weather import YEAR_H, Floats, whole_years
 from windledger.schemas.studies.base import Observed
 from windledger.tasks.studies.estimate import Estimate
 from windledger.tasks.studies.observations import Observations, TooThinError
+from windledger.tasks.studies.observed_wind import air_density
+from windledger.tasks.studies.wind_by_hour import HOUR_OF_YEAR
 from windledger.tasks.wording import counted
 
 _BESIDE_WIND = ("wave_height_m", "temperature_c", "pressure_hpa")
@@ -27,6 +29,7 @@ class Series:
     wave_height_m: Floats | None
     temperature_c: Floats | None
     pressure_hpa: Floats | None
+    air_density_kg_m3: float | None
     factor: float = 1.0
 
     def scaled(self, factor: float) -> "Series":
@@ -52,7 +55,9 @@ def read_series(data: Observations, source: Observed, hub_height_m: float) -> Es
             continue
         wave, temperature, pressure = (_optional(rows, at_height, name) for name in _BESIDE_WIND)
         filled = max(1 - at_height.height / wind.size, 0)
-        series = Series(wind, height, filled, wave, temperature, pressure)
+        series = Series(
+            wind, height, filled, wave, temperature, pressure, air_density(data, source)
+        )
         detail = f"{source}: {counted(wind.size / YEAR_H, 'year')} of hours"
         detail += f" at {height:g} m" if height else ""
         return Estimate(series, float(wind.mean()), detail, scaled=series.scaled)
@@ -62,9 +67,7 @@ def read_series(data: Observations, source: Observed, hub_height_m: float) -> Es
 def _hourly(rows: pl.LazyFrame) -> pl.DataFrame:
     """Means by height and hour, with the hours counted in years that have no 29 February."""
     time = pl.col("timestamp").dt
-    after_leap_day = time.is_leap_year() & (time.month() > 2)
-    day = time.ordinal_day().cast(pl.Int64) - 1 - after_leap_day.cast(pl.Int64)
-    hour = time.year().cast(pl.Int64) * YEAR_H + day * 24 + time.hour().cast(pl.Int64)
+    hour = time.year().cast(pl.Int64) * YEAR_H + HOUR_OF_YEAR
     return (
         rows.filter((time.month() != 2) | (time.day() != 29))
         .group_by("height_m", hour.alias("hour"))

@@ -1,24 +1,29 @@
 """A site's storms for the offshore study, from whichever source its file names."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import polars as pl
+from pydantic import TypeAdapter, ValidationError
 
 from windledger.models.offshore_storms import Storms, storms_in_series
 from windledger.models.offshore_weather import YEAR_H, Floats
 from windledger.schemas.errors import SettingsError
-from windledger.schemas.studies.base import Observed
+from windledger.schemas.studies.base import Assumed, Observed
 from windledger.schemas.studies.offshore import OffshoreStudy, SiteKeys
 from windledger.schemas.studies.offshore_parts import ListedStorm, StormRate
 from windledger.tasks.studies.estimate import Chance, Estimate
 from windledger.tasks.studies.evidence import Evidence
+from windledger.tasks.studies.fallbacks import UnfitFallbackError
 from windledger.tasks.studies.observations import Observations
 from windledger.tasks.studies.offshore_climate import Climate, hub_wind, only_observed, to_hub
 from windledger.tasks.studies.offshore_storm_record import StormRecord, read_storms
 from windledger.tasks.wording import counted
 
 _QUANTITY = "storms_per_year"
+
+GivenStorms = tuple[ListedStorm, ...] | StormRate
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +42,7 @@ def site_storms(
     if isinstance(site.storms, Observed):
         return _recorded(study, site, site.storms, evidence)
     if site.storms is not None:
-        storms = _given(study, site, site.storms)
-        return SiteStorms(_completed(study, site, storms).above(study.cut_out_ms))
+        return _assumed(study, site, site.storms)
     if site.weather and climate.weather.wind_ms is not None:
         return _in_series(study, site, site.weather, climate, evidence)
     return SiteStorms(Storms.none(), remarks=("No storms are given, so none are counted.",))
@@ -46,12 +50,31 @@ def site_storms(
 
 def has_only_a_series(data: Observations, source: Observed) -> bool:
     """Whether `source` is a weather site that no list of storms names."""
-    return source.scope == "site" and data.scope_id(source) not in data.table("storms")["site"]
+    if source.scope != "site":
+        return False
+    listed = data.once("sites with storms", lambda: set(data.table("storms")["site"].unique()))
+    return data.scope_id(source) not in listed
 
 
-def _given(
-    study: OffshoreStudy, site: SiteKeys, given: tuple[ListedStorm, ...] | StormRate
-) -> Storms:
+def _assumed(study: OffshoreStudy, site: SiteKeys, given: GivenStorms) -> SiteStorms:
+    return SiteStorms(_completed(study, site, _given(study, given)).above(study.cut_out_ms))
+
+
+def _fallback(study: OffshoreStudy, site: SiteKeys, fallback: object) -> Estimate[SiteStorms]:
+    keys = fallback.model_dump(exclude_none=True) if isinstance(fallback, Assumed) else fallback
+    try:
+        given: GivenStorms = TypeAdapter(GivenStorms).validate_python(keys)
+    except ValidationError:
+        raise UnfitFallbackError(
+            "{ rate_per_year, peak_winds_ms }, or a list of { year, peak_wind_ms }"
+        ) from None
+    if isinstance(given, tuple) and any(storm.year > study.lifetime_years for storm in given):
+        raise UnfitFallbackError("storms whose year is within lifetime_years")
+    found = _assumed(study, site, given)
+    return Estimate(found, found.storms.rate_per_year, "")
+
+
+def _given(study: OffshoreStudy, given: GivenStorms) -> Storms:
     if isinstance(given, StormRate):
         if given.rate_per_year == 0:
             return Storms.none()
@@ -123,7 +146,7 @@ def _recorded(
             storms = storms_in_series(hub_wind(study, site, data, at), study.cut_out_ms)
             detail = f"the series of {at}, {counted(storms.years, 'year')}"
             return _estimate(SiteStorms(replace(storms, replayed=False)), detail, at.id)
-        record = data.once(("storms", repr(at), search), lambda: read_storms(data, at, *search))
+        record = data.once(("storms", at.identity, search), lambda: read_storms(data, at, *search))
         storms = _completed(study, site, _as_storms(record))
         labels = record.storms.filter(storms.peak_wind_ms > study.cut_out_ms)
         above = storms.above(study.cut_out_ms)
@@ -131,9 +154,16 @@ def _recorded(
         return _estimate(found, record.detail, f"{at} {place}")
 
     heights = (study.hub_height_m, study.roughness_m, site.storm_height_m, site.wind_height_m)
-    variant = (search, heights, study.cut_out_ms, study.storm_hours)
+    variant = (
+        search,
+        heights,
+        study.cut_out_ms,
+        study.storm_hours,
+        study.method,
+        study.lifetime_years,
+    )
     key = f"sites[{site.name}].storms" if study.sites else "storms"
-    return evidence.observe(key, _QUANTITY, source, read, only_observed, variant)
+    return evidence.observe(key, _QUANTITY, source, read, partial(_fallback, study, site), variant)
 
 
 def _as_storms(record: StormRecord) -> Storms:

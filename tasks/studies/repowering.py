@@ -18,8 +18,6 @@ from windledger.tasks.studies import repowering_findings as words
 from windledger.tasks.studies.evidence import Evidence
 from windledger.tasks.studies.kind import Answer, Decision, StudyKind
 from windledger.tasks.studies.repowering_inputs import (
-    partly_renewed,
-    running_turbines,
     strategy_of,
     system_of,
 )
@@ -29,6 +27,7 @@ from windledger.tasks.studies.repowering_tables import (
     outcome,
     strategy_tables,
 )
+from windledger.tasks.studies.repowering_turbines import running_turbines
 
 # Sensitivity and draws search some hundred times, so beyond this size they search a shortlist.
 MOST_REPEATED = 2_000
@@ -55,7 +54,6 @@ def answer(settings: RepoweringSettings, evidence: Evidence) -> Answer:
     shortlist = _shortlist(search, solved) if system.combinations > MOST_REPEATED else None
     result = parts[0][tables.REPOWERING_RESULTS].row(0, named=True)
     due = parts[0].get(tables.REPOWERING_DUE_DATES, tables.REPOWERING_DUE_DATES.empty())
-    renewed = partly_renewed(settings, evidence, turbines)
     return Answer(
         tables={
             table: pl.concat([part[table] for part in parts if table in part] or [table.empty()])
@@ -65,7 +63,7 @@ def answer(settings: RepoweringSettings, evidence: Evidence) -> Answer:
             replace(_decision(system, given, one.plans, turbines), detail=shortlist)
             for given, one in zip(settings.strategies, solved, strict=True)
         ],
-        finding=words.finding(system, solved, result, due, renewed, evidence.currency),
+        finding=words.finding(system, solved, result, due, turbines, evidence.currency),
         status="ok" if solved[0].plans else "infeasible",
         remarks=_remarks(settings, shortlist),
     )
@@ -101,16 +99,16 @@ def _decision(
     measures = {main: None} | outcome(plans[0])
     if not system.safety:
         del measures["safety_probability"]
-    if isinstance(oldest := turbines["commissioned"].min(), datetime):
+    if isinstance(oldest := turbines["age_from"].min(), datetime):
         measures["first_due_year"] = _year_at(oldest, plans[0].age_years)
     return Decision(words.choice(system, plans[0]), measures, given.label)
 
 
-def _year_at(commissioned: datetime, age_years: float) -> float | None:
+def _year_at(start_of_life: datetime, age_years: float) -> float | None:
     """The calendar year, with its fraction, in which a turbine reaches this age."""
     if age_years > LATEST_DUE_YEARS:
         return None
-    due = commissioned + timedelta(hours=age_years * HOURS_PER_YEAR)
+    due = start_of_life + timedelta(hours=age_years * HOURS_PER_YEAR)
     start, end = datetime(due.year, 1, 1), datetime(due.year + 1, 1, 1)
     return due.year + (due - start) / (end - start)
 

@@ -98,7 +98,7 @@ def finding(
     solved: Sequence[Solved],
     result: Mapping[str, Any],
     due: pl.DataFrame,
-    renewed: int,
+    turbines: pl.DataFrame,
     currency: str,
 ) -> str:
     """About the first strategy, from its rows of the results and the due dates."""
@@ -112,7 +112,7 @@ def finding(
             f"{action}{versions}: {money(plan.cost_per_year, currency)} a turbine-year at "
             f"{_percent(plan.availability)} availability.",
             first.reason,
-            *([_timing(result, currency), _due(due, renewed)] if age else []),
+            *([_timing(result, currency), _due(due, turbines)] if age else []),
         ]
     if others:
         sentences[0] = f"Strategy “{first.name}”: {sentences[0]}"
@@ -146,7 +146,7 @@ def _timing(result: Mapping[str, Any], currency: str) -> str:
     return f"{listed([f'Running to failure would cost {never}', *clauses])}."
 
 
-def _due(due: pl.DataFrame, renewed: int) -> str:
+def _due(due: pl.DataFrame, turbines: pl.DataFrame) -> str:
     overdue = due.filter(status="overdue").sort("due_date", "turbine_id")["turbine_id"].to_list()
     upcoming = due.filter(status="upcoming").drop_nulls("due_date").sort("due_date", "turbine_id")
     unknown = due.filter(status="unknown_age").height
@@ -162,10 +162,15 @@ def _due(due: pl.DataFrame, renewed: int) -> str:
             f"{row['turbine_id']} is due next, in {row['due_date']:%B %Y}"
             + ("." if chance is None else f"; its chance of failing before then is {chance:.0%}.")
         )
-    if renewed:
+    if renewed := turbines.filter("renewed").height:
         sentences.append(
-            f"Ages run from commissioning, though the logs show newer parts in "
-            f"{counted(renewed, 'turbine')}."
+            f"In {counted(renewed, 'turbine')} every part has been replaced, so the age is that of "
+            "the oldest part."
+        )
+    if partly := turbines.filter(pl.col("new_parts") > 0, ~pl.col("renewed")).height:
+        sentences.append(
+            f"In {counted(partly, 'turbine')} the age runs from commissioning, though the logs "
+            "show some newer parts."
         )
     if unknown:
         sentences.append(

@@ -1,11 +1,8 @@
 """From a repowering study's file and the observed data to the model's inputs."""
 
-import polars as pl
-
 from windledger.models import repowering_system as limits
 from windledger.models.constants import HOURS_PER_YEAR
 from windledger.models.repowering import Block, Safety, Strategy, System, Version
-from windledger.schemas.components import component_named
 from windledger.schemas.errors import SettingsError, StudyError
 from windledger.schemas.studies.base import Observed
 from windledger.schemas.studies.repowering import (
@@ -15,7 +12,6 @@ from windledger.schemas.studies.repowering import (
     VersionSettings,
     version_names,
 )
-from windledger.schemas.tables.operations import FLEET
 from windledger.tasks.studies.evidence import Evidence
 
 
@@ -98,36 +94,3 @@ def _with_failures(source: Observed) -> Observed:
             "fallback": _with_failures(fallback) if isinstance(fallback, Observed) else fallback,
         }
     )
-
-
-def running_turbines(settings: RepoweringSettings, evidence: Evidence) -> pl.DataFrame:
-    """Those that the file names; else those whose data it uses; else the whole fleet."""
-    sources = settings.turbines
-    if sources is None:
-        sources = tuple(
-            source
-            for versions in settings.components.values()
-            for version in versions
-            for source in (version.lifetime, version.reliability, version.failure_rate_per_year)
-            if isinstance(source, Observed) and source.scope not in ("site", "benchmark")
-        ) or (Observed(scope="fleet"),)
-    scopes = {(source.scope, source.id): source for source in sources}
-
-    def read() -> pl.DataFrame:
-        named = (evidence.turbines("turbines", source) for source in scopes.values())
-        ended = pl.col("decommissioned").dt.date() <= evidence.today
-        everyone = pl.concat([FLEET.empty(), *named]).unique("turbine_id")
-        return everyone.filter(~ended.fill_null(False)).sort("turbine_id")
-
-    return evidence.data.once(("running turbines", *scopes), read)
-
-
-def partly_renewed(settings: RepoweringSettings, evidence: Evidence, turbines: pl.DataFrame) -> int:
-    """How many of the turbines have had a part of the system replaced, as far as the logs tell."""
-    if turbines.is_empty():
-        return 0
-    parts = [component_named(name) for name in settings.components]
-    ended = evidence.data.table("part_lives").filter(
-        pl.col("component").is_in(parts), pl.col("outcome").is_in(["failed", "planned"])
-    )
-    return turbines.join(ended, on="turbine_id", how="semi").height

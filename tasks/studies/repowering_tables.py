@@ -153,7 +153,7 @@ def _curves(system: System, strategy: Strategy, plan: Plan) -> pl.DataFrame:
 
 def _due_dates(system: System, plan: Plan, turbines: pl.DataFrame, today: date) -> pl.DataFrame:
     age, year_s = planned_age(plan), HOURS_PER_YEAR * 3600
-    since = (datetime.combine(today, time()) - pl.col("commissioned")).dt.total_seconds() / year_s
+    since = (datetime.combine(today, time()) - pl.col("age_from")).dt.total_seconds() / year_s
     ages = turbines.select(since.clip(0).fill_null(0)).to_series().to_numpy()
 
     def chance(until: NDArray[np.float64] | float) -> pl.Expr:
@@ -171,8 +171,9 @@ def _due_dates(system: System, plan: Plan, turbines: pl.DataFrame, today: date) 
         .when(left < 0)
         .then(pl.lit("overdue"))
         .otherwise(pl.lit("upcoming")),
+        age_from=pl.col("age_from").dt.date(),
         age_years=since.clip(0),
-        due_date=(pl.col("commissioned") + pl.duration(seconds=pl.lit(wait, pl.Int64))).dt.date(),
+        due_date=(pl.col("age_from") + pl.duration(seconds=pl.lit(wait, pl.Int64))).dt.date(),
         years_left=left,
         failure_chance_before_due=pl.when(left >= 0).then(chance(plan.age_years)),
         failure_chance_next_year=chance(ages + 1),

@@ -101,7 +101,7 @@ def _gross_energy_mwh(settings: SizingSettings, evidence: Evidence) -> float:
     else:
         states = fallbacks.wind(wind).value
     if isinstance(curve, Observed):
-        points = evidence.power_curve("power_curve", curve)
+        points = evidence.power_curve("power_curve", curve, states.air_density_kg_m3)
     else:
         points = fallbacks.power_curve(curve).value
     return yearly_energy_mwh(

@@ -28,6 +28,7 @@ from windledger.tasks.wording import listed, money, probability
 _NO_DESIGN = "no design meets the limits"
 _MEETS, _MISSES = "the given design meets the limits", "the given design misses the limits"
 _HOLDS = "recommended_meets_limits"
+_BY_TIME, _BY_ENERGY = "availability", "energy_availability"
 _BEST = "best_reachable_availability"
 
 
@@ -59,12 +60,18 @@ def _solved(problem: Problem) -> _Solution:
     return _Solution(None, most_available_design(problem.space, wording.caps_of(limits)))
 
 
+def _share(problem: Problem) -> str:
+    """The availability that the study's target is about."""
+    return _BY_ENERGY if problem.settings.is_by_energy else _BY_TIME
+
+
 def _decision(problem: Problem, solution: _Solution) -> Decision:
     if (found := solution.found) is None:
         return Decision(_NO_DESIGN, {_BEST: solution.top.availability if solution.top else None})
     measures = {**rows.measures(found), **rows.settlement(problem, found)}
     if problem.given or not problem.settings.has_target:
-        measures = {"availability": found.availability} | measures
+        share = _share(problem)
+        measures = {share: getattr(found, share)} | measures
     if not problem.given:
         label = wording.design_label(problem.subsystems, found.design)
         return Decision(label, measures, detail=found)
@@ -78,8 +85,9 @@ def _put_to_the_test(problem: Problem, advised: object) -> dict[str, float]:
     if not isinstance(advised, Performance):
         return {}
     fares = evaluate_design(problem.subsystems, advised.design, problem.conditions)
+    share = _share(problem)
     return {
-        "recommended_availability": fares.availability,
+        f"recommended_{share}": getattr(fares, share),
         _HOLDS: float(not missed_limits(fares, problem.limits)),
     }
 
@@ -176,18 +184,22 @@ def confidence(spreads: Sequence[Spread], evidence: Evidence) -> str:
     choice, chance = spread.decision.choice, probability(spread.probability_best or 0.0)
     if choice == _NO_DESIGN:
         return f"Given the uncertainty in the data, that holds with probability {chance}."
-    low, _, high = spread.deciles.get("recommended_availability") or spread.deciles["availability"]
+    # A given design's first measure is the share that its target is about.
+    recommended = (f"recommended_{share}" for share in (_BY_ENERGY, _BY_TIME))
+    measure = next(n for n in (*recommended, *spread.decision.measures) if n in spread.deciles)
+    low, _, high = spread.deciles[measure]
+    what = "share of the energy" if measure.endswith(_BY_ENERGY) else "availability"
     p10, p90 = wording.percent(low), wording.percent(high)
     between = f"at {p10}" if p10 == p90 else f"between {p10} and {p90} (P10 to P90)"
     if choice is None:
         return f"Its availability lies {between}."
     if choice in (_MEETS, _MISSES):
         meets = probability(spread.choices.get(_MEETS, 0.0))
-        return f"It meets the limits with probability {meets}; its availability lies {between}."
+        return f"It meets the limits with probability {meets}; its {what} lies {between}."
     holds = probability(sum(spread.values[_HOLDS]) / len(spread.values[_HOLDS]))
     return (
         f"It is the best choice with probability {chance} and meets the limits with "
-        f"probability {holds}; its availability lies {between}."
+        f"probability {holds}; its {what} lies {between}."
     )
 
 

@@ -1,8 +1,9 @@
 """A topology study's file, with its observed data filled in, as the model takes it."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
@@ -18,13 +19,15 @@ from windledger.models.topology_conditions import (
 from windledger.models.topology_costs import CostsPerMw
 from windledger.models.topology_space import DesignSpace, design_space
 from windledger.schemas.errors import SettingsError
-from windledger.schemas.studies.base import Assumed, Observed
+from windledger.schemas.studies.base import Observed
 from windledger.schemas.studies.topology import TopologySettings
 from windledger.schemas.studies.topology_parts import Curve, SubsystemSettings
 from windledger.tasks.studies import fallbacks
 from windledger.tasks.studies.evidence import Evidence
+from windledger.tasks.studies.observed_wind import WindStates
 
-Numbers = tuple[float, ...]
+# Gives a curve as shares of capacity, and the rating in kW that it came with, if any.
+CurveReader = Callable[[str, Curve | Observed | None], tuple[OutputCurve | None, float | None]]
 
 # Long series are merged into states once, not again for every draw.
 _levels = lru_cache(maxsize=4)(demand_levels)
@@ -53,7 +56,11 @@ class Problem:
 
 def problem_of(settings: TopologySettings, evidence: Evidence) -> Problem:
     remarks: list[str] = []
-    subsystems = tuple(_subsystem(own, settings, evidence, remarks) for own in settings.subsystems)
+    states = _wind(settings, evidence)
+    curve = partial(_curve, evidence, states.air_density_kg_m3)
+    subsystems = tuple(
+        _subsystem(own, settings, evidence, curve, remarks) for own in settings.subsystems
+    )
     firm = [version.name for version in settings.generating.versions if not version.curve]
     if firm and settings.wind:
         remarks.append(
@@ -70,7 +77,7 @@ def problem_of(settings: TopologySettings, evidence: Evidence) -> Problem:
         max_gwp_t_per_year=None if tonnes is None else tonnes / settings.lifetime_years,
     )
     given = tuple(_layout(settings, own) for own in settings.subsystems if settings.design)
-    conditions = _conditions(settings, evidence)
+    conditions = _conditions(settings, states, curve)
     return Problem(settings, subsystems, conditions, limits, given or None, tuple(remarks))
 
 
@@ -80,12 +87,16 @@ def costs_per_mw(settings: TopologySettings) -> CostsPerMw:
 
 
 def _subsystem(
-    own: SubsystemSettings, settings: TopologySettings, evidence: Evidence, remarks: list[str]
+    own: SubsystemSettings,
+    settings: TopologySettings,
+    evidence: Evidence,
+    read_curve: CurveReader,
+    remarks: list[str],
 ) -> Subsystem:
     versions = []
     for version in own.versions:
         key = f"subsystems[{own.name}].versions[{version.name}]"
-        curve, rated_kw = _curve(f"{key}.curve", version.curve, evidence)
+        curve, rated_kw = read_curve(f"{key}.curve", version.curve)
         if rated_kw and not math.isclose(rated_kw, 1000 * version.capacity_mw, rel_tol=0.02):
             remarks.append(
                 f"{key}.curve is that of a {rated_kw:,.0f} kW turbine, and was scaled to "
@@ -115,13 +126,12 @@ def _subsystem(
 
 
 def _curve(
-    key: str, given: Curve | Observed | None, evidence: Evidence
+    evidence: Evidence, density: float | None, key: str, given: Curve | Observed | None
 ) -> tuple[OutputCurve | None, float | None]:
-    """The curve as shares of capacity, and the rating in kW that it came with, if any."""
     if given is None:
         return None, None
     if isinstance(given, Observed):
-        curve = evidence.power_curve(key, given)
+        curve = evidence.power_curve(key, given, density)
         speeds, power, rated_kw = curve.speeds_ms, curve.power_kw, curve.rated_power_kw
     elif given.power_kw:
         speeds, power = np.array(given.speeds_ms), np.array(given.power_kw)
@@ -131,28 +141,35 @@ def _curve(
     return PointCurve(tuple(speeds.tolist()), tuple((power / rated_kw).tolist())), rated_kw
 
 
-def _wind(settings: TopologySettings, evidence: Evidence) -> tuple[Numbers, Numbers]:
-    wind = settings.wind
-    if wind is None:
-        return (0.0,), (1.0,)
-    if isinstance(wind, Observed):
-        states = evidence.wind("wind", wind)
-    elif wind.series_ms:
-        return wind.series_ms, (1 / len(wind.series_ms),) * len(wind.series_ms)
-    elif wind.speeds_ms and wind.probabilities:
-        return wind.speeds_ms, wind.probabilities
-    else:
-        states = fallbacks.wind(Assumed(shape=wind.shape, scale_ms=wind.scale_ms)).value
-    return tuple(states.speeds_ms.tolist()), tuple(states.probabilities.tolist())
+def _wind(settings: TopologySettings, evidence: Evidence) -> WindStates:
+    given, demand = settings.wind, settings.demand.series_mw
+    if given is None:
+        return WindStates(np.zeros(1), np.ones(1))
+    if isinstance(given, Observed):
+        return evidence.wind("wind", given, len(demand) if demand else None)
+    if given.series_ms:
+        steps = len(given.series_ms)
+        return WindStates(np.array(given.series_ms), np.full(steps, 1 / steps))
+    if given.shape and given.scale_ms:
+        return fallbacks.weibull_states(given.shape, given.scale_ms)
+    return WindStates(np.array(given.speeds_ms), np.array(given.probabilities))
 
 
-def _conditions(settings: TopologySettings, evidence: Evidence) -> Conditions:
-    speeds, chances = _wind(settings, evidence)
+def _conditions(
+    settings: TopologySettings, wind: WindStates, read_curve: CurveReader
+) -> Conditions:
+    speeds, chances = tuple(wind.speeds_ms.tolist()), tuple(wind.probabilities.tolist())
     demand = settings.demand
-    if demand.series_mw:
+    if not demand.series_mw:
+        follows, _ = read_curve("demand.follows", demand.follows)
+        return _levels(speeds, chances, demand.levels_mw, demand.probabilities or (1.0,), follows)
+    if not isinstance(settings.wind, Observed):
         return _series(speeds, demand.series_mw)
-    follows, _ = _curve("demand.follows", demand.follows, evidence)
-    return _levels(speeds, chances, demand.levels_mw, demand.probabilities or (1.0,), follows)
+    if wind.hours is not None:
+        return _series(speeds, tuple(np.array(demand.series_mw)[wind.hours].tolist()), chances)
+    # A fallback's wind has no hours, so every hour's demand meets every wind.
+    steps = len(demand.series_mw)
+    return _levels(speeds, chances, demand.series_mw, (1 / steps,) * steps)
 
 
 def _layout(settings: TopologySettings, own: SubsystemSettings) -> Layout:

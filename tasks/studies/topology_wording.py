@@ -39,10 +39,12 @@ def finding(problem: Problem, found: Performance, currency: str) -> str:
     else:
         opening = "The most available design within the budget"
     gwp = found.gwp_g_per_kwh
+    energy = f", supplies {percent(found.energy_availability)} of the energy"
     return (
         f"{opening} costs {money(found.cost, currency)} "
         f"({design_label(problem.subsystems, found.design)}). It meets the demand "
-        f"{percent(found.availability)} of the time and leaves {number(found.eens_mwh)} MWh a year "
+        f"{percent(found.availability)} of the time{energy * problem.settings.is_by_energy} and "
+        f"leaves {number(found.eens_mwh)} MWh a year "
         f"unsupplied{'' if gwp is None else f', at {number(gwp)} g CO₂ a kWh'}."
     )
 

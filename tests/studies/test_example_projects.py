@@ -43,10 +43,27 @@ def test_the_demo_answers_all_five_kinds_with_their_uncertainty(demo):
     assert set(studies.rows()) == {(kind, "ok", True, True) for kind in kinds}
 
 
-def test_due_dates_come_with_a_warning_where_parts_were_replaced(demo):
-    renewed = demo.sql("""
-        SELECT count(DISTINCT turbine_id) FROM failures
-        WHERE replacement AND component IN ('gearbox', 'generator') AND turbine_id LIKE 'Heath%'
-    """).item()
+def test_a_drive_train_is_as_old_as_its_oldest_part(demo):
+    ages = demo.sql("""
+        WITH new AS (
+            SELECT turbine_id,
+                   max(ended_at) FILTER (component = 'gearbox') AS gearbox,
+                   max(ended_at) FILTER (component = 'generator') AS generator
+            FROM failures WHERE replacement GROUP BY ALL
+        )
+        SELECT age_from, (gearbox IS NULL) <> (generator IS NULL) AS partly,
+               least(coalesce(gearbox, commissioned), coalesce(generator, commissioned))::DATE AS due
+        FROM repowering_due_dates JOIN fleet USING (turbine_id) LEFT JOIN new USING (turbine_id)
+        WHERE strategy = 'cheapest'
+    """)
+    assert ages["age_from"].n_unique() > 1
+    assert ages["age_from"].to_list() == ages["due"].to_list()
     finding = demo.sql("SELECT finding FROM studies WHERE kind = 'repowering'").item()
-    assert f"newer parts in {renewed} turbines" in finding
+    assert f"In {ages['partly'].sum()} turbines the age runs from commissioning" in finding
+
+
+def test_a_topology_with_an_energy_target_is_judged_by_energy(demo):
+    share = demo.sql("SELECT energy_availability FROM topology_results").item()
+    finding = demo.sql("SELECT finding FROM studies WHERE kind = 'topology'").item()
+    assert f"supplies {100 * share:.2f}".rstrip("0") in finding
+    assert "its share of the energy lies" in finding

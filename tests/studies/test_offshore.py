@@ -353,7 +353,7 @@ def test_sensitivity_is_free_of_sampling_noise(run):
         ({"wind": "{ shape = 2, scale_ms = 9 }"}, "exclude each other"),
         ({"power_chain": CHAIN.format(0.6)}, "power_chain.power_coefficient"),
         ({"wind": "{ speeds_ms = [5, 9], probabilities = [0.5, 0.4] }"}, "sum to 0.9"),
-        ({"power_curve": "{ rated_power_kw = 5 }"}, "power_curve: give either"),
+        ({"power_curve": "{ rated_power_kw = 5 }"}, "power_curve: give exactly the keys"),
         ({"survival_wind_ms": 20}, "survival_wind_ms"),
         ({"method": '"thresholds"'}, "preventive_threshold"),
         ({"maintenance_hours": None}, "components[pitch]: add maintenance_hours"),
