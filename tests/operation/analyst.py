@@ -20,5 +20,5 @@ while not closed:
     with duckdb.connect(sys.argv[1], read_only=True) as connection:
         state = connection.execute(QUERY).fetchall()[0]
     if state != seen:
-        print(*state, flush=True)
+        print(*map(int, state), flush=True)
         seen = state
