@@ -1,12 +1,14 @@
 """The user's Dask cluster: seeing that its workers are fit for a run, and that it stays there."""
 
 import os
-from collections.abc import Iterator
+import socket
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from windledger.flows.server import NO_TELEMETRY, Server
 from windledger.schemas.errors import ServerError
@@ -15,15 +17,30 @@ from windledger.tasks.run import code_version
 if TYPE_CHECKING:  # Workers import this module before Prefect, whose telemetry it turns off.
     from prefect.task_runners import TaskRunner
 
+R = TypeVar("R")
+Item = TypeVar("Item")
+
 CONNECT_SECONDS = 30
 WORKER_SECONDS = 120
 
 
-def _unfitness(store: Path, code: str, api_url: str) -> str | None:
+def on_worker(function: Callable[[Item], R]) -> Callable[[Item], R]:
+    """The function, refusing a worker with other code. Workers may join at any time."""
+    return partial(_with_same_code, code_version(), function)
+
+
+def _with_same_code(code: str, function: Callable[[Item], R], item: Item) -> R:
+    if code_version() != code:
+        raise _fault(
+            f"a worker on {socket.gethostname()} has another release of Windledger. Install this "
+            "one there and restart it"
+        )
+    return function(item)
+
+
+def _unfitness(store: Path, api_url: str) -> str | None:
     """Runs on a worker. Says why it cannot serve this project, if it cannot."""
     os.environ.update(NO_TELEMETRY)
-    if code_version() != code:
-        return "has another release of Windledger. Install this one there, and restart it"
     if not store.is_dir():
         return f"does not see {store}. Share the project folder under the same path"
     if not Server(api_url, own=api_url.startswith("http://127.")).answers():
@@ -69,7 +86,7 @@ class Cluster:
             raise _fault(f"{self.scheduler} has no worker. Start one") from None
 
     def _check_workers(self) -> None:
-        arguments = self.store, code_version(), self.api_url
+        arguments = self.store, self.api_url
         for worker, found in self._client.run(_unfitness, *arguments, on_error="return").items():
             if isinstance(found, ImportError):
                 raise _fault(f"the worker {worker} lacks Windledger. Install it there")

@@ -2,6 +2,7 @@
 
 import errno
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any, TypeVar
 from uuid import UUID
 
@@ -11,9 +12,8 @@ from prefect.context import FlowRunContext
 from prefect.logging import get_run_logger
 from prefect.states import State
 from prefect.task_runners import ThreadPoolTaskRunner
-from prefect.utilities.annotations import opaque
 
-from windledger.flows.cluster import Cluster
+from windledger.flows.cluster import Cluster, on_worker
 from windledger.flows.engine import WORKERS, Engine, Fan, Progress
 
 R = TypeVar("R")
@@ -31,8 +31,9 @@ def _is_passing(_task: object, _task_run: object, state: State[Any]) -> bool:
     )
 
 
-def _call(function: Callable[[Item], R], item: Item) -> R:
-    return function(item)
+def _call(work: Callable[[], R]) -> R:
+    """Arguments come bound, or Prefect and Dask would search and rebuild every frame and path."""
+    return work()
 
 
 class _LoggedProgress(Progress):
@@ -87,11 +88,10 @@ class PrefectEngine(Engine):
         """Fanned-out tasks change no shared state, so they alone are safe to retry."""
         cluster = self._cluster if fan.portable else None
         with cluster.runner() if cluster else ThreadPoolTaskRunner(WORKERS) as runner:
+            function = on_worker(fan.function) if cluster else fan.function
             futures = [
-                # Opaque, or Prefect would search every frame and path in them for futures.
                 runner.submit(
-                    _retried(fan.name, fan.label(item)),
-                    {"function": opaque(fan.function), "item": opaque(item)},
+                    _retried(fan.name, fan.label(item)), {"work": partial(function, item)}
                 )
                 for item in items
             ]

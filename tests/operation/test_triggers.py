@@ -1,4 +1,4 @@
-"""What `serve` decides without a server."""
+"""What is decided without a Prefect server: when to run, where, and with which settings."""
 
 import os
 import socket
@@ -8,8 +8,10 @@ import pytest
 from operation.fleet import manifest
 
 from support import command, write_files
+from windledger.flows import cluster
 from windledger.flows.server import Server
 from windledger.flows.watch import InboxWatch, missed_a_run
+from windledger.schemas.errors import ServerError
 from windledger.warehouse.paths import ProjectPaths
 from windledger.warehouse.store import Store
 
@@ -77,6 +79,14 @@ def test_a_silent_server_stops_what_needs_it_but_not_a_plain_run(project, monkey
             assert outcome.code == code
             assert f"{url} does not answer" in outcome.err
     assert len(manifest(project).runs) == 2
+
+
+def test_a_worker_with_other_code_does_no_work(monkeypatch):
+    work = cluster.on_worker(abs)
+    assert work(-2) == 2
+    monkeypatch.setattr(cluster, "code_version", lambda: "another")
+    with pytest.raises(ServerError, match="another release of Windledger"):
+        work(-2)
 
 
 def test_our_server_gets_no_telemetry_and_none_of_the_user_s_prefect_settings(
