@@ -1,5 +1,6 @@
 """What a finished run tells the person or the scheduler that started it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import polars as pl
@@ -25,8 +26,8 @@ def _account(run: Run) -> str:
     snapshot = run.snapshot
     files = snapshot.frame("files")
     quarantined = snapshot.scan("quarantine").select(pl.len()).collect().item()
-    held = [counted(files["rows_loaded"].sum(), "record")]
-    if repeats := files["rows_repeated"].sum():
+    held = [counted(sum(files["rows_loaded"]), "record")]
+    if repeats := sum(files["rows_repeated"]):
         held.append(f"{counted(repeats, 'repeat')} left out")
     if quarantined:
         held.append(f"{quarantined:,} in quarantine")
@@ -46,7 +47,7 @@ def _alerts(run: Run) -> list[dict[str, str]]:
         *before.frame("files").filter(status="refused")["message"],
         *(study.error for study in run.previous.studies.values()),
     }
-    events = {
+    events: dict[str, Iterable[str]] = {
         "run_failed": [problem for problem in run.problems if problem not in known],
         "stale_source": [
             f"No {kind} data for {source} since {last:%Y-%m-%d}."

@@ -34,7 +34,7 @@ def data(source: Source) -> Iterator[Exhibit]:
             codes,
             {
                 "Message": itemgetter("message"),
-                "Code": lambda row: row["code"],
+                "Code": itemgetter("code"),
                 "Failures": itemgetter("failures"),
                 "Downtime (h)": itemgetter("failure_downtime_h"),
             },

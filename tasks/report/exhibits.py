@@ -115,7 +115,12 @@ class Listing:
         return {
             heading
             for heading, column in self.cells.items()
-            if all(re.fullmatch(rf"(above |below |-)?[\d,.]+%?|{UNKNOWN}", text) for text in column)
+            if all(
+                re.fullmatch(
+                    rf"(above |below |-)?[\d,.]+%?|[A-Z][a-z][a-z] \d{{4}}|{UNKNOWN}", text
+                )
+                for text in column
+            )
         }
 
 

@@ -97,7 +97,7 @@ def label_axis(labels: Sequence[str], longest: int = _LONGEST_LABEL) -> Spec:
 def guide_axis(rows: int) -> Spec:
     """Rows 0, 1, … from the top, each on a faint line that leads on from its `caption`."""
     ticks = {"tickvals": list(range(rows)), "showticklabels": False}
-    return ticks | {"range": [rows - 0.6, -0.7], "zeroline": False}
+    return ticks | {"range": [rows - 0.6, -0.7], "zeroline": False, "showgrid": True}
 
 
 def plane(x: Spec, y: Spec, **more: object) -> Spec:

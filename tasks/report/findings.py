@@ -16,7 +16,7 @@ from windledger.warehouse.snapshot import Snapshot
 
 _MOST_RATE_CHANGES = 4
 _SOURCES = {"scada": "SCADA data", "events": "log", "weather": "weather data"}
-_ESSENTIAL = re.compile("with probability|P10|too thin|^Overdue")
+_HOW_SURE = re.compile("with probability|P10|too thin")
 _ALL_ASSUMED = "All inputs are assumed."
 
 
@@ -38,12 +38,12 @@ def findings(
 
 
 def _studies(snapshot: Snapshot) -> Iterator[Finding]:
-    """Each study's answer and how sure it is, in its own words; the rest is detail."""
+    """Each study's answer, how sure it is and what is overdue, in its own words."""
     with_data = set(snapshot.frame("study_inputs").filter(pl.col("origin") != "assumed")["study"])
     answered = snapshot.frame("studies").drop_nulls("finding")
     for name, finding in answered.select("study", "finding").iter_rows():
         answer, *rest = sentences(finding)
-        sure = list(filter(_ESSENTIAL.search, rest))
+        sure = [*filter(_HOW_SURE.search, rest), *(s for s in rest if s.startswith("Overdue"))]
         if name not in with_data:
             sure = [*(sentence for sentence in sure if "too thin" not in sentence), _ALL_ASSUMED]
         detail = " ".join(sentence for sentence in rest if sentence not in sure)

@@ -39,7 +39,8 @@ def render_page(
     snapshot: Snapshot, name: str, currency: str, run: RunRecord
 ) -> tuple[str, dict[str, BaseException]]:
     """The page, and by title the fault of each section that it had to go without."""
-    sections, faults = [], {}
+    sections: list[Section] = []
+    faults: dict[str, BaseException] = {}
     with snapshot.session() as session:
         source = Source(session, currency)
         tiles = list(_tiles(source))

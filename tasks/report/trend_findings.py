@@ -57,7 +57,7 @@ def _rising_rates(snapshot: Snapshot) -> Iterator[Finding]:
         yield Finding(
             "trend",
             f"{capital(_failures(component))} are becoming more frequent {where}.",
-            f"The rise over {counted(named['failures'].sum(), 'failure')} is more than chance "
+            f"The rise over {counted(sum(named['failures']), 'failure')} is more than chance "
             "explains.",
             in_summary=place == 0,
         )

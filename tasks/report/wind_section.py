@@ -11,7 +11,7 @@ _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 
 
 def _among(subjects: Result, plural: str) -> str:
-    shown, total = subjects.frame.height, subjects["total"][0]
+    shown, total = subjects.frame.height, int(subjects["total"][0])
     return f" Of {total:,} {plural}, the {shown} with the most data are shown." * (total > shown)
 
 
@@ -19,9 +19,8 @@ def wind(source: Source) -> Iterator[Exhibit]:
     places = source.ask("wind_places")
     for position, place in enumerate(places.rows):
         where = {"scope": place["scope"], "id": place["scope_id"]}
-        name = {"fleet": "the turbines", "site": f"the weather site {place['scope_id']}"}.get(
-            place["scope"], place["scope_id"]
-        )
+        names = {"fleet": "the turbines", "site": f"the weather site {place['scope_id']}"}
+        name: str = names.get(place["scope"]) or place["scope_id"]
         if states := source.ask("wind_distribution", **where):
             yield _distribution(name, place, states, _among(places, "places") * (position == 0))
         if sectors := source.ask("wind_rose", **where):

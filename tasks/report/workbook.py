@@ -12,7 +12,7 @@ from windledger.warehouse.snapshot import Snapshot
 # A longer table is left out whole: sums over a part of it would look right and be wrong.
 MOST_ROWS = 20_000
 # A longer table by scope goes without its rows for single turbines.
-_MOST_ROWS_WITH_TURBINES = 2_000
+_MOST_ROWS_WITH_TURBINES = 1_000
 
 _TABLES = """
     findings studies changes farm_years turbine_overview costliest_components failure_rates
