@@ -19,8 +19,13 @@ _CONTROLS = bytes(set(range(32)) - set(b"\t\n\r\f\x1a"))
 # Python keeps each byte that is not UTF-8 as one of these surrogates.
 _STRAY = re.compile("[\udc80-\udcff]")
 _WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
-# No Western word has these bytes, or four different accented letters in a row.
+# Western text has none of these bytes, and hardly ever four accented letters in a row.
 _NOT_WESTERN = re.compile("[\udc81\udc83\udc8d\udc8f\udc90\udc9d]|[^\0-\x7f]{4,}")
+
+
+def _is_foreign(letters: str) -> bool:
+    distinct = set(letters.translate(_WESTERN).lower())
+    return len(distinct) > 2 and not distinct <= set("äöüßéèêàçñ°«»–„“”\u00a0")
 
 
 def _as_western(text: str) -> str:
@@ -28,7 +33,7 @@ def _as_western(text: str) -> str:
     if not _STRAY.search(text):
         return text
     for found in _NOT_WESTERN.finditer(text):
-        if _STRAY.search(found[0]) and (len(found[0]) == 1 or len(set(found[0])) > 2):
+        if _STRAY.search(found[0]) and (len(found[0]) == 1 or _is_foreign(found[0])):
             raise Refusal(
                 f"'{found[0][:20].translate(_WESTERN)}' is neither UTF-8 nor Western European "
                 "text. Save it as UTF-8, or name its code page.",

@@ -36,7 +36,12 @@ def filler_rows(
         cell(0).str.contains(r"^#(\s|$)"),
     )
     is_untimed = pl.lit(records[start].is_null() if start else True)
-    _refuse_second_table(kind, plan, chunk.filter(is_untimed & ~is_filler).head(_MOST_SUSPECTS))
+    figures = {at for name, b in plan.bindings if name not in _SUBJECTS for at in b.positions}
+    is_data = pl.any_horizontal(False, *(cell(at).str.contains(r"^[-+]?\d") for at in figures))
+    # With no data below it, such a row is a footer.
+    is_above_data = pl.col("line") < pl.col("line").filter(is_data).max()
+    suspects = chunk.filter(is_untimed & ~is_filler & ~is_data & is_above_data)
+    _refuse_second_table(kind, plan, suspects.head(_MOST_SUSPECTS))
     return chunk.select(is_filler & is_untimed).to_series()
 
 
@@ -47,15 +52,10 @@ def _as_heading(position: int) -> pl.Expr:
 def _refuse_second_table(kind: str, plan: Plan, suspects: pl.DataFrame) -> None:
     """The rows below another header, or below another turbine's name, are not this table's."""
     is_named_above = any(name in plan.series[0].constants for name in _SUBJECTS)
-    numeric = [at for name, b in plan.bindings if name not in _SUBJECTS for at in b.positions]
-    texts = suspects.select("line", *(_as_heading(at) for at in plan.positions))
-    for line, *cells in texts.iter_rows():
-        row = dict(zip(plan.positions, cells, strict=True))
-        words = [text for text in cells if text[:1].isalpha()]
-        is_header = not any(re.match(r"[-+]?\d", row[at]) for at in numeric) and sum(
-            match_heading(kind, text) is not None for text in words
-        ) > max(len(cells) / 2, 1)
-        label = is_named_above and words and match_heading(kind, re.split("[:=]", cells[0])[0])
+    for line, *cells in suspects.select("line", *map(_as_heading, plan.positions)).iter_rows():
+        headings = sum(match_heading(kind, text) is not None for text in cells if text)
+        is_header = headings > max(len(cells) / 2, 1)
+        label = match_heading(kind, re.split("[:=]", cells[0])[0]) if is_named_above else None
         if is_header or (label and label.field in _SUBJECTS):
             raise Refusal(
                 "a second table starts here. Keep each in a file or sheet of its own.", line=line

@@ -67,6 +67,11 @@ def test_a_second_table_is_not_read_as_more_of_the_first(refusal, text):
     assert "a second table starts here" in refusal("scada", text)
 
 
+def test_a_footer_is_no_second_table(read):
+    text = "wind speed,power\n3,0\n4,50\n5,150\nModel: V90\n"
+    assert read("power_curves", text)["power_kw"] == [0, 50, 150]
+
+
 def test_sheets_named_after_turbines(read, refusal, workbook):
     book = workbook(
         {name: [["time", "power"], [TIMES[0], kw]] for name, kw in (("T1", 5), ("T2", 6))}
@@ -146,6 +151,11 @@ def test_other_code_pages_are_asked_for_and_not_garbled(read, refusal, encoding,
     content = f"turbine_id,rated_power_kw,farm\nT1,2000,{name}\n".encode(encoding)
     assert "encoding = " in refusal("turbines", content)
     assert read("turbines", content, f'encoding = "{encoding}"')["farm"] == [name]
+
+
+def test_a_row_of_umlauts_is_still_western(read):
+    content = "turbine_id,rated_power_kw,farm\nT1,2000,äöüß\n".encode("cp1252")
+    assert read("turbines", content)["farm"] == ["äöüß"]
 
 
 def test_one_farm_in_several_spellings(read):
