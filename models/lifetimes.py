@@ -38,7 +38,7 @@ class WeibullFit:
         return self.scale * math.gamma(1 + 1 / self.shape)
 
     def survival(self, age: ArrayLike) -> Floats:
-        return np.exp(-((np.asarray(age, dtype=float) / self.scale) ** self.shape))
+        return np.asarray(np.exp(-((np.asarray(age, dtype=float) / self.scale) ** self.shape)))
 
     def shape_interval(self, level: float = 0.95) -> tuple[float, float]:
         return self._interval(self.shape, self.log_shape_se, level)
@@ -151,4 +151,4 @@ def expected_replacements(shape: float, scale: float, ages: ArrayLike, periods: 
     for step in range(len(renewals)):
         again = renewals[:step] @ later[step:0:-1]
         renewals[step] = (first_failures[step] + again) / (1 - later[0])
-    return renewals.reshape(periods, steps).sum(axis=1)
+    return np.asarray(renewals.reshape(periods, steps).sum(axis=1))

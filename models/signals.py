@@ -31,7 +31,8 @@ def _over(reduce: np.ufunc, values: Floats, first: Indices, after: Indices) -> F
 
 def spread_over(first: Indices, counts: Indices) -> Indices:
     """The indices first, first + 1, … of each stretch, all in one array."""
-    return np.repeat(first - (np.cumsum(counts) - counts), counts) + np.arange(counts.sum())
+    offsets = np.repeat(first - (np.cumsum(counts) - counts), counts)
+    return np.asarray(offsets + np.arange(counts.sum()))
 
 
 def _marked(size: int, first: Indices, after: Indices, values: Floats | Flags) -> Floats:

@@ -40,7 +40,7 @@ def air_density(
 
 def standard_pressure_hpa(elevation_m: ArrayLike) -> Floats:
     """Pressure in the ISO 2533 standard atmosphere."""
-    return 1013.25 * (1 - 2.25577e-5 * np.asarray(elevation_m, dtype=float)) ** 5.25588
+    return np.asarray(1013.25 * (1 - 2.25577e-5 * np.asarray(elevation_m, dtype=float)) ** 5.25588)
 
 
 def vector_mean_deg(east: ArrayLike, north: ArrayLike) -> Floats:

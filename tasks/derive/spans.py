@@ -2,7 +2,7 @@
 
 import polars as pl
 
-SPAN = pl.Schema({"turbine_id": pl.String, "start": pl.Datetime("us"), "end": pl.Datetime("us")})
+SPAN = pl.Schema({"turbine_id": pl.String(), "start": pl.Datetime("us"), "end": pl.Datetime("us")})
 
 
 def hours(start: str | pl.Expr = "start", end: str | pl.Expr = "end") -> pl.Expr:

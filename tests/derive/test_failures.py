@@ -133,6 +133,14 @@ def test_the_rate_is_shown_with_and_without_the_owners_say(rules):
     assert (by_threshold[60], by_threshold[360]) == (2, 0)
 
 
+def test_the_map_can_say_that_a_stop_costs_no_time(rules):
+    events = [stop(10, 3, code="1"), stop(20, 3, "full_performance", code="2")]
+    farm = Derived(STOPS, events, component_rules=rules("code,category\n1,Full performance\n"))
+    assert farm.column("stops", "downtime_h") == [0, 3]
+    assert farm.rows("failures").is_empty()
+    assert "Of 2 stops, 1 (such as events/log.csv, line 3) have no category" in farm.notices
+
+
 def test_the_log_names_a_component_before_the_map_and_the_map_before_the_message(rules):
     said = [
         {"code": "7", "message": "Gear oil", "component": "Rotorblatt"},

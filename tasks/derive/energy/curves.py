@@ -38,7 +38,10 @@ def match_reference_curves(work: Workspace, settings: ProjectSettings) -> None:
     known = sorted(set(curves["reference"]))
     turbines = work.frame("turbines").drop_nulls("model")
     kinds = turbines.select("model", "manufacturer", "rated_power_kw")
-    found = {kind: reference_for(*kind, known) for kind in set(kinds.rows())}
+    found = {
+        (model, maker, rated_kw): reference_for(model, maker, rated_kw, known)
+        for model, maker, rated_kw in kinds.unique().rows()
+    }
     turbines = turbines.select(
         "turbine_id",
         "model",

@@ -104,7 +104,7 @@ def _operation(month: MonthContext, found: Intervals) -> dict[str, pl.DataFrame]
     speed_h = found.wind_ms * hours
 
     def bins(values: Floats, width: float, most: float) -> Indices:
-        return (np.where(normal, values, 0).clip(0, most) / width + 0.5).astype(np.int64)
+        return np.asarray(np.where(normal, values, 0).clip(0, most) / width + 0.5, dtype=np.int64)
 
     return {
         "states": sums({"source": source, "state": found.state}, hours=hours),

@@ -89,12 +89,8 @@ class Pieces:
             source, first = source.repeat(counts), spread_over(first, counts)
             load, east, north = (values.repeat(counts) for values in (load, east, north))
         cell = self._cell(source, first)
-        for total, values in (
-            (self._running, None),
-            (self._load, load),
-            (self._east, east),
-            (self._north, north),
-        ):
+        self._running += np.bincount(cell, minlength=len(self._running))
+        for total, values in ((self._load, load), (self._east, east), (self._north, north)):
             total += np.bincount(cell, values, len(total))
         self._normal.append(
             (source.astype(np.int32), cell.astype(np.int32), load.astype(np.float32))

@@ -13,6 +13,10 @@ from windledger.tasks.wording import counted
 from windledger.warehouse.workspace import Workspace
 
 _PRECEDENCE = {name: rank for rank, name in enumerate((NO_INFORMATION, *DOWN_CATEGORIES))}
+# The owner's map says that the turbine runs on during such a stop.
+_RUNNING = (
+    pl.col("map_category").is_in(["full_performance", "partial_performance"]).fill_null(False)
+)
 
 
 def derive_stops(work: Workspace, settings: ProjectSettings) -> None:
@@ -24,7 +28,7 @@ def derive_stops(work: Workspace, settings: ProjectSettings) -> None:
     stops = categorised(stops, gap, map_categories=True, on_site_repair=definition.on_site_repair)
     work.draft("all_stops", stops)
     work.draft("failure_chains", reaching(outages(stops, gap), definition.min_downtime_minutes))
-    work.draft("segments", _segments(work, stops.filter("touches")))
+    work.draft("segments", _segments(work, stops.filter("touches", ~_RUNNING)))
     _notice_doubts(work, stops)
 
 
@@ -93,7 +97,7 @@ def _notice_doubts(work: Workspace, stops: pl.DataFrame) -> None:
         ),
         "are taken to be still going on, until the end of the log": inside.filter("ongoing"),
         "have no category, so they are no failures; components.csv can give them one": (
-            inside.filter(category=UNCATEGORISED)
+            inside.filter(pl.col("map_category").is_null(), category=UNCATEGORISED)
         ),
         "lie outside commercial operation or the logs' periods, and do not count": stops.filter(
             ~pl.col("touches")

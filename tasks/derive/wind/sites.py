@@ -16,8 +16,8 @@ from windledger.tasks.wording import listed
 from windledger.warehouse.workspace import Workspace
 
 _HOURLY = pl.Schema(
-    {"site": pl.String, "hour": pl.Datetime("us")}
-    | dict.fromkeys(("wind_ms", "pressure_hpa", "temperature_c"), pl.Float64)
+    {"site": pl.String(), "hour": pl.Datetime("us")}
+    | dict.fromkeys(("wind_ms", "pressure_hpa", "temperature_c"), pl.Float64())
 )
 _FEWEST_SHEAR_RECORDS = 2
 # Heights that lie close together magnify every sensor error.
