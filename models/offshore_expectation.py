@@ -101,7 +101,9 @@ def expected_life(farm: Farm, weather: Weather, storms: Storms) -> Ledger:
 
 def _mean_stops(part: Part, weather: Weather) -> Floats:
     """Hours, then the sums of `Weather.hourly`, of a mean CORRECTIVE and PREVENTIVE stop."""
-    count = 1 if part.access is None else min(weather.hours, _SAMPLED_STOPS)
+    if part.access is None:
+        return np.outer((part.lead_hours + part.work_hours, part.work_hours), (1, *weather.mean))
+    count = min(weather.hours, _SAMPLED_STOPS)
     # The golden ratio spreads the starts evenly over the years, seasons and hours of the day.
     start_h = np.arange(count) * (5**0.5 - 1) / 2 % 1 * weather.hours
     hours = downtime_hours(part, weather, start_h)

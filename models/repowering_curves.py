@@ -17,6 +17,10 @@ _END_WEIGHT, _INNER_WEIGHT = 1 / 12, 5 / 12
 _LAGUERRE_NODES, _LAGUERRE_WEIGHTS = np.polynomial.laguerre.laggauss(10)
 
 
+# Costs are compared by their logarithms, so this stands for none.
+LEAST_COST = 1e-30
+
+
 class Curves(NamedTuple):
     """A row for each combination and a column for each age; less is better in the first three."""
 
@@ -85,7 +89,7 @@ def trace(system: System, choices: Choices, ages: Floats, start: Floats | None =
         cost = spent / integrals[0]
     down = planned_hours / HOURS_PER_YEAR * survival + failure_hours / HOURS_PER_YEAR * failed
     return Curves(
-        log_cost=np.log(np.maximum(cost, 1e-30)),
+        log_cost=np.log(np.maximum(cost, LEAST_COST)),
         unavailability=down / (down + integrals[0]),
         risk=cycles * hazard(survival) + hazard(last_cycle),
         survival=survival,

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windledger.models.constants import HOURS_PER_YEAR
-from windledger.models.repowering_curves import hazard
+from windledger.models.repowering_curves import LEAST_COST, hazard
 from windledger.models.repowering_system import Floats, System
 
 _POINTS_AT_ONCE = 16_000  # keeps the arrays of a batch in the processor's cache
@@ -49,7 +49,7 @@ def screen(system: System, grid: Floats, max_risk: float) -> Floats:
             least_risk = risk.min(axis=1)
         least_hours = hours.min(axis=1)
         return (
-            np.log(np.maximum(cost.min(axis=1), 1e-30)),
+            np.log(np.maximum(cost.min(axis=1), LEAST_COST)),
             least_hours / (least_hours + HOURS_PER_YEAR),
             least_risk,
         )

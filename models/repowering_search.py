@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windledger.models.repowering_ages import Points, Scorer, best_ages, cell_floors
-from windledger.models.repowering_curves import Curves, age_grid, shortest_age, trace
+from windledger.models.repowering_curves import LEAST_COST, Curves, age_grid, shortest_age, trace
 from windledger.models.repowering_goals import Goal, Objective, Strategy
 from windledger.models.repowering_screen import screen
 from windledger.models.repowering_system import Floats, System
@@ -189,7 +189,7 @@ class Search:
         return Plan(
             versions={name: versions[chosen].name for (name, versions), chosen in offered},
             age_years=age,
-            cost_per_year=math.exp(log_cost),
+            cost_per_year=math.exp(log_cost) if log_cost > math.log(2 * LEAST_COST) else 0.0,
             availability=1 - unavailability,
             safety_probability=math.exp(-risk) if self.system.safety else None,
             at_shortest_age=bool(age <= self._grid[1] * (1 + _NEGLIGIBLE)),

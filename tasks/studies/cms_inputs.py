@@ -85,7 +85,7 @@ def _answers(
             return False
         return True
 
-    return evidence.data.once((ask, source.identity, part, refusal), tried)
+    return evidence.data.once((repr(ask), source.identity, part, refusal.__name__), tried)
 
 
 def _power_lost(data: Observations, source: Observed) -> Estimate[float]:

@@ -12,6 +12,7 @@ from windledger.tasks.studies.observed_wind import PowerCurve, WindStates
 
 _SHARES = ("availability", "capacity_factor")
 _STRONGEST_MS = 80
+_NEGLIGIBLE = 1e-15
 
 
 class UnfitFallbackError(Exception):
@@ -60,7 +61,8 @@ def weibull_states(shape: float, scale_ms: float, step_ms: float = 1.0) -> WindS
     edges = np.linspace(0, _STRONGEST_MS, round(_STRONGEST_MS / step_ms) + 1)
     with np.errstate(over="ignore"):
         shares = -np.diff(np.exp(-((edges / scale_ms) ** shape)))
-    return WindStates((edges[:-1] + edges[1:]) / 2, shares / shares.sum())
+    occurs = shares > _NEGLIGIBLE
+    return WindStates(((edges[:-1] + edges[1:]) / 2)[occurs], shares[occurs] / shares[occurs].sum())
 
 
 def wind(fallback: object) -> Estimate[WindStates]:

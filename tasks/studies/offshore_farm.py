@@ -1,7 +1,7 @@
 """The farm that an offshore study describes at one site, with its observed inputs looked up."""
 
 import math
-from functools import partial
+from functools import lru_cache, partial
 
 from windledger.models.offshore_life import Farm, Part
 from windledger.models.offshore_storms import Storms
@@ -55,7 +55,12 @@ def _unlisted(study: OffshoreStudy, evidence: Evidence) -> list[Component]:
                     "this component's failures already. Remove it."
                 )
     listed = {component_named(component.name) for component in study.components}
-    return [Component.model_construct(name=name) for name in names if name not in listed]
+    return [_logged(name) for name in names if name not in listed]
+
+
+@lru_cache
+def _logged(name: str) -> Component:
+    return Component(name=name)
 
 
 def _failing(source: Observed, evidence: Evidence) -> list[str]:

@@ -9,6 +9,9 @@ from windledger.schemas.studies.base import Observed, names_data
 Path = tuple[str | int, ...]
 
 _SOURCE_KEYS = frozenset(Observed.model_fields)
+# Tables that come in several forms, whose keys do not mix.
+_OF_ONE_FORM = ("wind", "curve", "power_curve", "follows", "lifetime", "storms", "structure")
+_UNSET = "unset"
 
 
 class NoSuchEntryError(Exception):
@@ -25,28 +28,45 @@ def _entry_names(entries: object) -> list[str] | None:
     return names if len(set(names)) == len(entries) else None
 
 
+def _labels(entries: object) -> list[str] | None:
+    """What the entries of a list of tables are called: by their names, or else their positions."""
+    if not (isinstance(entries, list | tuple) and any(isinstance(e, Mapping) for e in entries)):
+        return None
+    return _entry_names(entries) or [str(n) for n in range(1, len(entries) + 1)]
+
+
 def overridden(base: Any, change: Any, place: str = "") -> Any:
-    """`base` with `change` laid over it. Tables merge, and named entries are reached by name."""
-    if not isinstance(change, Mapping):
+    """`base` with `change` laid over it. Tables merge, and a list's entries go by their labels."""
+    if not isinstance(change, Mapping) or ("scope" in change and not names_data(base)):
         return change
-    if names := _entry_names(base):
-        for name in change.keys() - set(names):
-            raise NoSuchEntryError(f"{place} has no entry '{name}'. {suggestion(name, names)}")
+    if (labels := _labels(base)) and not _is_other_form(base, change, place):
+        for name in change.keys() - set(labels):
+            raise NoSuchEntryError(f"{place} has no entry '{name}'. {suggestion(name, labels)}")
         return [
-            overridden(entry, change.get(name, {}), f"{place}.{name}")
-            for name, entry in zip(names, base, strict=True)
+            overridden(entry, change[name], f"{place}.{name}") if name in change else entry
+            for name, entry in zip(labels, base, strict=True)
+            if change.get(name) != _UNSET
         ]
-    # Observed data and given values replace each other; they do not mix.
-    swaps = isinstance(base, Mapping) and (
-        ("scope" in change and not names_data(base))
-        or (names_data(base) and change and change.keys().isdisjoint(_SOURCE_KEYS))
-    )
-    if swaps or not isinstance(base, Mapping):
+    if not isinstance(base, Mapping) or _is_other_form(base, change, place):
         return change
-    return dict(base) | {
-        key: overridden(base.get(key), value, f"{place}.{key}".lstrip("."))
-        for key, value in change.items()
-    }
+    merged = dict(base)
+    if change.get("scope") == "fleet":
+        merged.pop("id", None)
+    for key, value in change.items():
+        inner = f"{place}.{key}".lstrip(".")
+        if value != _UNSET:
+            merged[key] = overridden(base.get(key), value, inner)
+        elif merged.pop(key, None) is None:
+            raise NoSuchEntryError(f"the file has no {inner} to unset. {suggestion(key, base)}")
+    return merged
+
+
+def _is_other_form(base: Any, change: Mapping[str, Any], place: str) -> bool:
+    """Whether `change` replaces `base`, as given values replace observed data."""
+    if names_data(base):
+        return bool(change) and change.keys().isdisjoint(_SOURCE_KEYS)
+    known = base if isinstance(base, Mapping) else _labels(base) or ()
+    return place.rpartition(".")[2] in _OF_ONE_FORM and not change.keys() <= set(known)
 
 
 def leaves(tree: Any, path: Path = (), name: str = "") -> Iterator[tuple[Path, str, Any]]:
@@ -56,8 +76,7 @@ def leaves(tree: Any, path: Path = (), name: str = "") -> Iterator[tuple[Path, s
     if isinstance(tree, Mapping):
         for key, value in tree.items():
             yield from leaves(value, (*path, key), f"{name}.{key}".lstrip("."))
-    elif isinstance(tree, list | tuple) and any(isinstance(entry, Mapping) for entry in tree):
-        labels = _entry_names(tree) or [str(n) for n in range(1, len(tree) + 1)]
+    elif labels := _labels(tree):
         for index, (label, entry) in enumerate(zip(labels, tree, strict=True)):
             yield from leaves(entry, (*path, index), f"{name}[{label}]")
     else:

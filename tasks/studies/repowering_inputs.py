@@ -82,6 +82,8 @@ def _life(
         raise StudyError(
             f"{key}: a rate of 0 would make it last for ever. Name a prior, or a rate above 0."
         )
+    if evidence.draw is None and not limits.MIN_SCALE_YEARS <= 1 / rate <= limits.MAX_SCALE_YEARS:
+        raise SettingsError(f"{key}: {rate:g} failures a year are beyond any real part. Check it.")
     return 1.0, 1 / rate
 
 

@@ -40,7 +40,7 @@ def running_turbines(settings: RepoweringSettings, evidence: Evidence) -> pl.Dat
         lives = evidence.data.table("part_lives") if running.height else PART_LIVES.empty()
         return _with_ages(running, lives, set(map(component_named, parts))).sort("turbine_id")
 
-    return evidence.data.once(("running turbines", parts, *scopes), read)
+    return evidence.data.once(("running turbines", parts, frozenset(scopes)), read)
 
 
 def _sources(versions: Iterable[VersionSettings]) -> list[Observed]:

@@ -52,12 +52,12 @@ def test_a_drive_train_is_as_old_as_its_oldest_part(demo):
             FROM failures WHERE replacement GROUP BY ALL
         )
         SELECT age_from, (gearbox IS NULL) <> (generator IS NULL) AS partly,
-               least(coalesce(gearbox, commissioned), coalesce(generator, commissioned))::DATE AS due
+               least(ifnull(gearbox, commissioned), ifnull(generator, commissioned))::DATE AS oldest
         FROM repowering_due_dates JOIN fleet USING (turbine_id) LEFT JOIN new USING (turbine_id)
         WHERE strategy = 'cheapest'
     """)
     assert ages["age_from"].n_unique() > 1
-    assert ages["age_from"].to_list() == ages["due"].to_list()
+    assert ages["age_from"].to_list() == ages["oldest"].to_list()
     finding = demo.sql("SELECT finding FROM studies WHERE kind = 'repowering'").item()
     assert f"In {ages['partly'].sum()} turbines the age runs from commissioning" in finding
 

@@ -5,6 +5,7 @@ a sum that can be worked by hand: 10 years × 0.4 × rate × repair cost − inv
 """
 
 import shutil
+import tomllib
 
 import polars as pl
 import pytest
@@ -12,6 +13,7 @@ from scipy.special import gammaincinv
 
 from support import make_project, write_files
 from windledger import Project, WindledgerError
+from windledger.tasks.studies.overrides import overridden
 
 approx = pytest.approx
 
@@ -123,13 +125,31 @@ def test_scenarios_override_keys_and_named_entries(ask):
     scenarios = """
 scenarios.longer = { lifetime_years = 20 }
 scenarios.cheap = { groups.drive.investment = 5000 }
+scenarios.unset = { groups.drive = { repair_cost = "unset", failure_rate_per_year = "unset" } }
 scenarios.given = { groups.drive.failure_rate_per_year = 2 }
 """
     rows = ask(monitoring(GEARBOX % "", scenarios))["study_scenarios"]
     rows = rows.filter(pl.col("subject").is_null(), measure="npv")
     expected = {"base": npv(0.4), "longer": npv(0.8), "cheap": npv(0.4, 5000), "given": npv(2)}
-    assert dict(rows.select("scenario", "value").rows()) == approx(expected)
+    assert dict(rows.select("scenario", "value").rows()) == approx(expected | {"unset": npv(0)})
     assert rows["recommendation"].n_unique() == 2
+
+
+@pytest.mark.parametrize(
+    ("keys", "change", "expected"),
+    [
+        ("wind = { shape = 2, scale_ms = 8 }", "wind.scale_ms = 9", "wind = {shape=2,scale_ms=9}"),
+        ("wind = { shape = 2, scale_ms = 8 }", "wind.series_ms = [9]", "wind.series_ms = [9]"),
+        ("structure.series = ['a']", "structure.parallel = ['a']", "structure.parallel = ['a']"),
+        ("storms = [{ year = 1 }]", "storms.rate_per_year = 2", "storms.rate_per_year = 2"),
+        ("storms = [{ year = 1 }]", "storms.1.year = 2", "storms = [{ year = 2 }]"),
+        ("storms = [{ year = 1 }]", "storms.scope = 'fleet'", "storms.scope = 'fleet'"),
+        ("wind = { scope = 'farm', id = 'a' }", "wind.scope = 'fleet'", "wind.scope = 'fleet'"),
+        ("groups = [{ name = 'a' }, { name = 'b' }]", "groups.a = 'unset'", "groups=[{name='b'}]"),
+    ],
+)
+def test_a_scenario_can_change_the_form_of_a_key(keys, change, expected):
+    assert overridden(tomllib.loads(keys), tomllib.loads(change)) == tomllib.loads(expected)
 
 
 @pytest.mark.parametrize(
@@ -138,6 +158,7 @@ scenarios.given = { groups.drive.failure_rate_per_year = 2 }
         ("{ lifetime_year = 20 }", r"scenarios\.odd.*Did you mean 'lifetime_years'"),
         ("{ groups.driv.investment = 1 }", r"scenarios\.odd.*no entry 'driv'"),
         ("{ groups.drive.investment = -1 }", r"scenarios\.odd: groups\[1\]\.investment"),
+        ('{ loan = "unset" }', r"scenarios\.odd: the file has no loan"),
         ('{ kind = "sizing" }', r"scenarios\.odd: a scenario cannot set 'kind'"),
     ],
 )

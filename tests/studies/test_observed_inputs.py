@@ -1,4 +1,4 @@
-"""Observed wind, curves, power and storms reach a study as they were meant, against sums by hand."""
+"""Observed wind, curves, power and storms reach a study as meant, against sums by hand."""
 
 import math
 from datetime import datetime, timedelta

@@ -343,3 +343,13 @@ def test_the_manuals_example_runs_on_its_fallbacks(tmp_path):
 def test_the_starter_file_runs_without_a_project(tmp_path):
     text = (ROOT / "windledger/templates/project/studies/example-repowering.toml").read_text()
     assert only(answered(tmp_path, text), "repowering_results")["status"] == "ok"
+
+
+def test_free_parts_cost_nothing(tmp_path):
+    text = file().replace("= 1000", "= 0").replace("= 5000", "= 0")
+    assert only(answered(tmp_path, text), "repowering_results")["cost_per_year"] == 0
+
+
+def test_a_rate_beyond_any_real_part_names_its_key(tmp_path):
+    outcome = study(tmp_path, file("failure_rate_per_year = 1e9, failure_hours = 1"))
+    assert "gearbox[1].failure_rate_per_year: 1e+09" in outcome.error
