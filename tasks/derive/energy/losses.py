@@ -20,7 +20,7 @@ ENOUGH_KNOWN = 0.9
 _BASIS_HOURS = [f"{basis}_h" for basis in BASES]
 _SUMS = ("hours", "lost_kwh", *_BASIS_HOURS)
 _SEGMENT = ("month", "segment")
-_BATCH_PIECES = 500_000
+_BATCH_PIECES = 250_000
 
 
 def _at(seconds: pl.Expr) -> pl.Expr:

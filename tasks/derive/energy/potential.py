@@ -93,24 +93,19 @@ def _kw_per_load(fleet: pl.DataFrame, common: pl.DataFrame) -> Floats:
 class Potential:
     def __init__(self, work: Workspace) -> None:
         self.curves = Curves(work)
-        self._fleet = fleet = work.frame("numbered_fleet")
+        fleet = work.frame("numbered_fleet")
         self._kw_per_load = _kw_per_load(fleet, work.frame("scada_calibration"))
         months = work.frame("scada_turbines").join(fleet, on="source", maintain_order="left")
         densities = months.group_by("farm").agg(
             density=pl.sum("density_h") / pl.sum("density_hours")
         )
-        self._weather = (
-            work.frame("wind_references")
+        self._references = (
+            fleet.select("source", "farm")
+            .join(work.frame("wind_references"), on="farm", nulls_equal=True)
             .join(densities, on="farm", nulls_equal=True)
-            .join(work.frame("site_hours").drop_nulls("wind_ms"), on="site")
-            .select(
-                "farm",
-                "hour",
-                "residual_ms",
-                "density",
-                wind_ms=pl.col("intercept_ms") + pl.col("slope") * pl.col("wind_ms"),
-            )
+            .drop("farm", "hours", "r_squared")
         )
+        self._site_hours = work.frame("site_hours").select("site", "hour", "wind_ms").drop_nulls()
 
     def of(self, pieces: pl.DataFrame) -> tuple[Floats, Indices]:
         """Power in kW for pieces with a `start`, and the index of its basis in `BASES`, or −1."""
@@ -128,8 +123,9 @@ class Potential:
         power = np.full(size, np.nan)
         winds = (
             pieces.select("index", "source", hour=pl.col("start").dt.truncate("1h"))
-            .join(self._fleet.select("source", "farm"), on="source")
-            .join(self._weather, on=("farm", "hour"), nulls_equal=True)
+            .join(self._references, on="source")
+            .join(self._site_hours, on=("site", "hour"))
+            .with_columns(wind_ms=pl.col("intercept_ms") + pl.col("slope") * pl.col("wind_ms"))
         )
         for (source,), own in winds.partition_by("source", as_dict=True).items():
             if self.curves.basis[source]:

@@ -1,7 +1,8 @@
 """Digesting every month of SCADA that has changed, and adding the digests up."""
 
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections import defaultdict, deque
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import fields
 from datetime import datetime, time, timedelta
 from functools import partial
@@ -12,6 +13,7 @@ from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables.energy import NO_INFORMATION, PRODUCTION
 from windledger.tasks.derive.energy.digest import digest_month
 from windledger.tasks.derive.energy.month import MonthContext, numbered_fleet
+from windledger.tasks.derive.series import floats, sums
 from windledger.tasks.derive.spans import SPAN, by_period, merged
 from windledger.tasks.derive.wind.sites import farm_sites
 from windledger.warehouse.workspace import Frames, Month, Workspace
@@ -21,12 +23,13 @@ _SUMMED = {
     "speeds": ("source", "stuck", "bin"),
     "sectors": ("source", "sector"),
     "calibration": ("source", "condition"),
-    "states": ("source", "year", "state"),
-    "cells": ("source", "year", "bin", "load_bin"),
+    "states": ("source", "state"),
+    "cells": ("source", "bin", "load_bin"),
 }
-_ROWS_BEFORE_SUMMING = 2_000_000
+_BY_YEAR = ("states", "cells")
+_ROWS_BEFORE_SUMMING = 600_000
 # Each holds one stored file in memory.
-_MOST_THREADS = 3
+_MOST_THREADS = 2
 
 
 def digest_scada(work: Workspace, settings: ProjectSettings) -> None:
@@ -49,20 +52,7 @@ def digest_scada(work: Workspace, settings: ProjectSettings) -> None:
                 "Put power and wind speed series in inbox/scada/.",
             )
         return
-    gathered: dict[str, list[pl.DataFrame]] = {}
-    for month, digest in _digests(work, _contexts(work, settings, fleet)):
-        for name, frame in digest.items():
-            parts = gathered.setdefault(name, [])
-            if name not in _SUMMED:
-                parts.append(frame.with_columns(month=pl.lit(month.start)))
-                continue
-            parts.append(frame.with_columns(year=pl.lit(month.start.year)))
-            if sum(part.height for part in parts[1:]) > _ROWS_BEFORE_SUMMING:
-                parts[:] = [_summed(name, parts)]
-    for name, parts in gathered.items():
-        whole = (
-            _summed(name, parts) if name in _SUMMED else pl.concat(parts, how="vertical_relaxed")
-        )
+    for name, whole in _gathered(_digests(work, _contexts(work, settings, fleet))).items():
         work.draft(f"scada_{name}", whole)
     months = work.frame("scada_turbines").join(fleet, on="source").filter(pl.col("power_h") > 0)
     work.put(PRODUCTION, months.select("turbine_id", "month", "energy_kwh", hours="power_h"))
@@ -75,14 +65,42 @@ def _digests(work: Workspace, contexts: list[MonthContext]) -> Iterator[tuple[Mo
         depends_on = (month.version, *(getattr(context, field.name) for field in fields(context)))
         return month, work.cached("scada", depends_on, partial(digest_month, context, month.paths))
 
-    with ThreadPoolExecutor(min(pl.thread_pool_size(), _MOST_THREADS)) as pool:
-        yield from pool.map(digest, work.months("scada"), contexts)
+    threads = min(pl.thread_pool_size(), _MOST_THREADS)
+    begun: deque[Future[tuple[Month, Frames]]] = deque()
+    with ThreadPoolExecutor(threads) as pool:
+        # Few at a time, or finished digests would pile up in memory.
+        for month, context in zip(work.months("scada"), contexts, strict=True):
+            begun.append(pool.submit(digest, month, context))
+            if len(begun) > threads:
+                yield begun.popleft().result()
+        while begun:
+            yield begun.popleft().result()
 
 
-def _summed(name: str, parts: list[pl.DataFrame]) -> pl.DataFrame:
-    rows = pl.concat(parts, how="diagonal_relaxed")
-    values = pl.exclude(*_SUMMED[name], "year")
-    return rows.group_by(_SUMMED[name], maintain_order=True).agg(values.sum())
+def _gathered(digests: Iterable[tuple[Month, Frames]]) -> dict[str, pl.DataFrame]:
+    parts: dict[str, dict[int | None, list[pl.DataFrame]]] = defaultdict(dict)
+    for month, digest in digests:
+        for name, frame in digest.items():
+            own = parts[name].setdefault(month.start.year if name in _BY_YEAR else None, [])
+            own.append(frame if name in _SUMMED else frame.with_columns(month=pl.lit(month.start)))
+            if name in _SUMMED and sum(part.height for part in own[1:]) > _ROWS_BEFORE_SUMMING:
+                own[:] = [_joined(name, own)]
+    return {
+        name: pl.concat(
+            _joined(name, own).with_columns(**({"year": pl.lit(year)} if year else {}))
+            for year, own in parts.pop(name).items()
+        )
+        for name in list(parts)
+    }
+
+
+def _joined(name: str, parts: list[pl.DataFrame]) -> pl.DataFrame:
+    rows = pl.concat(parts, how="vertical_relaxed")
+    if name not in _SUMMED:
+        return rows
+    keys = {key: rows[key].to_numpy() for key in _SUMMED[name]}
+    values = {column: floats(rows, column) for column in rows.columns if column not in keys}
+    return sums(keys, None, **values).cast({"records": pl.Int64})
 
 
 def stopped_segments(work: Workspace) -> pl.DataFrame:

@@ -50,7 +50,7 @@ def _long_term_means(site_hours: pl.DataFrame) -> Means:
 
 def _corrected(days: pl.DataFrame, means: Means) -> Row:
     """One scope's regression on its reference, for days with `own_ms`, `site` and `wind_ms`."""
-    sites = days["site"].unique().to_list()
+    sites = list(set(days["site"].to_list()))
     if sites == [None]:
         return {"days": 0, "reason": "no weather series matches the farm's wind"}
     if len(sites) > 1:
@@ -58,14 +58,14 @@ def _corrected(days: pl.DataFrame, means: Means) -> Row:
             "days": 0,
             "reason": "its farms do not share one reference; use a farm or a turbine",
         }
-    days = days.drop_nulls("wind_ms")
+    wind, own = floats(days, "wind_ms"), floats(days, "own_ms")
+    both = ~np.isnan(wind)
+    count = int(both.sum())
     years, mean = means.get(sites[0], (0, 0.0))
-    row: Row = {"reference_site": sites[0], "reference_years": years, "days": days.height}
-    line = fit_line(days["wind_ms"], days["own_ms"])
-    if line is None or days.height < _FEWEST_DAYS:
-        return row | {
-            "reason": f"{counted(days.height, 'day')} in common, and it needs {_FEWEST_DAYS}"
-        }
+    row: Row = {"reference_site": sites[0], "reference_years": years, "days": count}
+    line = fit_line(wind[both], own[both])
+    if line is None or count < _FEWEST_DAYS:
+        return row | {"reason": f"{counted(count, 'day')} in common, and it needs {_FEWEST_DAYS}"}
     row |= {"slope": line.slope, "intercept_ms": line.intercept, "r_squared": line.r_squared}
     if years < _FEWEST_YEARS:
         return row | {"reason": f"the reference has under {_FEWEST_YEARS} whole years"}
@@ -79,13 +79,15 @@ def _of_turbines(work: Workspace, site_days: pl.DataFrame, means: Means) -> dict
     homes = work.frame("numbered_fleet").join(
         work.frame("wind_references"), "farm", "left", nulls_equal=True
     )
-    days = work.frame("scada_days").filter(pl.col("hours") >= _FULL_DAY_H)
     days = (
-        by_scope(
-            work, days.join(homes.select("source", "site"), on="source", maintain_order="left")
-        )
-        .group_by(*SCOPE, "site", date=pl.col("month") + pl.duration(days="day"))
-        .agg(own_ms=pl.sum("speed_h") / pl.sum("hours"))
+        work.frame("scada_days")
+        .filter(pl.col("hours") >= _FULL_DAY_H)
+        .select("source", "hours", "speed_h", date=pl.col("month") + pl.duration(days="day"))
+        .join(homes.select("source", "site"), on="source", maintain_order="left")
+    )
+    days = (
+        by_scope(work, days, "site", "date")
+        .select(*SCOPE, "site", "date", own_ms=pl.col("speed_h") / pl.col("hours"))
         .join(site_days, on=("site", "date"), how="left")
         .sort("date")
     )

@@ -13,43 +13,51 @@ SCOPE = ("scope", "scope_id")
 _FEWEST_RECORDS = 100
 
 
-def by_scope(work: Workspace, rows: pl.DataFrame) -> pl.DataFrame:
-    """Rows of a SCADA digest, once for every scope that their turbine is in."""
+def by_scope(work: Workspace, rows: pl.DataFrame, *keys: str) -> pl.DataFrame:
+    """A SCADA digest's other columns, summed by these keys for each scope of its turbines."""
     sources = work.frame("numbered_fleet").select("source", "turbine_id")
     members = work.frame("scope_members").join(sources, on="turbine_id", maintain_order="left")
-    return rows.join(members, on="source", maintain_order="left_right")
+    summed = (
+        rows.join(own.select("source", number=pl.col("scope_id").rank("dense")), on="source")
+        .group_by("number", *keys)
+        .agg(pl.exclude("source").sum())
+        .join(own.select(*SCOPE, number=pl.col("scope_id").rank("dense")).unique(), on="number")
+        .drop("number")
+        for own in members.partition_by("scope")
+    )
+    return pl.concat(summed)
 
 
-def _without_stuck(work: Workspace, speeds: pl.DataFrame, name: str) -> pl.DataFrame:
+def _without_stuck(work: Workspace, speeds: pl.DataFrame, names: pl.Series) -> pl.DataFrame:
     """A series that mostly stands still may be rounded, not stuck. It stays, with a warning."""
     stuck = pl.col("stuck") == 1
-    mostly = ((pl.col("hours") * stuck).sum() > pl.sum("hours") / 2).over(name)
-    if doubtful := sorted(set(speeds.filter(mostly)[name])):
+    mostly = ((pl.col("hours") * stuck).sum() > pl.sum("hours") / 2).over("name")
+    speeds = speeds.with_columns(name=names).with_columns(mostly=mostly)
+    if doubtful := sorted(speeds.filter("mostly")["name"].unique()):
         work.notice(
             "wind_states",
             "warning",
             f"The wind speed of {listed(doubtful)} stands still for most of the time. "
             "Check the sensor.",
         )
-    return speeds.filter(~stuck | mostly)
+    return speeds.filter(~stuck | pl.col("mostly")).drop("stuck", "name", "mostly")
 
 
 def _gathered(work: Workspace, name: str, key: str) -> pl.DataFrame | None:
     """A digest of SCADA and of the weather together, summed by scope."""
     parts = []
     if work.months("scada"):
-        names = work.frame("numbered_fleet").select("source", "turbine_id")
-        rows = work.frame(f"scada_{name}").join(names, on="source", maintain_order="left")
-        rows = _without_stuck(work, rows, "turbine_id") if name == "speeds" else rows
-        parts.append(by_scope(work, rows.drop("turbine_id")).drop("turbine_id"))
+        rows = work.frame(f"scada_{name}")
+        if name == "speeds":
+            names = work.frame("numbered_fleet")["turbine_id"]
+            rows = _without_stuck(work, rows, names.gather(rows["source"]))
+        parts.append(by_scope(work, rows, key))
     if work.frame("weather_sites").height:
         rows = work.frame(f"site_{name}")
-        rows = _without_stuck(work, rows, "site") if name == "speeds" else rows
-        parts.append(rows.rename({"site": "scope_id"}).with_columns(scope=pl.lit("site")))
-    if not parts:
-        return None
-    rows = pl.concat(parts, how="diagonal_relaxed")
-    return rows.group_by(*SCOPE, key).agg(pl.exclude("source", "stuck").sum()).sort(*SCOPE, key)
+        rows = _without_stuck(work, rows, rows["site"]) if name == "speeds" else rows
+        sites = rows.drop("source").group_by("site", key).sum().rename({"site": "scope_id"})
+        parts.append(sites.with_columns(scope=pl.lit("site")))
+    return pl.concat(parts, how="diagonal_relaxed").sort(*SCOPE, key) if parts else None
 
 
 def as_states(speeds: pl.DataFrame, low_ms: pl.Expr) -> pl.DataFrame:
@@ -115,8 +123,8 @@ def _densities(work: Workspace) -> pl.DataFrame:
     )
     if not work.months("scada"):
         return found
-    months = by_scope(work, work.frame("scada_turbines").filter(pl.col("density_hours") > 0))
-    own = months.group_by(SCOPE).agg(
-        air_density_kg_m3=pl.sum("density_h") / pl.sum("density_hours")
+    months = work.frame("scada_turbines").filter(pl.col("density_hours") > 0)
+    own = by_scope(work, months.select("source", "density_h", "density_hours")).select(
+        *SCOPE, air_density_kg_m3=pl.col("density_h") / pl.col("density_hours")
     )
     return pl.concat([found, own], how="diagonal")
