@@ -26,6 +26,8 @@ def overview(snapshot: Snapshot, settings: ProjectSettings) -> Iterator[Finding]
         turbines = counted(totals.filter(scope="turbine").height, "turbine")
         minutes = settings.failures.min_downtime_minutes
         least = f" of {number(minutes, 6)} min or more" if minutes else ""
+        if minutes and fleet["failures_without_downtime"]:
+            least += ", or of unknown length"
         yield Finding(
             "fleet",
             f"{_period(snapshot)}, {turbines} had {_rate(fleet)}.",
