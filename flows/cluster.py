@@ -43,7 +43,7 @@ def _unfitness(store: Path, api_url: str) -> str | None:
     os.environ.update(NO_TELEMETRY)
     if not store.is_dir():
         return f"does not see {store}. Share the project folder under the same path"
-    if not Server(api_url, own=api_url.startswith("http://127.")).answers():
+    if not Server.at(api_url).answers():
         return (
             f"cannot reach the Prefect server at {api_url}. Name one that all workers reach in "
             "serve.prefect_api_url"

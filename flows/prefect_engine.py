@@ -15,6 +15,7 @@ from prefect.task_runners import ThreadPoolTaskRunner
 
 from windledger.flows.cluster import Cluster, on_worker
 from windledger.flows.engine import WORKERS, Engine, Fan, Progress
+from windledger.flows.server import Server
 
 R = TypeVar("R")
 Item = TypeVar("Item")
@@ -57,8 +58,9 @@ class _LoggedProgress(Progress):
 class PrefectEngine(Engine):
     """The server hears of tasks late. `flow_runs` and `finished` say what it is yet to know."""
 
-    def __init__(self, progress: Progress, cluster: Cluster | None = None) -> None:
+    def __init__(self, progress: Progress, server: Server, cluster: Cluster | None) -> None:
         super().__init__(_LoggedProgress(progress))
+        self._server = server
         self._cluster = cluster
         self.flow_runs: set[UUID] = set()
         self.finished = 0
@@ -77,6 +79,10 @@ class PrefectEngine(Engine):
         return subflow()
 
     def task(self, name: str, function: Callable[..., R], *arguments: Any, **named: Any) -> R:
+        # Prefect would spend seconds on each report to a server that is away, and delay the exit.
+        if not self._server.answers():
+            return function(*arguments, **named)
+
         @prefect.task(name=name, task_run_name=name, cache_policy=NO_CACHE, persist_result=False)
         def step() -> R:
             return function(*arguments, **named)

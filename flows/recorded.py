@@ -51,7 +51,9 @@ class Recording:
         scheduler = run.settings.dask.scheduler
         url = PREFECT_API_URL.value()
         self.engine = PrefectEngine(
-            progress, Cluster(scheduler, run.paths.store, url) if scheduler else None
+            progress,
+            Server.at(url),
+            Cluster(scheduler, run.paths.store, url) if scheduler else None,
         )
         self.summary: Summary | None = None
         self.error: WindledgerError | None = None
@@ -111,7 +113,8 @@ def _server_fault(error: BaseException | None) -> httpx.HTTPError | None:
 
 def _hand_over(engine: PrefectEngine, server: Server) -> None:
     """Logs and task states travel in the background. A server that stops now would lose them."""
-    deadline = time.monotonic() + _HAND_OVER_SECONDS
+    if not server.answers():
+        return
     APILogWorker.drain_all(timeout=_HAND_OVER_SECONDS)
     EventsWorker.drain_all(timeout=_HAND_OVER_SECONDS)
     if server.process is None or not engine.flow_runs:
@@ -120,6 +123,7 @@ def _hand_over(engine: PrefectEngine, server: Server) -> None:
         "flow_runs": {"id": {"any_": [str(flow_run) for flow_run in engine.flow_runs]}},
         "task_runs": {"state": {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED", "CANCELLED"]}}},
     }
+    deadline = time.monotonic() + _HAND_OVER_SECONDS
     with suppress(httpx.HTTPError), get_client(sync_client=True) as client:
         while time.monotonic() < deadline:
             if client.request("POST", "/task_runs/count", json=ended).json() >= engine.finished:

@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from typing import Self
 
 from filelock import FileLock, Timeout
 
@@ -37,6 +38,11 @@ class Server:
     api_url: str
     own: bool
     process: "subprocess.Popen[bytes] | None" = None
+
+    @classmethod
+    def at(cls, api_url: str) -> Self:
+        """A server known by its address alone. One on loopback is reached without a proxy."""
+        return cls(api_url, own=api_url.startswith(f"http://{HOST}:"))
 
     def environment(self, paths: ProjectPaths) -> dict[str, str]:
         """The environment for a client of this server. It must be in place before the import."""

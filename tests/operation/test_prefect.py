@@ -68,6 +68,19 @@ def _last_run(served, project):
     return next(run for run in runs if run["parameters"].get("project") == str(project.path))
 
 
+@pytest.fixture(scope="module")
+def minutely(shared, first, tmp_path_factory):
+    """A second project on that server, with new files and a run every minute."""
+    project = copy_of(first, tmp_path_factory.mktemp("minutely") / "project")
+    settings = _on_server(shared.start(), 'schedule = "* * * * *"')
+    settings["windledger.toml"] += "settle_seconds = 0.5"
+    write_files(project.path, settings | later_files())
+    with closing(Serving(project).start()) as serving:
+        yield serving
+
+
+# Started here, so that the minute passes while other tests run.
+@pytest.mark.usefixtures("minutely")
 def test_a_dropped_file_is_published_and_its_run_is_in_prefect(served, expected):
     write_files(served.project.path, later_files())
     served.until(lambda: count(served.project, "scada") == 2160, "the records")
@@ -101,26 +114,6 @@ def test_a_project_is_served_only_once(served):
     assert "is being served already" in outcome.err
 
 
-def test_the_schedule_publishes_on_a_configured_server(served, project, expected):
-    """Only the schedule answers studies, so the tables are not as expected without it."""
-    settings = _on_server(served, 'schedule = "* * * * *"')["windledger.toml"]
-    write_files(project.path, {"windledger.toml": f"{settings}settle_seconds = 0.5"})
-    write_files(project.path, later_files())
-    with closing(Serving(project).start()) as nightly:
-        run = nightly.until(
-            lambda: [run for run in nightly.runs("COMPLETED") if run["auto_scheduled"]],
-            "a scheduled run",
-        )[0]
-        assert nightly.api_url == served.api_url
-        assert "2,170 records" in nightly.summary(run)
-        assert_same(results(project), expected)
-        deployment = nightly.deployment("recalculate")
-        assert nightly.stop(signal.SIGINT) == (0, [])
-    # Or runs would pile up on the server while nothing serves them.
-    paused = served.api("/deployments/filter", deployments={"id": {"any_": [deployment["id"]]}})
-    assert paused[0]["paused"]
-
-
 def test_a_passing_fault_is_retried_and_a_lasting_one_fails_the_run(served, project, monkeypatch):
     faults = []
     stage_files = pipeline.stage_files
@@ -148,6 +141,21 @@ def test_a_passing_fault_is_retried_and_a_lasting_one_fails_the_run(served, proj
     assert run["state_type"] == "FAILED"
     assert run["state"]["message"].startswith("The rest was published. scada/{odd}.csv")
     assert "## Problems" in served.summary(run)
+
+
+def test_the_schedule_publishes_on_a_configured_server(served, minutely, expected):
+    """Only the schedule answers studies, so the tables are not as expected without it."""
+    run = minutely.until(
+        lambda: [run for run in minutely.runs("COMPLETED") if run["auto_scheduled"]],
+        "a scheduled run",
+    )[0]
+    assert minutely.api_url == served.api_url
+    assert "2,170 records" in minutely.summary(run)
+    assert_same(results(minutely.project), expected)
+    assert minutely.stop(signal.SIGINT) == (0, [])
+    # Or runs would pile up on the server while nothing serves them.
+    deployment = {"id": {"any_": [run["deployment_id"]]}}
+    assert served.api("/deployments/filter", deployments=deployment)[0]["paused"]
 
 
 def test_a_killed_run_is_told_and_triggers_that_piled_up_give_one_run(served, webhook):
