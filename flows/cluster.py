@@ -65,7 +65,7 @@ class Cluster:
     @contextmanager
     def runner(self) -> Iterator["TaskRunner[Any]"]:
         try:
-            from prefect_dask import DaskTaskRunner
+            from prefect_dask.task_runners import DaskTaskRunner
         except ImportError:
             raise _fault("this needs the extra `dask`. Install Windledger with it") from None
         options = {"timeout": CONNECT_SECONDS}

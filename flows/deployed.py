@@ -4,7 +4,8 @@ from pathlib import Path
 from typing import Any
 
 import prefect
-from prefect.states import Failed, State
+from prefect.client.schemas import State
+from prefect.states import Failed
 
 from windledger.flows.engine import Progress
 from windledger.flows.recorded import Recording

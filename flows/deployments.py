@@ -2,17 +2,17 @@
 
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 from uuid import UUID
 
 import httpx
 from prefect.client.orchestration import get_client
-from prefect.client.schemas import FlowRun, StateType
+from prefect.client.schemas import FlowRun, State, StateType
 from prefect.client.schemas.filters import FlowRunFilter, TaskRunFilter
 from prefect.deployments.runner import DeploymentApplyError, RunnerDeployment
 from prefect.exceptions import ObjectNotFound
 from prefect.schedules import Cron
-from prefect.states import Crashed, Pending, State
+from prefect.states import Crashed, Pending
 from prefect.types.entrypoint import EntrypointType
 
 from windledger.flows import deployed
@@ -86,7 +86,7 @@ class Deployments:
 
 
 def _register(flow: Any, root: Path, **options: Any) -> UUID:
-    deployment: UUID = RunnerDeployment.from_flow(
+    deployment = RunnerDeployment.from_flow(
         flow,
         # Several projects may share one server.
         name=f"{''.join(filter(str.isalnum, root.name))}-{fingerprint(str(root))[:6]}",
@@ -95,4 +95,4 @@ def _register(flow: Any, root: Path, **options: Any) -> UUID:
         paused=False,
         **options,
     ).apply()
-    return deployment
+    return cast(UUID, deployment)  # It would be a coroutine only inside an event loop.

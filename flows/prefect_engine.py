@@ -2,16 +2,17 @@
 
 import errno
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from functools import partial
 from typing import Any, TypeVar
 from uuid import UUID
 
 import prefect
 from prefect.cache_policies import NO_CACHE
+from prefect.client.schemas import State
 from prefect.context import FlowRunContext
 from prefect.logging import get_run_logger
-from prefect.states import State
-from prefect.task_runners import ThreadPoolTaskRunner
+from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
 from windledger.flows.cluster import Cluster, on_worker
 from windledger.flows.engine import WORKERS, Engine, Fan, Progress
@@ -93,7 +94,9 @@ class PrefectEngine(Engine):
     def map(self, fan: Fan[Item, R], items: Sequence[Item]) -> Iterator[R]:
         """Fanned-out tasks change no shared state, so they alone are safe to retry."""
         cluster = self._cluster if fan.portable else None
-        with cluster.runner() if cluster else ThreadPoolTaskRunner(WORKERS) as runner:
+        place: AbstractContextManager[TaskRunner[Any]]
+        place = cluster.runner() if cluster else ThreadPoolTaskRunner(WORKERS)
+        with place as runner:
             function = on_worker(fan.function) if cluster else fan.function
             futures = [
                 runner.submit(

@@ -9,11 +9,12 @@ import httpx
 import prefect
 from prefect.artifacts import create_markdown_artifact
 from prefect.client.orchestration import get_client
+from prefect.client.schemas import State
 from prefect.events.worker import EventsWorker
 from prefect.logging import get_run_logger
 from prefect.logging.handlers import APILogWorker
 from prefect.settings import PREFECT_API_URL, temporary_settings
-from prefect.states import Completed, Failed, State
+from prefect.states import Completed, Failed
 
 from windledger.flows.cluster import Cluster
 from windledger.flows.engine import Progress, using
@@ -105,7 +106,7 @@ def run_on_server(run: Run, progress: Progress, server: Server) -> Summary:
     return recording.summary
 
 
-def _server_fault(error: BaseException | None) -> httpx.HTTPError | None:
+def _server_fault(error: BaseException | None) -> BaseException | None:
     while error and not isinstance(error, httpx.HTTPError):
         error = error.__cause__
     return error

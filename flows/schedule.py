@@ -85,8 +85,8 @@ class Schedule:
             ),
         )
         for flow_run in covered:
-            collapsed = Cancelled(name="Collapsed", message=f"Covered by {chosen.name}.")
-            self._deployments.set_state(flow_run, collapsed)
+            why = f"Covered by {chosen.name}."
+            self._deployments.set_state(flow_run, Cancelled(name="Collapsed", message=why))
         self._deployments.set_state(chosen, Pending())
         self._running = chosen, spawn("flow", chosen.id, self._project.paths.prefect, os.environ)
         self._say(f"Run {chosen.name} started.")
@@ -108,8 +108,8 @@ class Schedule:
         elif code is None:
             return
         else:
-            crashed = Crashed(message=f"Its process ended with status {code}.")
-            state = self._deployments.end(flow_run, crashed)
+            why = f"Its process ended with status {code}."
+            state = self._deployments.end(flow_run, Crashed(message=why))
             self._kill()
         outcome = f"Run {flow_run.name}: {state.name}. {state.message or ''}"
         if state.is_crashed() or state.name == NOT_STARTED:

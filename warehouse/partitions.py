@@ -28,12 +28,12 @@ ROWS_PER_BLOB = 1_000_000
 
 TALLY = pl.Schema(
     {
-        "file": pl.String,
-        "source_id": pl.String,
-        "loaded": pl.Int64,
-        "repeated": pl.Int64,
-        "conflicts": pl.Int64,
-        "held": pl.Int64,
+        "file": pl.String(),
+        "source_id": pl.String(),
+        "loaded": pl.Int64(),
+        "repeated": pl.Int64(),
+        "conflicts": pl.Int64(),
+        "held": pl.Int64(),
         "first_at": pl.Datetime("us"),
         "last_at": pl.Datetime("us"),
     }

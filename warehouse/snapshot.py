@@ -93,10 +93,10 @@ class Session:
     def __init__(self, snapshot: Snapshot, spill: Path | None = None) -> None:
         self.snapshot = snapshot
         # Several threads would add up numbers in an order that changes from run to run.
-        config = OFFLINE | {"temp_directory": str(spill or ""), "threads": 1}
-        self._connection = duckdb.connect(
-            config=config | ({"memory_limit": "700MB"} if spill else {})
-        )
+        config = {**OFFLINE, "temp_directory": str(spill or ""), "threads": 1}
+        if spill:
+            config["memory_limit"] = "700MB"
+        self._connection = duckdb.connect(config=config)
         self._connection.execute("SET enable_progress_bar = false")
         self._present: set[str] = set()
         self._offered: dict[str, pl.DataFrame] = {}
