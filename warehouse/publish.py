@@ -64,7 +64,8 @@ def stage_warehouse(store: Store, manifest: Manifest) -> Path:
         with duckdb.connect(config=OFFLINE | {"temp_directory": ""}) as connection:
             connection.execute(
                 "SET enable_progress_bar = false;"
-                f"ATTACH {literal(str(staged))} AS warehouse (STORAGE_VERSION '{_STORAGE_VERSION}');"
+                f"ATTACH {literal(str(staged))} AS warehouse "
+                f"(STORAGE_VERSION '{_STORAGE_VERSION}');"
                 "USE warehouse; BEGIN"
             )
             connection.execute("\n;".join(_statements(store, manifest)))

@@ -147,9 +147,11 @@ def test_a_file_that_grows_while_it_is_read_waits_for_the_next_run(project, expe
     read_file = read.read_file
 
     def while_copying(job):
-        yield from read_file(job)
-        if job.path == later:
-            later.write_bytes(whole)
+        try:
+            yield from read_file(job)
+        finally:
+            if job.path == later:
+                later.write_bytes(whole)
 
     with monkeypatch.context() as patch:
         patch.setattr(read, "read_file", while_copying)
