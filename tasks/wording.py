@@ -1,7 +1,17 @@
 """Numbers and lists as findings and notices spell them."""
 
 import math
+import re
 from collections.abc import Sequence
+
+# The endings of inputs' keys that do not read as words.
+_KEY_ENDINGS = {
+    r"mean_speed_ms$": "mean wind speed",
+    r"mttr_h$": "repair time",
+    r"scale_(years|hours)$": "life",
+    r"(rated|cut_in|cut_out)_ms$": r"\1 wind speed",
+    r"_per_(kwh|mwh|year|month)$|_(kwh|mwh|kw|mw|ms|m|h|years)$": "",
+}
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -37,3 +47,21 @@ def listed(items: Sequence[str], most: int = 5) -> str:
 def spoken(name: str) -> str:
     """A component or category as a sentence has it."""
     return "shaft and bearing" if name == "shaft_bearing" else name.replace("_", " ")
+
+
+def input_words(name: str) -> str:
+    """An input's key as words: `groups[rotor].investment` becomes `investment (rotor)`."""
+    key, _, taken = name.rpartition(": ")
+    path = (key or taken).replace("[*]", "")
+    owners = re.findall(r"\[([^\]]*)\]", path)
+    *parents, last = re.sub(r"\w+\[[^\]]*\]\.", "", path).split(".")
+    if key:
+        last, owners = taken, [owner for owner in owners if not taken.startswith(owner)]
+    else:
+        last = " ".join(
+            [*(parent for parent in parents if parent not in ("components", "versions")), last]
+        )
+    for ending, words in _KEY_ENDINGS.items():
+        last = re.sub(ending, words, last)
+    label = f"{last} ({', '.join(owners)})" if owners else last
+    return spoken(label)

@@ -33,6 +33,7 @@ STUDIES = Table(
         _RECOMMENDATION,
         share("probability_best", "Share of the draws in which that is the best choice"),
         text("finding", "The answer, and how sure it is"),
+        text("confidence", "The finding's last sentences: how sure it is, and what it rests on"),
         text("message", "Why there is no answer, or what to know about it"),
     ),
     key=("study",),

@@ -1,6 +1,5 @@
 """What a run found, in plain sentences: the rows of the table `findings`."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 
@@ -16,8 +15,6 @@ from windledger.warehouse.snapshot import Snapshot
 
 _MOST_RATE_CHANGES = 4
 _SOURCES = {"scada": "SCADA data", "events": "log", "weather": "weather data"}
-_HOW_SURE = re.compile("with probability|P10|too thin")
-_ALL_ASSUMED = "All inputs are assumed."
 
 
 def findings(
@@ -39,15 +36,13 @@ def findings(
 
 def _studies(snapshot: Snapshot) -> Iterator[Finding]:
     """Each study's answer, how sure it is and what is overdue, in its own words."""
-    with_data = set(snapshot.frame("study_inputs").filter(pl.col("origin") != "assumed")["study"])
-    answered = snapshot.frame("studies").drop_nulls("finding")
-    for name, finding in answered.select("study", "finding").iter_rows():
-        answer, *rest = sentences(finding)
-        sure = [*filter(_HOW_SURE.search, rest), *(s for s in rest if s.startswith("Overdue"))]
-        if name not in with_data:
-            sure = [*(sentence for sentence in sure if "too thin" not in sentence), _ALL_ASSUMED]
-        detail = " ".join(sentence for sentence in rest if sentence not in sure)
-        yield Finding("study", " ".join((f"{name}:", answer, *sure)), detail or None, study=name)
+    answered = snapshot.frame("studies").drop_nulls("finding").fill_null("")
+    for name, finding, confidence in answered.select("study", "finding", "confidence").rows():
+        answer, *rest = sentences(finding.removesuffix(confidence).strip())
+        overdue = [sentence for sentence in rest if sentence.startswith("Overdue")]
+        detail = " ".join(sentence for sentence in rest if sentence not in overdue)
+        told = " ".join((f"{name}:", answer, *overdue, confidence)).strip()
+        yield Finding("study", told, detail or None, study=name)
 
 
 def _changes(snapshot: Snapshot) -> Iterator[Finding]:

@@ -1,6 +1,5 @@
 """A study's section: its own pictures, then what every study has."""
 
-import re
 from collections.abc import Callable, Iterator
 from operator import itemgetter
 
@@ -8,7 +7,7 @@ from windledger.tasks.report import figures as f
 from windledger.tasks.report import repowering_charts, study_charts
 from windledger.tasks.report.exhibits import Chart, Exhibit, Key, Listing, Result, Section, Source
 from windledger.tasks.report.finding import Row, capital, percent
-from windledger.tasks.wording import number, probability, spoken
+from windledger.tasks.wording import input_words, number, probability, spoken
 
 _OWN: dict[str, Callable[[Source, str], Iterator[Exhibit]]] = {
     "cms": study_charts.monitoring,
@@ -25,14 +24,6 @@ _MONEY = {
     "annual_cost": ("Cost", "{} a year"),
     "cost_per_year": ("Cost", "{} a turbine-year"),
     "cost": ("Investment", "{}"),
-}
-# The endings of inputs' keys that do not read as words.
-_WORDS = {
-    r"mean_speed_ms$": "mean wind speed",
-    r"mttr_h$": "repair time",
-    r"scale_(years|hours)$": "life",
-    r"(rated|cut_in|cut_out)_ms$": r"\1 wind speed",
-    r"_per_(kwh|mwh|year|month)$|_(kwh|mwh|kw|mw|ms|m|h|years)$": "",
 }
 
 
@@ -63,24 +54,6 @@ def _measure(name: str, values: list[float | None], currency: str) -> tuple[floa
     return 0.01, capital(spoken(name)), "%"
 
 
-def input_label(name: str) -> str:
-    """An input's key as words: `groups[rotor].investment` becomes `Investment (rotor)`."""
-    key, _, taken = name.rpartition(": ")
-    path = (key or taken).replace("[*]", "")
-    owners = re.findall(r"\[([^\]]*)\]", path)
-    *parents, last = re.sub(r"\w+\[[^\]]*\]\.", "", path).split(".")
-    if key:
-        last, owners = taken, [owner for owner in owners if not taken.startswith(owner)]
-    else:
-        last = " ".join(
-            [*(parent for parent in parents if parent not in ("components", "versions")), last]
-        )
-    for ending, words in _WORDS.items():
-        last = re.sub(ending, words, last)
-    label = f"{last} ({', '.join(owners)})" if owners else last
-    return capital(spoken(label))
-
-
 def _sensitivity(swings: Result, currency: str) -> Chart:
     rows = swings.rows
     divisor, title, unit = _measure(
@@ -103,7 +76,9 @@ def _sensitivity(swings: Result, currency: str) -> Chart:
         f.dots(high, places, f.INK, size=8, line=ring) | tips,
     ]
     captions = [
-        f.caption(f.plain(input_label(row["input"]), 48) + " <b>⚑</b>" * row["flips"], place)
+        f.caption(
+            f.plain(capital(input_words(row["input"])), 48) + " <b>⚑</b>" * row["flips"], place
+        )
         for place, row in enumerate(rows)
     ]
     rule = {"type": "line", "x0": base, "x1": base, "yref": "paper", "y0": 0, "y1": 1}

@@ -24,7 +24,7 @@ from windledger.tasks.studies.observations import Observations
 from windledger.tasks.studies.scenarios import scenario_rows
 from windledger.tasks.studies.sensitivity import sensitivity_rows
 from windledger.tasks.studies.uncertainty import decision_rows, spreads, uncertainty_rows
-from windledger.tasks.wording import listed
+from windledger.tasks.wording import input_words, listed
 from windledger.warehouse.snapshot import Snapshot
 
 # By the file's `kind`, the module beside this one that defines `STUDY`.
@@ -87,11 +87,8 @@ def _answered(case: Case) -> dict[Table, Rows]:
     scenarios = scenario_rows(case, answer.decisions)
     sensitivity, left_out = sensitivity_rows(case, main)
     found = spreads(case, answer.decisions)
-    sentences = (
-        answer.finding,
-        case.kind.confidence(found, case.evidence) if found else "",
-        _provenance(case.evidence),
-    )
+    drawn = case.kind.confidence(found, case.evidence) if found else ""
+    confidence = f"{drawn} {_provenance(case.evidence)}".strip()
     fallbacks = dict.fromkeys(
         f"{name.partition(': ')[0]} uses its fallback: {used.fell_back}."
         for name, used in case.evidence.used.items()
@@ -103,7 +100,8 @@ def _answered(case: Case) -> dict[Table, Rows]:
         "status": answer.status,
         "recommendation": main.choice,
         "probability_best": found[0].probability_best if found else None,
-        "finding": " ".join(filter(None, sentences)),
+        "finding": f"{answer.finding} {confidence}".strip(),
+        "confidence": confidence or None,
         "message": " ".join((*fallbacks, *answer.remarks, *left_out)) or None,
     }
     return {
@@ -120,11 +118,11 @@ def _answered(case: Case) -> dict[Table, Rows]:
 def _provenance(evidence: Evidence) -> str:
     """What a reader of the finding alone must not miss about its inputs."""
     used = evidence.used
-    if not used:
-        return "All inputs are assumed."
     sentences = []
-    if thin := sorted({name.partition(": ")[0] for name, u in used.items() if u.fell_back}):
+    if thin := sorted({input_words(name) for name, u in used.items() if u.fell_back}):
         sentences.append(f"The data is too thin for {listed(thin, 3)}, so the fallback was used.")
+    if all(u.origin == "assumed" for u in used.values()):
+        sentences.append("All inputs are assumed.")
     if priors := [u.estimate.prior_share for u in used.values() if u.estimate.prior_share]:
         sentences.append(f"Up to {max(priors):.0%} of a rate comes from the benchmark as prior.")
     if any("less than a full year" in u.estimate.detail for u in used.values()):

@@ -79,20 +79,12 @@ def test_too_few_failures_are_not_called_steady(found):
 
 
 def test_a_study_gives_its_answer_and_how_sure_it_is(found):
-    text = "Build 4 at St. Mary. Each costs 2 EUR. It is the best choice with probability 0.60."
-    studies = [{"study": "size", "finding": text}, {"study": "broken", "finding": None}]
-    inputs = [{"study": "size", "origin": "observed"}]
-    assert found("study", studies=studies, study_inputs=inputs) == [
-        (
-            "size: Build 4 at St. Mary. It is the best choice with probability 0.60.",
-            "Each costs 2 EUR.",
-        )
+    sure = "It is the best choice with probability 0.60."
+    text = f"Build 4 at St. Mary. Each costs 2 EUR. {sure}"
+    studies = [{"study": "size", "finding": text, "confidence": sure}, {"study": "broken"}]
+    assert found("study", studies=studies) == [
+        (f"size: Build 4 at St. Mary. {sure}", "Each costs 2 EUR.")
     ]
-
-
-def test_a_study_without_data_says_so(found):
-    studies = [{"study": "size", "finding": "Build 4. All inputs are assumed."}]
-    assert found("study", studies=studies) == [("size: Build 4. All inputs are assumed.", None)]
 
 
 def test_flipped_advice_comes_first_and_many_moved_rates_are_counted(found):

@@ -6,7 +6,7 @@ import re
 
 import pytest
 
-from windledger.tasks.report.study_section import input_label
+from windledger.tasks.wording import input_words
 
 CHARTS = """() => [...document.querySelectorAll(".chart")].map((chart) => ({
     title: chart.getAttribute("aria-label"),
@@ -148,4 +148,4 @@ def test_assumed_inputs_are_marked(demo):
     ],
 )
 def test_inputs_are_named_in_words(key, label):
-    assert input_label(key) == label
+    assert input_words(key) == label.lower()
