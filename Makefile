@@ -12,15 +12,17 @@ install: $(VENV)/.installed
 
 # Tests that share a Prefect server are grouped, so that one process starts it.
 test: $(VENV)/.installed-tools
-	$(BIN)/pytest -n 2 --dist loadgroup
+	$(BIN)/pytest -n 2 --dist loadgroup --durations 10
 
 lint: $(VENV)/.installed-tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-benchmark: $(VENV)/.installed-tools
-	$(BIN)/python -m benchmarks $(ONLY)
+# In an environment like a user's: the test tools bring pandas, which Pandera then imports.
+benchmark:
+	$(MAKE) install VENV=.venv-benchmark
+	.venv-benchmark/bin/python -m benchmarks $(ONLY)
 
 tables: install
 	$(BIN)/python docs/write_tables.py

@@ -1,6 +1,6 @@
 """Pandera contracts, built from the table declarations."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 
 import pandera.polars as pa
@@ -12,6 +12,7 @@ from windledger.schemas.table import Column, Table
 
 _VIOLATIONS = pl.Schema({"row": pl.Int64, "column_name": pl.String, "rule": pl.String})
 _ROUNDING = 1e-9
+_LARGEST = 1e308
 
 
 class ContractError(Exception):
@@ -38,6 +39,25 @@ def _column_rules(column: Column) -> list[pa.Check]:
     if column.choices is not None:
         rules.append(rule("unknown_value", value.is_in(column.choices)))
     return rules
+
+
+def column_tests(column: Column) -> list[pl.Expr]:
+    """What the column's contract asks, in as few expressions as it takes; null passes."""
+    value = pl.col(column.name)
+    tests = [value.is_not_null()] * column.required
+    if column.choices is not None:
+        tests.append(value.is_in(column.choices))
+    if column.type == "DOUBLE" or column.low is not None or column.high is not None:
+        low = -_LARGEST if column.low is None else column.low
+        tests.append(value.is_between(low, _LARGEST if column.high is None else column.high))
+    return tests
+
+
+def gate(name: str, tests: Iterable[pl.Expr]) -> pa.DataFrameSchema:
+    """A whole contract as one check, because Pandera spends a millisecond on each."""
+    each = [test.fill_null(True) for test in tests]
+    checks = [rule("row", pl.all_horizontal(each))] if each else []
+    return pa.DataFrameSchema(checks=checks, name=name)
 
 
 def contract(table: Table, extra: Mapping[str, list[pa.Check]] | None = None) -> pa.DataFrameSchema:
@@ -76,8 +96,8 @@ def violations(schema: pa.DataFrameSchema, frame: pl.DataFrame) -> pl.DataFrame:
 
 
 @cache
-def _result_contract(table: Table) -> pa.DataFrameSchema:
-    return contract(table)
+def _result_gate(table: Table) -> pa.DataFrameSchema:
+    return gate(table.name, (test for column in table.columns for test in column_tests(column)))
 
 
 def _typed(column: Column) -> pl.Expr:
@@ -100,9 +120,8 @@ def checked(table: Table, frame: pl.DataFrame) -> pl.DataFrame:
     if frame.is_empty():
         return table.empty()
     frame = frame.select(_typed(column) for column in table.columns)
-    broken = violations(_result_contract(table), frame)
-    if broken.height:
-        row, column, name = broken.row(0)
+    if violations(_result_gate(table), frame).height:
+        row, column, name = violations(contract(table), frame).row(0)
         raise ContractError(f"{table.name}.{column} breaks {name}: {frame.row(row, named=True)}")
     if not table.key:
         return frame

@@ -7,7 +7,7 @@ from functools import cache
 import pandera.polars as pa
 import polars as pl
 
-from windledger.schemas.contracts import contract, rule, violations
+from windledger.schemas.contracts import column_tests, contract, gate, rule, violations
 from windledger.schemas.table import Column, Table
 
 # Logs start after the zero of a controller's clock; storm records go back to the 1840s.
@@ -47,16 +47,7 @@ def _extra_rules(table: Table, column: Column) -> dict[str, pl.Expr]:
 
 def _holds(table: Table, column: Column) -> list[pl.Expr]:
     """All that the contract asks of a column; null passes."""
-    value = pl.col(column.name)
-    tests = list(_extra_rules(table, column).values())
-    if column.required:
-        tests.append(value.is_not_null())
-    if column.choices is not None:
-        tests.append(value.is_in(column.choices))
-    if column.type == "DOUBLE":
-        largest = 1e308
-        low = -largest if column.low is None else column.low
-        tests.append(value.is_between(low, largest if column.high is None else column.high))
+    tests = (*_extra_rules(table, column).values(), *column_tests(column))
     return [test.fill_null(True) for test in tests]
 
 
@@ -68,8 +59,7 @@ def _verdicts(table: Table) -> dict[str, pl.Expr]:
 
 @cache
 def _gate(table: Table) -> pa.DataFrameSchema:
-    """The whole contract as one check, because Pandera spends a millisecond on each."""
-    return pa.DataFrameSchema(checks=[rule("row", pl.all_horizontal(_verdicts(table).values()))])
+    return gate(table.name, _verdicts(table).values())
 
 
 @cache

@@ -106,7 +106,6 @@ class Manifest(Record):
     studies: dict[str, StudyRecord] = {}
     studied: dict[str, Blob] = {}
     reported: dict[str, Blob] = {}
-    workbook_key: str | None = None
 
     # Size and modification time of each blob when it was last known to be whole.
     verified: dict[Blob, tuple[int, int]] = {}

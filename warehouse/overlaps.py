@@ -32,7 +32,7 @@ def _identity(table: Table) -> list[pl.Expr]:
         # A code says what happened, in whichever language the message was exported.
         parts["message"] = pl.when(pl.col("code").is_null()).then("message").str.to_lowercase()
         parts["component"] = pl.col("component").str.to_lowercase()
-    return list(parts.values())
+    return [part.alias(name) for name, part in parts.items()]
 
 
 def resolve(table: Table, rows: pl.DataFrame, file_rank: Mapping[str, int]) -> Resolved:
@@ -42,7 +42,8 @@ def resolve(table: Table, rows: pl.DataFrame, file_rank: Mapping[str, int]) -> R
     of the same turbine add up.
     """
     identity = _identity(table)
-    rows = rows.sort(identity, nulls_last=True)
+    if not rows.select(identity).is_sorted(*table.key, nulls_last=True):
+        rows = rows.sort(identity, nulls_last=True)
     first = pl.any_horizontal(part.ne_missing(part.shift()) for part in identity)
     starts = rows.select(first | (pl.int_range(pl.len()) == 0)).to_series()
     shared = ~(starts & starts.shift(-1, fill_value=True))

@@ -65,9 +65,13 @@ def by_period(table: str, rows: pl.DataFrame) -> dict[str, pl.DataFrame]:
         return {}
     if table not in MONTHLY:
         return {WHOLE: rows}
-    month = pl.col(MONTHLY[table][0]).dt.date().dt.truncate("1mo").alias("period")
-    parts = rows.with_columns(month).partition_by("period", as_dict=True, include_key=False)
-    return {str(start)[:7]: part for (start,), part in parts.items()}
+    months = rows[MONTHLY[table][0]].dt.date().dt.truncate("1mo")
+    if not months.is_sorted():
+        parts = rows.with_columns(month=months).partition_by("month", as_dict=True)
+        return {f"{month:%Y-%m}": part.drop("month") for (month,), part in parts.items()}
+    # Rows in order of time, as most are, need no copy.
+    runs = months.rle().struct.unnest().with_columns(end=pl.col("len").cum_sum())
+    return {f"{month:%Y-%m}": rows[end - size : end] for size, month, end in runs.iter_rows()}
 
 
 def _rows_as_read(table: Table, job: Rebuild) -> pl.LazyFrame:
