@@ -10,6 +10,14 @@ def hours(start: str | pl.Expr = "start", end: str | pl.Expr = "end") -> pl.Expr
     return (last - first).dt.total_microseconds() / 3.6e9
 
 
+def group_sum(*columns: str) -> pl.Expr:
+    """Each group's sum, added up in the order of its rows.
+
+    A plain sum over large groups is shared out among threads, and its last digits vary by run.
+    """
+    return pl.col(columns).implode().list.sum()
+
+
 def known_sum(column: str | pl.Expr) -> pl.Expr:
     """A sum that is null, not zero, where nothing is known."""
     values = pl.col(column) if isinstance(column, str) else column

@@ -7,6 +7,7 @@ import polars as pl
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables import energy as tables
 from windledger.tasks.derive.energy.digest import CURVE_BIN_MS
+from windledger.tasks.derive.spans import group_sum
 from windledger.tasks.wording import listed
 from windledger.warehouse.workspace import Workspace
 
@@ -90,7 +91,7 @@ def derive_power_curves(work: Workspace, settings: ProjectSettings) -> None:
     bins = (
         cells.filter(~pl.col("outlier"))
         .group_by(*_BIN, "year", maintain_order=True)
-        .agg(pl.sum("hours", "speed_h", "energy_kwh"))
+        .agg(group_sum("hours", "speed_h", "energy_kwh"))
         .join(names, on="source", maintain_order="left")
     )
     work.register("curve_bins", bins)
@@ -104,7 +105,7 @@ def derive_power_curves(work: Workspace, settings: ProjectSettings) -> None:
         "source", "year", pl.col("state").replace_strict(named, return_dtype=pl.String), "hours"
     )
     verdict = pl.when("outlier").then(pl.lit("outlier")).otherwise(pl.lit("normal"))
-    judged = cells.group_by("source", "year", state=verdict).agg(pl.sum("hours"))
+    judged = cells.group_by("source", "year", state=verdict).agg(group_sum("hours"))
     flags = pl.concat([states.filter(pl.col("state") != "normal"), judged]).join(names, on="source")
     flags = work.put(tables.RECORD_FLAGS, flags.drop("source"))
     if without := sorted(

@@ -13,7 +13,7 @@ from windledger.tasks.derive.energy.pieces import cut_into_pieces
 from windledger.tasks.derive.energy.potential import BASES, Potential
 from windledger.tasks.derive.energy.scada import stopped_segments
 from windledger.tasks.derive.series import floats
-from windledger.tasks.derive.spans import hours, known_sum, with_runs
+from windledger.tasks.derive.spans import group_sum, hours, known_sum, with_runs
 from windledger.warehouse.workspace import Workspace
 
 ENOUGH_KNOWN = 0.9
@@ -86,9 +86,9 @@ def estimate_losses(work: Workspace, settings: ProjectSettings) -> None:
     potential, sums, unlogged = Potential(work), [], []
     for pieces in _all_pieces(work, segments):
         pieces = _with_losses(pieces, potential)
-        sums.append(pieces.drop_nulls("segment").group_by(_SEGMENT).agg(pl.sum(*nothing)))
+        sums.append(pieces.drop_nulls("segment").group_by(_SEGMENT).agg(group_sum(*nothing)))
         unlogged.append(pieces.filter(pl.col("segment").is_null()))
-    summed = pl.concat(sums).group_by(_SEGMENT).agg(pl.sum(*nothing))
+    summed = pl.concat(sums).group_by(_SEGMENT).agg(group_sum(*nothing))
     logged = segments.join(summed, on=_SEGMENT, how="left", maintain_order="left")
     unexplained = (
         pl.concat(unlogged)
@@ -141,7 +141,7 @@ def publish_stops(work: Workspace, settings: ProjectSettings) -> None:
         work.frame("all_stops")
         .filter("touches")
         .join(
-            losses.group_by("stop_id").agg(pl.sum(*_SUMS)),
+            losses.group_by("stop_id").agg(group_sum(*_SUMS)),
             on="stop_id",
             how="left",
             maintain_order="left",
@@ -152,7 +152,10 @@ def publish_stops(work: Workspace, settings: ProjectSettings) -> None:
     parts = chains.select("failure_id", stop_id="stop_ids").explode("stop_id")
     stops = stops.join(parts, on="stop_id", how="left", maintain_order="left")
     summed = stops.group_by("failure_id").agg(known_sum(name).alias(name) for name in _SUMS)
-    failures = _valued(chains.join(summed, on="failure_id", maintain_order="left"), prices)
+    failures = chains.join(summed, on="failure_id", maintain_order="left").with_columns(
+        pl.when(pl.col("downtime_h").is_not_null()).then(pl.col(_SUMS))
+    )
+    failures = _valued(failures, prices)
     stops = _valued(stops, prices).with_columns(
         duration_h=hours("started_at", "down_until"), downtime_h="hours"
     )
@@ -165,7 +168,7 @@ def publish_stops(work: Workspace, settings: ProjectSettings) -> None:
     unexplained = (
         with_runs(losses.filter(category=UNEXPLAINED))
         .group_by("run", "turbine_id", maintain_order=True)
-        .agg(pl.sum(*_SUMS), started_at=pl.min("start"), ended_at=pl.max("end"))
+        .agg(group_sum(*_SUMS), started_at=pl.min("start"), ended_at=pl.max("end"))
         .with_columns(downtime_h="hours")
     )
     work.put(UNEXPLAINED_STOPS, _valued(unexplained, prices).select(UNEXPLAINED_STOPS.names))

@@ -11,6 +11,7 @@ from windledger.tasks.derive.energy.digest import CURVE_BIN_MS
 from windledger.tasks.derive.energy.month import at_standard_density
 from windledger.tasks.derive.energy.pieces import CONDITIONS
 from windledger.tasks.derive.series import floats
+from windledger.tasks.derive.spans import group_sum
 from windledger.warehouse.workspace import Workspace
 
 BASES = ("own_wind", "neighbours", "weather")
@@ -97,7 +98,7 @@ class Potential:
         self._kw_per_load = _kw_per_load(fleet, work.frame("scada_calibration"))
         months = work.frame("scada_turbines").join(fleet, on="source", maintain_order="left")
         densities = months.group_by("farm").agg(
-            density=pl.sum("density_h") / pl.sum("density_hours")
+            density=group_sum("density_h") / group_sum("density_hours")
         )
         self._references = (
             fleet.select("source", "farm")

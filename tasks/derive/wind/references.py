@@ -5,6 +5,7 @@ import polars as pl
 from windledger.models.wind import fit_line
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables.wind import WIND_REFERENCES
+from windledger.tasks.derive.spans import group_sum
 from windledger.tasks.derive.wind.sites import farm_sites
 from windledger.warehouse.workspace import Workspace
 
@@ -23,7 +24,7 @@ def choose_references(work: Workspace, settings: ProjectSettings) -> None:
         .group_by(
             "farm_number", hour=pl.col("month").cast(pl.Datetime("us")) + pl.duration(hours="hour")
         )
-        .agg(farm_ms=pl.sum("speed_h") / pl.sum("hours"))
+        .agg(farm_ms=group_sum("speed_h") / group_sum("hours"))
         .join(farms, on="farm_number")
         .join(sites.select("site", "hour", "wind_ms"), on="hour")
         .sort("hour")

@@ -6,6 +6,7 @@ from windledger.models.wind import fit_wind_weibull, vector_mean_deg
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables.wind import WIND_FITS, WIND_ROSE, WIND_STATES
 from windledger.tasks.derive.series import SPEED_BINS_PER_MS
+from windledger.tasks.derive.spans import group_sum
 from windledger.tasks.wording import listed
 from windledger.warehouse.workspace import Workspace
 
@@ -18,9 +19,13 @@ def by_scope(work: Workspace, rows: pl.DataFrame, *keys: str) -> pl.DataFrame:
     sources = work.frame("numbered_fleet").select("source", "turbine_id")
     members = work.frame("scope_members").join(sources, on="turbine_id", maintain_order="left")
     summed = (
-        rows.join(own.select("source", number=pl.col("scope_id").rank("dense")), on="source")
+        rows.join(
+            own.select("source", number=pl.col("scope_id").rank("dense")),
+            on="source",
+            maintain_order="left",
+        )
         .group_by("number", *keys)
-        .agg(pl.exclude("source").sum())
+        .agg(group_sum(*(name for name in rows.columns if name not in ("source", *keys))))
         .join(own.select(*SCOPE, number=pl.col("scope_id").rank("dense")).unique(), on="number")
         .drop("number")
         for own in members.partition_by("scope")
@@ -64,7 +69,7 @@ def as_states(speeds: pl.DataFrame, low_ms: pl.Expr) -> pl.DataFrame:
     """Fine bins with `hours` and `speed_h`, joined into bins of 1 m/s that start at `low_ms`."""
     return (
         speeds.group_by(*SCOPE, speed_low_ms=low_ms.cast(pl.Float64), maintain_order=True)
-        .agg(pl.sum("hours"), mean_speed_ms=pl.sum("speed_h") / pl.sum("hours"))
+        .agg(group_sum("hours"), mean_speed_ms=group_sum("speed_h") / group_sum("hours"))
         .with_columns(
             speed_high_ms=pl.col("speed_low_ms") + 1,
             probability=pl.col("hours") / pl.sum("hours").over(SCOPE),
