@@ -85,7 +85,7 @@ FAILURE_TRENDS = Table(
         real("scale_years", "Age by which the process expects the first failure", low=0),
         real("laplace_score", "The Laplace test's statistic; positive for a rising rate"),
         share("p_value", "Its two-sided p-value"),
-        share("p_adjusted", "That, corrected after Holm for the scope's number of tests"),
+        share("p_adjusted", "That, corrected after Holm for all tests of this kind of scope"),
         text(
             "trend",
             "'worsening' or 'improving' where p_adjusted is under 0.05",

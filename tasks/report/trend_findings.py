@@ -10,7 +10,6 @@ from windledger.tasks.wording import counted, listed, number, spoken
 from windledger.warehouse.snapshot import Snapshot
 
 _MOST = 3
-_SIGNIFICANT = 0.05
 
 
 def trends(snapshot: Snapshot) -> Iterator[Finding]:
@@ -25,21 +24,12 @@ def _failures(component: str) -> str:
 
 def _rising_rates(snapshot: Snapshot) -> Iterator[Finding]:
     tests = snapshot.frame("failure_trends")
-    # The table corrects for the tests within each farm. Among forty farms, two would still seem to
-    # worsen by chance, so a finding must also stand up to the number of farms or models.
-    places = pl.col("scope_id").filter(pl.col("p_value").is_not_null()).n_unique().over("scope")
-    rising = tests.filter(pl.col("p_adjusted") * places < _SIGNIFICANT, trend="worsening")
-    rising = rising.sort("p_adjusted", "scope", "scope_id", "component")
+    rising = tests.filter(trend="worsening").sort("p_adjusted", "scope", "scope_id", "component")
     if tests.height and rising.is_empty():
         if tests["p_value"].is_null().all():
             yield Finding("trend", "There are too few failures to tell whether they are rising.")
         else:
-            doubt = (
-                "The table failure_trends flags some, but among this many farms and models that "
-                "can be chance."
-            )
-            sentence = "No failure rate is rising by more than chance explains."
-            yield Finding("trend", sentence, doubt if "worsening" in tests["trend"] else None)
+            yield Finding("trend", "No failure rate is rising by more than chance explains.")
     groups = rising.group_by("component", maintain_order=True)
     for place, ((component,), found) in enumerate(groups):
         if place == _MOST:

@@ -65,9 +65,10 @@ def derive_trends(work: Workspace, settings: ProjectSettings) -> None:
         dict(zip(KEY, key, strict=True)) | _trend(group, windows[key[:2]])
         for key, group in groups.items()
     )
+    # All farms are one family of tests. The models, and the fleet, ask of the same failures again.
     tested = [
-        scope.with_columns(p_adjusted=pl.Series(holm(scope["p_value"])))
-        for scope in rows.drop_nulls("p_value").partition_by(KEY[:2])
+        family.with_columns(p_adjusted=pl.Series(holm(family["p_value"])))
+        for family in rows.drop_nulls("p_value").partition_by("scope")
     ]
     trend = (
         pl.when(pl.col("p_value").is_null())
