@@ -22,7 +22,7 @@ RECORD_STATES = (
 _VIEW_NAME = text("view_name", "'owner', 'manufacturer' or one of the project's own", required=True)
 _AVAILABILITY = (
     share("time_based", "Available share of the hours that count; null if a downtime is unknown"),
-    share("energy_based", "Produced over produced plus lost; null unless both are 90% known"),
+    share("energy_based", "Produced over produced plus lost, in months where both are 90% known"),
     share("coverage", "Share of the time in operation for which the state is known", required=True),
     real("counted_h", "Known hours that the view does not leave out", required=True, low=0),
     real("unavailable_h", "Those of them that it counts as unavailable", required=True, low=0),
@@ -206,6 +206,7 @@ VIEWS = (
             text("model", "The turbine's type"),
             *_OF_FAILURES,
             *_AVAILABILITY[:2],
+            AVAILABILITY_ROLLUP.column("energy_coverage"),
             real("mean_speed_ms", "Mean measured wind speed"),
         ),
     ),
@@ -217,6 +218,7 @@ VIEWS = (
             YEAR,
             *_OF_FAILURES,
             *_AVAILABILITY[:3],
+            AVAILABILITY_ROLLUP.column("energy_coverage"),
             real("energy_mwh", "Net energy of the turbines that have SCADA"),
         ),
     ),

@@ -13,6 +13,7 @@ from windledger.warehouse.snapshot import Snapshot
 
 _MOST_BENCHMARKS = 2
 _COMPLETE = 0.995
+_MOST = 0.9
 _VERDICTS = {
     "higher": "more often than",
     "lower": "less often than",
@@ -32,7 +33,7 @@ def overview(snapshot: Snapshot, settings: ProjectSettings) -> Iterator[Finding]
             "fleet",
             f"{_period(snapshot)}, {turbines} had {_rate(fleet)}.",
             f"The 95% interval is {number(fleet['rate_low'])} to {number(fleet['rate_high'])}. "
-            f"A failure is a forced outage{least}.",
+            f"A failure is a forced outage{least}.{_other_thresholds(snapshot)}",
         )
         yield from _beside_benchmarks(snapshot, totals)
     else:
@@ -41,6 +42,20 @@ def overview(snapshot: Snapshot, settings: ProjectSettings) -> Iterator[Finding]
     yield from _availability(snapshot)
     if fleet is None:
         yield from _wind(snapshot)
+
+
+def _other_thresholds(snapshot: Snapshot) -> str:
+    rates = snapshot.frame("failure_thresholds").filter(scope="fleet")
+    wordings = {0: "every forced outage", 1440: "only those of a day or more"}
+    own = first(rates.filter("in_use"))
+    others = [
+        f"{number(row['rate_per_year'])} counting {words}"
+        for minutes, words in wordings.items()
+        if (row := first(rates.filter(min_downtime_minutes=minutes)))
+        and own
+        and row["failures"] != own["failures"]
+    ]
+    return f" The rate would be {', and '.join(others)}." if others else ""
 
 
 def _period(snapshot: Snapshot) -> str:
@@ -85,6 +100,8 @@ def _availability(snapshot: Snapshot) -> Iterator[Finding]:
     if not (fleet := first(whole.filter(scope="fleet"))):
         return
     details = ["This is the owner's view, in which every stop counts."]
+    if (fleet["coverage"] or 1) < _MOST:
+        details.append(f"The state is known for {percent(fleet['coverage'])} of the time.")
     for scope in ("farm", "turbine"):
         if (ranked := whole.filter(scope=scope).sort("time_based", "scope_id")).height > 1:
             name, share = ranked.select("scope_id", "time_based").row(0)
@@ -118,8 +135,12 @@ def costs(snapshot: Snapshot, currency: str) -> Iterator[Finding]:
 
 def _costliest(rates: pl.DataFrame, where: str) -> Iterator[Finding]:
     parts = rates.filter(pl.col("component") != TOTAL, pl.col("failures") > 0)
-    by_downtime = (parts["downtime_h"].sum() or 0) > 0
-    measure = pl.col("downtime_h" if by_downtime else "failures")
+    timed = parts.drop_nulls("downtime_h_per_year")
+    untimed = parts.filter(pl.col("downtime_h_per_year").is_null())["component"].sort()
+    by_downtime = timed["downtime_h_per_year"].sum() > 0 and timed[
+        "failures"
+    ].sum() >= _MOST * float(parts["failures"].sum())
+    measure = pl.col("downtime_h_per_year" if by_downtime else "failures")
     parts = parts.with_columns(share=measure / measure.sum()).filter(pl.col("share") > 0)
     ranked = parts.filter(pl.col("component") != UNASSIGNED).sort(-pl.col("share"), "component")
     if ranked.is_empty():
@@ -132,8 +153,12 @@ def _costliest(rates: pl.DataFrame, where: str) -> Iterator[Finding]:
             f"a turbine-year, {share} of all failure downtime."
         )
     else:
-        sentence = f"{name} failures are the most frequent: {share} of all. No downtime is known."
+        sentence = f"{name} failures are the most frequent: {share} of all."
+        sentence += " No downtime is known." * timed.is_empty()
     details = []
+    if timed.height and len(untimed):
+        names = listed([spoken(component) for component in untimed])
+        details.append(f"The downtime of {names} failures is unknown.")
     if others:
         shares = [f"{spoken(row['component'])} ({percent(row['share'])})" for row in others]
         details.append(f"Next come{'s' * (len(others) == 1)} {listed(shares)}.")
@@ -165,6 +190,9 @@ def _losses(snapshot: Snapshot, currency: str) -> Iterator[Finding]:
     details = [f"By category: {', '.join(shares)}."]
     if partly:
         details.append(f"The loss is known for {percent(coverage)} of the downtime.")
+    by_weather = snapshot.scan("stops").filter(energy_basis="weather")
+    if (rough := by_weather.select(pl.sum("lost_energy_kwh")).collect().item() / kwh) >= 0.05:
+        details.append(f"{percent(rough)} of it is estimated from weather data, which is rough.")
     yield Finding(
         "cost",
         f"Over the whole record, stops lost {'at least ' * partly}{energy(kwh)}{worth}.",

@@ -116,6 +116,21 @@ def test_one_unknown_downtime_leaves_its_month_and_year_without_a_figure():
     assert set(farm.column("availability_rollup", "time_based")) == {None}
 
 
+def test_a_rare_unknown_downtime_costs_the_roll_up_only_its_month():
+    events = [stop(10 * n, 2, log_type="failure") for n in range(9)]
+    events.append(stop(800, None, log_type="failure"))
+    farm = Derived(AVAILABILITY, events, log_periods=covers(end_h=1440, log_type="failure"))
+    year = farm.row("availability_rollup", scope="fleet", view_name="owner", year=2024)
+    assert (year["time_based"], year["coverage"]) == approx((1 - 18 / 744, 744 / 1440))
+
+
+def test_a_logbooks_row_does_not_blank_the_month_of_a_status_log():
+    book = {"file": "events/book.csv", "log_type": "failure"}
+    logs = pl.concat([covers(), covers(**book)])
+    farm = Derived(AVAILABILITY, [stop(5, 2), stop(500, None, **book)], log_periods=logs)
+    assert farm.row("availability", view_name="owner")["time_based"] == approx(1 - 2 / 744)
+
+
 def test_power_without_wind_or_a_log_gives_no_availability():
     rows = changed(scada(breeze(4464)), 100, 50, power_kw=0).drop("wind_speed_ms")
     farm = Derived(AVAILABILITY, scada=rows)

@@ -2,7 +2,20 @@ from datetime import datetime
 
 import polars as pl
 import pytest
-from derive.cases import DEFINITIONS, RATES, STEPS, STOPS, Derived, at, covers, stop, turbines
+from derive.cases import (
+    DEFINITIONS,
+    RATES,
+    STEPS,
+    STOPS,
+    Derived,
+    at,
+    breeze,
+    changed,
+    covers,
+    scada,
+    stop,
+    turbines,
+)
 from pytest import approx
 
 from windledger.schemas.errors import SettingsError
@@ -83,6 +96,31 @@ def test_unknown_downtime_is_null_and_does_not_dilute_the_mean():
     )
     assert (gearbox["failures"], gearbox["downtime_h_per_year"]) == (1, None)
     assert (generator["mttr_h"], generator["downtime_h_per_year"]) == approx((30, 60))
+
+
+def test_a_row_of_unknown_length_takes_its_downtime_only_from_a_status_log():
+    book = {"log_type": "failure", "file": "events/book.csv"}
+    events = [
+        *(stop(10, 0.25, **book), stop(10.5, None, **book)),
+        *(stop(100, 5), stop(101, None, **book)),
+        *(stop(240, None, **book), stop(254, 3)),  # The book gives only the day.
+    ]
+    farm = Derived(STOPS, events)
+    assert farm.column("failures", "downtime_h") == [None, 5, None, 3]
+    assert farm.column("failures", "ended_at") == [None, at(105), None, at(257)]
+    assert "may both count 1 failure (such as events/book.csv, line 6)" in farm.notices
+
+
+def test_an_open_stop_is_not_going_on_if_the_turbine_has_produced_since():
+    resumed = changed(scada(breeze(300)), 10, 5, power_kw=0)
+    standing = changed(scada(breeze(300), "T2"), 10, 99, power_kw=-5)
+    farm = Derived(
+        STOPS,
+        [stop(10, None), stop(10, None, turbine="T2")],
+        turbines=turbines("T1", "T2"),
+        scada=pl.concat([resumed, standing]),
+    )
+    assert farm.rows("stops")["ongoing", "downtime_h"].rows() == [(False, None), (True, 734)]
 
 
 def test_an_open_stop_is_stretched_only_if_nothing_follows_it():
@@ -168,6 +206,18 @@ def test_the_log_names_a_component_before_the_map_and_the_map_before_the_message
     assert (first["component"], first["pareto_share"]) == ("unassigned", approx(11 / 21))
 
 
+def test_a_star_stands_for_anything_and_a_rule_that_fits_nothing_is_reported(rules):
+    said = [("1001", "Zip"), ("1002", "Zip"), ("2100", "Big thing exchanged")]
+    text = (
+        "code,pattern,component\n10*,,yaw\n1002,,pitch\n,big*exchanged,generator\n"
+        "77,,brake\n,%zip%,tower\n2000-2999,,tower\n"
+    )
+    events = [stop(10 * n, 2, code=code, message=text) for n, (code, text) in enumerate(said)]
+    farm = Derived(STOPS, events, component_rules=rules(text))
+    assert farm.column("stops", "component") == ["yaw", "pitch", "generator"]
+    assert "2 rules that no stop fits (such as line 6)" in farm.notices
+
+
 @pytest.mark.parametrize(
     ("text", "complaint"),
     [
@@ -215,3 +265,15 @@ def test_a_summarys_exposure_counts_once_a_period_and_stays_out_of_the_fleet():
     assert farm.row("failure_rates", **FLEET_TOTAL)["rate_per_year"] == approx(5)
     beside = farm.row("benchmark_comparison", scope="fleet", component="gearbox")
     assert (beside["rate_ratio"], beside["verdict"]) == (approx(20), "higher")
+
+
+def test_what_a_stated_total_holds_beyond_its_components_is_unassigned():
+    summary = pl.DataFrame(
+        {"component": ["gearbox", "total"], "failures": [1.0, 5.0], "downtime_h": [10.0, 100.0]}
+    ).with_columns(
+        turbine_model=pl.lit("V"), period_start=at(0), period_end=at(8760), turbine_years=10.0
+    )
+    farm = Derived(RATES, failure_summaries=summary)
+    rates = farm.rows("failure_rates")["component", "failures", "downtime_h_per_year"]
+    assert rates.rows() == [("all", 5, 10), ("gearbox", 1, 1), ("unassigned", 4, 9)]
+    assert "the total is not the sum" in farm.notices

@@ -3,9 +3,11 @@
 import numpy as np
 import polars as pl
 import pytest
-from derive.cases import OUTLOOK, Derived, at, covers, stop, turbines
+from derive.cases import OUTLOOK, RATES, Derived, at, covers, stop, turbines
 from pytest import approx
 from scipy import stats
+
+from windledger.tasks.derive.reliability.trends import derive_trends
 
 YEAR = 8760
 
@@ -47,6 +49,22 @@ def test_lives_run_from_renewal_to_renewal_within_the_logs():
     assert "original parts of T3" in farm.notices
     assert set(farm.column("failure_trends", "trend")) == {"too_few_failures"}
     assert set(farm.column("forecast", "expected_replacements")) == {None}
+
+
+def test_maintenance_that_replaces_a_part_which_just_failed_ends_a_failed_life():
+    fleet = turbines("T1", "T2", "Far", commissioned=at(0), farm=["Hill", "Hill", "Dale"])
+    events = [
+        stop(YEAR - 72, 24, component="gearbox"),
+        stop(YEAR - 72, 24, turbine="T2", component="yaw"),
+        *(replaced(1, name, category="scheduled_maintenance") for name in ("T1", "T2")),
+        replaced(1.5, kind="information"),
+    ]
+    logs = covers(fleet["turbine_id"], end_h=2 * YEAR)
+    farm = Derived(OUTLOOK, events, turbines=fleet, log_periods=logs)
+    ended = farm.rows("part_lives", pl.col("outcome") != "running")
+    assert ended["turbine_id", "outcome"].rows() == [("T1", "failed"), ("T2", "planned")]
+    for doubt in ("1 replacement as planned", "kind is not 'stop'", "No stop at Dale is marked"):
+        assert doubt in farm.notices
 
 
 def test_replacements_all_at_the_longest_age_have_no_fit():
@@ -128,3 +146,15 @@ def test_the_fleets_forecast_is_the_sum_of_its_running_farms(fleet):
     last = fleet.rows("forecast", component="all", year_ahead=5)
     farms, whole = (last.filter(scope=scope)["expected_failures"] for scope in ("farm", "fleet"))
     assert whole.item() == approx(farms.sum())
+
+
+def test_a_marginal_rise_among_many_farms_is_put_down_to_chance():
+    names = [f"T{n}" for n in range(40)]
+    events = [row for name in names for row in _evenly(20, name, "yaw", 2 if name == "T0" else 1)]
+    listed, logs = turbines(*names, farm=names), covers(names, end_h=10 * YEAR)
+    trends = Derived([*RATES, derive_trends], events, turbines=listed, log_periods=logs)
+    rise = trends.row("failure_trends", scope_id="T0", component="yaw")
+    # The failures' mean lies at two thirds of the time, not at half.
+    assert rise["p_value"] == approx(2 * stats.norm.sf(np.sqrt(12 * 20) / 6), rel=0.05)
+    assert rise["p_adjusted"] == approx(40 * 2 * rise["p_value"])
+    assert set(trends.column("failure_trends", "trend")) == {"no_trend"}

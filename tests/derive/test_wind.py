@@ -123,3 +123,10 @@ def test_a_poor_reference_gives_a_reason_and_no_long_term(climate, days, years, 
     fit, turbine = farm.row("long_term_wind", scope="turbine"), farm.row("long_term_yield")
     assert (fit["long_term_mean_ms"], fit["reason"]) == (None, reason)
     assert (turbine["gross_mwh_per_year"], turbine["reason"]) == (None, reason)
+
+
+def test_a_second_height_with_half_a_record_still_gives_the_shear():
+    low = breeze(48)
+    rows = pl.concat([weather(low, height_m=40.0), weather(low[:24] * 2**0.25, height_m=80.0)])
+    site = Derived(WIND, turbines=turbines(hub_height_m=100.0), weather=rows).row("weather_sites")
+    assert (site["height_m"], site["speed_factor"]) == (40, approx(2.5**0.25))

@@ -47,6 +47,23 @@ def test_without_downtime_parts_are_ranked_by_count(found):
     assert sentence == "Yaw failures are the most frequent: 75% of all. No downtime is known."
 
 
+def test_one_timed_failure_does_not_outrank_many_of_unknown_length(found):
+    rates = [part("gearbox", 9, None), part("yaw", 1, 2.0)]
+    assert found("cost", failure_rates=rates) == [
+        (
+            "Gearbox failures are the most frequent: 90% of all.",
+            "The downtime of gearbox failures is unknown. Next comes yaw (10%).",
+        )
+    ]
+
+
+def test_a_loss_says_how_much_of_it_rests_on_the_weather(found):
+    loss = FLEET | {"component": "all", "category": "all", "lost_energy_kwh": 400.0}
+    stops = {"energy_basis": ["weather", "own_wind"], "lost_energy_kwh": [300.0, 100.0]}
+    ((_, detail),) = found("cost", lost_energy=[loss], stops=stops)
+    assert "75% of it is estimated from weather data" in detail
+
+
 @pytest.mark.parametrize(
     ("coverage", "revenue", "told"),
     [(1.0, 160_000.0, "lost 2 GWh, worth 160,000 EUR."), (0.6, None, "lost at least 2 GWh.")],
@@ -64,12 +81,9 @@ def test_a_rise_is_told_once_and_where_it_happens(found):
     assert sentence == "Pitch failures are becoming more frequent at Moor."
 
 
-def test_one_marginal_rise_among_many_farms_is_put_down_to_chance(found):
-    steady = RISE | {"p_adjusted": 0.9, "trend": "no_trend"}
-    farms = [{"scope": "farm", "scope_id": f"F{n}"} | (steady if n else RISE) for n in range(40)]
-    ((sentence, detail),) = found("trend", failure_trends=farms)
+def test_steady_rates_are_said_to_be_so(found):
+    ((sentence, _),) = found("trend", failure_trends=[FLEET | RISE | {"trend": "no_trend"}])
     assert sentence == "No failure rate is rising by more than chance explains."
-    assert "failure_trends flags some" in detail
 
 
 def test_too_few_failures_are_not_called_steady(found):

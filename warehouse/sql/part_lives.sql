@@ -1,10 +1,16 @@
 -- Each part's life, cut to the periods in which its failure would have been logged.
 WITH marked AS (
     SELECT turbine_id, component, start, "end",
-           category IN ('forced_outage', 'planned_corrective_action', 'uncategorised') AS failed,
+           category IN ('forced_outage', 'planned_corrective_action', 'uncategorised')
+           -- Logs often book the exchange that follows a failure as maintenance.
+           OR EXISTS (
+               FROM failures
+               WHERE (failures.turbine_id, failures.component) = (own.turbine_id, own.component)
+                 AND own.start BETWEEN started_at AND coalesce(ended_at, started_at) + INTERVAL 7 DAY
+           ) AS failed,
            -- A replacement takes several stops, often over some days.
            coalesce(start > max("end") OVER earlier + INTERVAL 7 DAY, true) AS is_new
-    FROM replacing_stops
+    FROM replacing_stops AS own
     WINDOW earlier AS (
         PARTITION BY turbine_id, component ORDER BY start, "end"
         ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING

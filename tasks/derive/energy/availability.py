@@ -18,6 +18,31 @@ _MEASURED = {
 }
 
 
+def _untimed_failures(work: Workspace) -> pl.DataFrame:
+    """Each month's failures, and those of them whose downtime the availability would miss.
+
+    Where a status log covers a failure log's row, it already says how long the turbine stood.
+    """
+    status = work.run("timed_logs").filter(log_type="status")
+    failures = work.frame("failure_chains").select(
+        "turbine_id", "started_at", "listed", "downtime_h"
+    )
+    failures = failures.with_row_index().with_columns(
+        untimed=pl.col("listed") & pl.col("downtime_h").is_null()
+    )
+    shown = (
+        failures.filter("untimed")
+        .join(status, on="turbine_id")
+        .filter(pl.col("started_at").is_between("period_start", "period_end"))
+    )
+    untimed = pl.col("untimed") & ~pl.col("index").is_in(shown["index"].implode())
+    return (
+        failures.group_by("turbine_id", month=pl.col("started_at").dt.truncate("1mo").dt.date())
+        .agg(failures=pl.len(), untimed_failures=untimed.sum())
+        .with_columns(basis=pl.lit("log"))
+    )
+
+
 def _watched_months(work: Workspace) -> pl.DataFrame:
     """The hours to share out in each turbine's month, with the energy that was produced in them."""
     fleet, logged = work.frame("numbered_fleet"), work.frame("logged")
@@ -41,20 +66,6 @@ def _watched_months(work: Workspace) -> pl.DataFrame:
         .explode("month")
     )
     months = spanned.join(months, on=(*_MONTH, "basis"), how="left").fill_null(0)
-    untimed = (
-        work.frame("stops")
-        .filter(pl.col("duration_h").is_null())
-        .join(work.frame("all_stops").filter(log_type="failure"), on="stop_id", how="semi")
-    )
-    unknown = untimed.join(
-        work.frame("failures").filter(pl.col("downtime_h").is_null()), on="failure_id", how="semi"
-    )
-    unknown = unknown.select(
-        "turbine_id",
-        month=pl.col("started_at").dt.truncate("1mo").dt.date(),
-        basis=pl.lit("log"),
-        untimed=True,
-    )
     first = pl.col("month").cast(pl.Datetime("us"))
     in_service = hours(
         pl.max_horizontal(first, "commissioned"),
@@ -62,7 +73,7 @@ def _watched_months(work: Workspace) -> pl.DataFrame:
     )
     return (
         months.join(measured, on=_MONTH, how="left")
-        .join(unknown.unique(), on=(*_MONTH, "basis"), how="left")
+        .join(_untimed_failures(work), on=(*_MONTH, "basis"), how="left")
         .join(fleet, on="turbine_id")
         .select(
             *_MONTH,
@@ -70,7 +81,8 @@ def _watched_months(work: Workspace) -> pl.DataFrame:
             "watched_h",
             "known_kwh",
             "running_power_h",
-            pl.col("untimed").fill_null(False),
+            pl.col("failures", "untimed_failures").fill_null(0),
+            untimed=pl.col("untimed_failures").fill_null(0) > 0,
             service_h=in_service,
         )
         .sort(_MONTH)
@@ -122,7 +134,7 @@ def derive_availability(work: Workspace, settings: ProjectSettings) -> None:
     )
     work.register("watched_months", months)
     work.put(tables.AVAILABILITY, work.run("availability", enough=ENOUGH_KNOWN))
-    work.put(tables.AVAILABILITY_ROLLUP, work.run("availability_rollup"))
+    work.put(tables.AVAILABILITY_ROLLUP, work.run("availability_rollup", enough=ENOUGH_KNOWN))
     _notice_bases(work, months)
 
 
@@ -149,3 +161,12 @@ def _notice_bases(work: Workspace, months: pl.DataFrame) -> None:
                 "warning",
                 f"The availability of {listed(sorted(turbines))} {doubt}.",
             )
+    unlogged = work.frame("unexplained_stops").filter(pl.col("turbine_id").is_in(sorted(logged)))
+    if (unlogged_h := unlogged["downtime_h"].sum()) >= 1:
+        work.notice(
+            "availability",
+            "warning",
+            f"SCADA shows {unlogged_h:,.0f} h with wind and no power that the logs of "
+            f"{listed(sorted(set(unlogged['turbine_id'])))} do not explain. Availability and "
+            "losses do not count them as stops: see the table unexplained_stops.",
+        )

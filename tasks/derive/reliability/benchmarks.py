@@ -3,7 +3,7 @@
 import polars as pl
 
 from windledger.models.rates import rate_ratio_interval
-from windledger.schemas.components import TOTAL, component_named
+from windledger.schemas.components import TOTAL, UNASSIGNED, component_named
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables.failures import BENCHMARK_COMPARISON
 from windledger.tasks.derive.spans import known_sum
@@ -11,6 +11,7 @@ from windledger.tasks.wording import listed
 from windledger.warehouse.workspace import Workspace
 
 _PERIOD = ("scope_id", "period_start", "period_end")
+_ROUNDING = 0.005
 
 
 def benchmark_counts(work: Workspace) -> pl.DataFrame:
@@ -30,8 +31,9 @@ def benchmark_counts(work: Workspace) -> pl.DataFrame:
     rows = rows.with_columns(
         pl.max("turbine_years").over(_PERIOD), itemised=is_part.any().over(_PERIOD)
     )
-    parts = rows.filter(is_part)
-    totals = rows.filter(is_part | ~pl.col("itemised")).with_columns(component=pl.lit(TOTAL))
+    parts = pl.concat([rows.filter(is_part), _remainders(work, rows)], how="diagonal_relaxed")
+    totals = pl.concat([parts, rows.filter(~pl.col("itemised"))], how="diagonal_relaxed")
+    totals = totals.with_columns(component=pl.lit(TOTAL))
     one_year = (pl.col("period_end") - pl.duration(microseconds=1)).dt.year()
     year = pl.when(one_year == pl.col("period_start").dt.year()).then(one_year).cast(pl.Int64)
     counts = []
@@ -49,6 +51,38 @@ def benchmark_counts(work: Workspace) -> pl.DataFrame:
             .join(exposure.agg(pl.sum("turbine_years")), on=("scope_id", "year"), nulls_equal=True)
         )
     return pl.concat(counts).with_columns(scope=pl.lit("benchmark"))
+
+
+def _remainders(work: Workspace, rows: pl.DataFrame) -> pl.DataFrame:
+    """What a period's stated total holds beyond its components, as unassigned failures."""
+    is_total = pl.col("component") == TOTAL
+    sign = pl.when(is_total).then(1).otherwise(-1)
+    all_timed = (pl.col("timed") == pl.col("failures")).all()
+    hours = (sign * pl.col("downtime_h")).sum()
+    differing = (
+        rows.filter(pl.col("itemised"), is_total.any().over(_PERIOD))
+        .group_by(*_PERIOD, "turbine_years")
+        .agg(
+            pl.col("file", "line").filter(is_total).first(),
+            stated=pl.col("failures").filter(is_total).sum(),
+            failures=(sign * pl.col("failures")).sum(),
+            downtime_h=pl.when(all_timed, hours >= 0).then(hours),
+        )
+        .filter(pl.col("failures").abs() > _ROUNDING * pl.col("stated"))
+        .sort("file", "line")
+    )
+    if differing.height:
+        work.notice(
+            "failure_summaries",
+            "warning",
+            f"{differing['file'][0]}, line {differing['line'][0]}: the total is not the sum of "
+            "its components. What a total holds beyond them counts as unassigned; a smaller total "
+            "is not used.",
+        )
+    return differing.filter(pl.col("failures") > 0).with_columns(
+        component=pl.lit(UNASSIGNED),
+        timed=pl.when(pl.col("downtime_h").is_not_null()).then("failures").otherwise(0),
+    )
 
 
 def _without_overlaps(work: Workspace, rows: pl.DataFrame) -> pl.DataFrame:

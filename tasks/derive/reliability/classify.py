@@ -3,7 +3,7 @@
 import polars as pl
 
 from windledger.schemas.components import TOTAL, UNASSIGNED, component_named
-from windledger.tasks.derive.reliability.component_map import as_regex, plain_code
+from windledger.tasks.derive.reliability.component_map import as_regex, plain_code, with_wildcards
 
 # The first that matches decides, so a part comes before the larger one that it sits on. Words
 # that name a symptom or a protection, such as "overspeed" or "safety chain", settle nothing.
@@ -28,39 +28,61 @@ _ON_SITE = r"(?i)on[ -]?site|\blocal\b|vor ort|sur site|in situ"
 _SAID = ("code", "message", "logged_component")
 
 
-def _mapped(said: pl.DataFrame, rules: pl.DataFrame) -> pl.DataFrame:
-    """What the map says of each row. For each column, the best rule that fills it decides.
+def _fitting(said: pl.DataFrame, rules: pl.DataFrame) -> pl.DataFrame:
+    """The rules that fit each row, the lowest `rank` best.
 
     A rule with a code is for that code, and comes first. Its pattern only tells it from others
     for the same code, since maps often keep the message beside the code as a reminder.
     """
-    code, message = plain_code(pl.col("code")), pl.col("message")
+    code, message = pl.col("code"), pl.col("message")
+    said = said.select("row", "message", plain_code(code))
+    regexes = [pattern and as_regex(pattern) for pattern in rules["pattern"]]
+    rules = rules.with_columns(plain_code(code), regex=pl.Series(regexes, dtype=pl.String))
+    is_exact = ~code.str.contains("*", literal=True).fill_null(True)
+    found = message.str.to_lowercase().str.contains(
+        pl.col("pattern").str.to_lowercase(), literal=True
+    ) | message.str.contains(pl.col("regex"), strict=False)
     by_code = (
-        said.select("row", "message", code)
-        .join(rules.with_columns(code).drop_nulls("code"), on="code")
-        .with_columns(
-            found=message.str.to_lowercase().str.contains(
-                pl.col("pattern").str.to_lowercase(), literal=True
-            )
-            | message.str.contains("(?i)" + pl.col("pattern"), strict=False)
-        )
-        .with_columns(rank=pl.when("found").then(0).when(pl.col("pattern").is_null()).then(1))
+        said.join(rules.filter(is_exact), on="code")
+        .with_columns(rank=pl.when(found).then(0).when(pl.col("pattern").is_null()).then(1))
         .filter(pl.col("rank").is_not_null() | (pl.len().over("row") == 1))
     )
-    patterns = rules.filter(pl.col("code").is_null())
+    others = rules.filter(~is_exact)
     by_pattern = (
-        said.filter(message.str.contains(as_regex(pattern)))
-        .select("row", line=pl.lit(line, pl.Int64), rank=2)
-        .join(patterns, on="line")
-        for line, pattern in patterns.select("line", "pattern").rows()
+        said.filter(
+            code.str.contains(f"^{with_wildcards(codes)}$") if codes else True,
+            message.str.contains(regex, strict=False) if regex else True,
+        )
+        .select("row", line=pl.lit(line, pl.Int64), rank=2 if codes else 3)
+        .join(others, on="line")
+        for line, codes, regex in others.select("line", "code", "regex").rows()
     )
+    return pl.concat([by_code, *by_pattern], how="diagonal_relaxed")
+
+
+def _mapped(said: pl.DataFrame, rules: pl.DataFrame) -> pl.DataFrame:
+    """What the map says of each row. For each column, the best rule that fills it decides."""
     columns = pl.col("component", "category", "replacement", "on_site")
     return (
-        pl.concat([by_code, *by_pattern], how="diagonal_relaxed")
+        _fitting(said, rules)
         .sort("rank", "line")
         .group_by("row")
         .agg(columns.first(ignore_nulls=True).name.prefix("map_"))
     )
+
+
+def idle_rules(stops: pl.DataFrame, rules: pl.DataFrame) -> list[int]:
+    """The lines of rules that fit no stop and so are likely mistaken.
+
+    A maker's list has many codes that never occur, so a plain code is suspect only if none fits.
+    """
+    if rules.is_empty():
+        return []
+    said = stops.select("code", "message").unique().with_row_index("row")
+    idle = rules.join(_fitting(said, rules), on="line", how="anti")
+    if idle.height < rules.height:
+        idle = idle.filter(~pl.col("code").str.contains(r"^\w+$").fill_null(False))
+    return sorted(idle["line"])
 
 
 def classified(stops: pl.DataFrame, rules: pl.DataFrame) -> pl.DataFrame:

@@ -33,8 +33,13 @@ def plain_code(code: pl.Expr) -> pl.Expr:
 
 
 def as_regex(pattern: str) -> str:
-    """What finds the pattern in a message: as it stands, or as a regular expression."""
-    return f"(?i){pl.escape_regex(pattern)}|{pattern.lstrip('*')}"
+    """What finds the pattern in a message: as text with wildcards, or as a regular expression."""
+    return f"(?i){with_wildcards(pattern)}|{pattern.lstrip('*')}"
+
+
+def with_wildcards(text: str) -> str:
+    """A regular expression for text in which a star stands for anything."""
+    return ".*".join(pl.escape_regex(part) for part in text.split("*"))
 
 
 def read_component_map(path: Path) -> pl.DataFrame:

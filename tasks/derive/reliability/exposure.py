@@ -56,8 +56,15 @@ def derive_exposure(work: Workspace, settings: ProjectSettings) -> None:
             "from their first to their last event, which overstates the rates. State it with "
             "`covers` in a [[sources]] entry.",
         )
-    observed = exposure.filter(pl.col("turbine_years") > 0)
-    if left_out := fleet.join(observed, on="turbine_id", how="anti")["turbine_id"].to_list():
+    observed = set(exposure.filter(pl.col("turbine_years") > 0)["turbine_id"])
+    if instants := set(guessed) - observed:
+        work.notice(
+            "exposure",
+            "missing",
+            f"The log of {listed(sorted(instants))} spans no time, so it gives no rate, and its "
+            "failures add to the fleet's without any exposure. Give it `covers`.",
+        )
+    if left_out := sorted(set(fleet["turbine_id"]) - observed - instants):
         work.notice(
             "exposure",
             "missing",

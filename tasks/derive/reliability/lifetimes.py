@@ -43,6 +43,7 @@ def derive_lifetimes(work: Workspace, settings: ProjectSettings) -> None:
     work.put(LIFE_FITS, LIFE_FITS.frame(fits))
     work.put(LIFE_POINTS, pl.concat(points, how="diagonal_relaxed"))
     _notice_gaps(work, replacing, named)
+    _notice_uncounted(work, lives)
 
 
 def _observations(lives: pl.DataFrame) -> tuple[pl.Series, pl.Series, pl.Series]:
@@ -110,4 +111,39 @@ def _notice_gaps(work: Workspace, replacing: pl.DataFrame, named: pl.DataFrame) 
             "warning",
             f"Lifetimes leave out the original parts of {listed(ageless)}, whose age is unknown. "
             "Add `commissioned` to the turbine list.",
+        )
+
+
+def _notice_uncounted(work: Workspace, lives: pl.DataFrame) -> None:
+    """Each of these makes parts seem to last longer than they do, if the log means otherwise."""
+    if ignored := work.query(
+        "SELECT file, line FROM events WHERE replacement AND kind <> 'stop' ORDER BY ALL"
+    ).rows():
+        file, line = ignored[0]
+        work.notice(
+            "life_fits",
+            "warning",
+            f"Lifetimes leave out {counted(len(ignored), 'replacement')} whose kind is not 'stop' "
+            f"(such as {file}, line {line}).",
+        )
+    if planned := lives.filter(outcome="planned").height:
+        work.notice(
+            "life_fits",
+            "warning",
+            f"Lifetimes take {counted(planned, 'replacement')} as planned, with the part still "
+            "sound. If it had failed, give the stop the category planned_corrective_action.",
+        )
+    if lives.is_empty():
+        return
+    farms = work.frame("fleet").select("turbine_id", "farm")
+    said = work.query("SELECT DISTINCT turbine_id FROM events WHERE replacement IS NOT NULL")
+    mapped = work.frame("all_stops").filter("replacement").select("turbine_id")
+    marking = pl.concat([said, mapped]).join(farms, on="turbine_id")
+    lived = lives.join(farms, on="turbine_id").drop_nulls("farm")
+    if silent := sorted(set(lived["farm"]) - set(marking["farm"])):
+        work.notice(
+            "life_fits",
+            "warning",
+            f"No stop at {listed(silent)} is marked as a replacement, so the fleet's and models' "
+            "lifetimes take every part there as original. If that is not so, use the farms' fits.",
         )

@@ -42,8 +42,14 @@ def categorised(
 
 
 def outages(stops: pl.DataFrame, gap_minutes: float) -> pl.DataFrame:
-    """Chains of forced-outage stops, of any length. `listed` ones are failures however short."""
-    timed = pl.col("down_until").is_not_null()
+    """Chains of forced-outage stops, of any length. `listed` ones are failures however short.
+
+    One failure-log row of unknown length makes the whole chain's unknown, unless a status log
+    shows how long the turbine stood.
+    """
+    timed, from_status = pl.col("down_until").is_not_null(), pl.col("log_type") == "status"
+    listed = (~timed & ~from_status).any()
+    known = ~listed | (timed & from_status).any()
     part = pl.col("component")
     return (
         with_runs(stops.filter("counts", category=FORCED), gap_minutes)
@@ -53,11 +59,11 @@ def outages(stops: pl.DataFrame, gap_minutes: float) -> pl.DataFrame:
             pl.col("replacement").any(),
             stop_ids="stop_id",
             stops=pl.len(),
-            ended_at=pl.when(~pl.col("ongoing").any()).then(pl.max("ended_at")),
+            ended_at=pl.when(known & ~pl.col("ongoing").any()).then(pl.max("ended_at")),
             component=part.filter(part != UNASSIGNED).first().fill_null(UNASSIGNED),
-            downtime_h=known_sum(pl.when(timed).then("fresh_h")),
+            downtime_h=pl.when(known).then(known_sum(pl.when(timed).then("fresh_h"))),
             cost=known_sum("cost"),
-            listed=(~timed & (pl.col("log_type") == "failure")).any(),
+            listed=listed,
         )
         .sort("run")
         .drop("run")

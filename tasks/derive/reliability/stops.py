@@ -5,10 +5,11 @@ import polars as pl
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables.energy import DOWN_CATEGORIES, NO_INFORMATION
 from windledger.schemas.tables.failures import UNCATEGORISED
-from windledger.tasks.derive.reliability.classify import classified
+from windledger.tasks.derive.reliability.classify import classified, idle_rules
 from windledger.tasks.derive.reliability.exposure import exposure_spans
+from windledger.tasks.derive.reliability.ongoing import checked_against_scada
 from windledger.tasks.derive.reliability.outages import categorised, outages, reaching
-from windledger.tasks.derive.spans import SPAN, by_period, topmost, within
+from windledger.tasks.derive.spans import SPAN, by_period, hours, topmost, within
 from windledger.tasks.wording import counted
 from windledger.warehouse.workspace import Workspace
 
@@ -22,7 +23,8 @@ _RUNNING = (
 def derive_stops(work: Workspace, settings: ProjectSettings) -> None:
     """Leave three drafts: `all_stops`, the `failure_chains`, and the `segments` of lost time."""
     definition = settings.failures
-    stops = classified(work.run("logged_stops"), work.frame("component_rules"))
+    rules = work.frame("component_rules")
+    stops = classified(checked_against_scada(work, work.run("logged_stops")), rules)
     stops = _placed(stops, exposure_spans(work))
     gap = definition.merge_gap_minutes
     stops = categorised(stops, gap, map_categories=True, on_site_repair=definition.on_site_repair)
@@ -30,6 +32,8 @@ def derive_stops(work: Workspace, settings: ProjectSettings) -> None:
     work.draft("failure_chains", reaching(outages(stops, gap), definition.min_downtime_minutes))
     work.draft("segments", _segments(work, stops.filter("touches", ~_RUNNING)))
     _notice_doubts(work, stops)
+    _notice_twins(work, stops)
+    _notice_idle_rules(work, stops, rules)
 
 
 def _placed(stops: pl.DataFrame, exposure: pl.DataFrame) -> pl.DataFrame:
@@ -107,3 +111,36 @@ def _notice_doubts(work: Workspace, stops: pl.DataFrame) -> None:
         if found.height:
             share = f"Of {counted(stops.height, 'stop')}, {found.height:,} ({_example(found)})"
             work.notice("stops", "warning", f"{share} {doubt}.")
+
+
+def _notice_twins(work: Workspace, stops: pl.DataFrame) -> None:
+    """A logbook often gives only the day, and then its row misses the status log's stop."""
+    if stops["log_type"].n_unique() < 2:
+        return
+    shown = stops.filter(log_type="status")["stop_id"].drop_nulls().implode()
+    failures = work.frame("failure_chains").with_columns(
+        shown=pl.col("stop_ids").list.eval(pl.element().is_in(shown)).list.any(),
+        day=pl.col("started_at").dt.date(),
+    )
+    days = failures.filter("shown").select("turbine_id", "day", other="started_at")
+    days = pl.concat(days.with_columns(pl.col("day") + pl.duration(days=n)) for n in (-1, 0, 1))
+    near = failures.filter(~pl.col("shown")).join(days, on=("turbine_id", "day"))
+    near = near.filter(hours("started_at", "other").abs() <= 24).select("file", "line")
+    if (twins := near.unique().sort("file", "line")).height:
+        work.notice(
+            "failure_rates",
+            "warning",
+            f"A failure log and a status log may both count {counted(twins.height, 'failure')} "
+            f"({_example(twins)}): they lie within a day, but outside the merge gap. Give the "
+            "failure log the stops' own times, or raise merge_gap_minutes under [failures].",
+        )
+
+
+def _notice_idle_rules(work: Workspace, stops: pl.DataFrame, rules: pl.DataFrame) -> None:
+    if stops.height and (lines := idle_rules(stops, rules)):
+        work.notice(
+            "component_rules",
+            "warning",
+            f"components.csv has {counted(len(lines), 'rule')} that no stop fits (such as line "
+            f"{lines[0]}). Compare with the codes and messages in the table stops.",
+        )

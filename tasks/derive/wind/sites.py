@@ -19,6 +19,8 @@ _HOURLY = pl.Schema(
     {"site": pl.String(), "hour": pl.Datetime("us")}
     | dict.fromkeys(("wind_ms", "pressure_hpa", "temperature_c"), pl.Float64())
 )
+_NEARLY_COMPLETE = 0.8
+_ENOUGH_FOR_SHEAR = 0.25
 _FEWEST_SHEAR_RECORDS = 2
 # Heights that lie close together magnify every sensor error.
 _SHEAR_HEIGHT_RATIO = 1.2
@@ -53,11 +55,14 @@ def digest_weather(work: Workspace, settings: ProjectSettings) -> None:
     versions = [month.version for month in work.months("weather")]
     own_settings = {name_key(site): own for site, own in settings.wind.sites.items()}
     gathered: dict[str, list[pl.DataFrame]] = {"hours": [pl.DataFrame(schema=_HOURLY)]}
+    hubless = []
     for site in _sites(work):
         own = own_settings.pop(name_key(site), SiteSettings())
         served = fleet.join(homes.filter(site=site), on="farm")
         hubs = (served if served.height else fleet).select(pl.median("hub_height_m")).item()
         hub = own.hub_height_m or settings.wind.hub_height_m or hubs
+        if hub is None:
+            hubless.append(site)
         roughness = own.roughness_m or settings.wind.roughness_m
         compute = partial(_digest, work, site, hub, roughness)
         for name, frame in work.cached(
@@ -73,6 +78,13 @@ def digest_weather(work: Workspace, settings: ProjectSettings) -> None:
             "wind",
             "warning",
             f"wind.sites names '{key}', which is unknown. {suggestion(key, _sites(work))}",
+        )
+    if as_measured := [s for s in sites.drop_nulls("height_m")["site"] if s in hubless]:
+        work.notice(
+            "wind_states",
+            "warning",
+            f"No hub height is known, so the wind of {listed(as_measured)} stays at the height "
+            "where it was measured. Give hub_height_m in the turbine list or under [wind].",
         )
     if heightless := sites.filter(pl.col("height_m").is_null())["site"].to_list():
         work.notice(
@@ -143,8 +155,10 @@ def _digest(
 
 def _to_hub(winds: pl.DataFrame, hub_m: float | None, roughness_m: float) -> dict[str, Any]:
     """Of the heights with a nearly complete record, the one nearest the hub, and its factor."""
-    counts = winds.group_by("height_m").len().filter(pl.col("len") >= 0.8 * pl.max("len"))
-    heights = sorted(h for h in counts["height_m"] if h is not None and h > roughness_m)
+    counts = winds.group_by("height_m").len().with_columns(share=pl.col("len") / pl.max("len"))
+    usable = counts.filter(pl.col("height_m") > roughness_m).sort("height_m")
+    counts = counts.filter(pl.col("share") >= _NEARLY_COMPLETE)
+    heights = usable.filter(pl.col("share") >= _NEARLY_COMPLETE)["height_m"].to_list()
     if not heights:
         return {
             "height_m": counts["height_m"].max(),
@@ -153,7 +167,11 @@ def _to_hub(winds: pl.DataFrame, hub_m: float | None, roughness_m: float) -> dic
             "speed_factor": 1.0,
         }
     hub = hub_m or heights[-1]
-    height, *others = sorted(heights, key=lambda other: abs(np.log(other / hub)))
+    others = sorted(
+        usable.filter(pl.col("share") >= _ENOUGH_FOR_SHEAR)["height_m"],
+        key=lambda other: abs(np.log(other / hub)),
+    )
+    height = next(other for other in others if other in heights)
     found = {"height_m": height, "hub_height_m": hub}
     if height == hub:
         return found | {"method": "as_measured", "speed_factor": 1.0}

@@ -4,7 +4,7 @@ WITH rates AS (
     WHERE scope = 'farm' AND component = 'all'
 ),
 uptime AS (
-    SELECT scope_id AS farm, year, time_based, energy_based, coverage
+    SELECT scope_id AS farm, year, time_based, energy_based, coverage, energy_coverage
     FROM availability_rollup
     WHERE scope = 'farm' AND view_name = 'owner' AND year IS NOT NULL
 ),
@@ -16,7 +16,7 @@ energy AS (
     GROUP BY ALL
 )
 SELECT farm, year, failures, rate_per_year, downtime_h_per_year, time_based, energy_based,
-       coverage, energy_mwh
+       coverage, energy_coverage, energy_mwh
 FROM rates
 FULL JOIN uptime USING (farm, year)
 FULL JOIN energy USING (farm, year)

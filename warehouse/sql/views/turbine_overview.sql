@@ -1,5 +1,5 @@
 SELECT turbine_id, farm, model, failures, rate_per_year, downtime_h_per_year,
-       time_based, energy_based, mean_speed_ms
+       time_based, energy_based, energy_coverage, mean_speed_ms
 FROM fleet
 LEFT JOIN failure_rates AS rates
     ON rates.scope = 'turbine' AND rates.scope_id = turbine_id AND component = 'all'
