@@ -93,7 +93,7 @@ def studies(run: Run) -> None:
 def publish(run: Run) -> None:
     engine().progress.begin("Publishing", 1)
     task(closing.take_stock, run)
-    task(closing.write_report, run)
-    task(closing.commit, run)
+    warehouse = task(closing.prepare_outputs, run)
+    task(closing.commit, run, warehouse)
     task(run.store.sweep, run.manifest)
     engine().progress.advance("Publishing")

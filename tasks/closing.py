@@ -1,6 +1,8 @@
 """The end of a run: its own account, the commit, and the files that users open."""
 
+from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
+from pathlib import Path
 
 import polars as pl
 
@@ -26,24 +28,34 @@ def take_stock(run: Run) -> None:
     _record_outcome(run)
 
 
-def write_report(run: Run) -> None:
-    """Make the report and the workbook. Nobody sees them until the run is committed."""
-    before = _troubles(run)
-    stage_outputs(run)
-    if _troubles(run) > before:
-        _record_outcome(run)
+def prepare_outputs(run: Run) -> Path:
+    """Make the report, the workbook and the warehouse, whose path is returned.
 
-
-def commit(run: Run) -> None:
-    """Make the run's state the store's, and publish the warehouse, the report and the workbook."""
+    Nobody sees them until the run is committed, so a full disk stops it while nothing has changed.
+    """
     keep_runs = run.settings.history.keep_runs
     record_run(run.manifest, run.snapshot, run.store.blobs, run.run_id, keep_runs)
-    _publish(run)
+    before = _troubles(run)
+    # DuckDB lets go of the interpreter while it writes, and the report needs little else.
+    with ThreadPoolExecutor(1) as pool:
+        warehouse = pool.submit(stage_warehouse, run.store, run.manifest)
+        stage_outputs(run)
+    return _restaged(run) if _troubles(run) > before else warehouse.result()
+
+
+def commit(run: Run, warehouse: Path) -> None:
+    """Make the run's state the store's, and put what was prepared in place."""
+    _publish(run, warehouse)
     before = _troubles(run)
     place_outputs(run)
     if _troubles(run) > before:
-        _record_outcome(run)
-        _publish(run)
+        _publish(run, _restaged(run))
+
+
+def _restaged(run: Run) -> Path:
+    """The warehouse again, telling also of the troubles that the outputs met."""
+    _record_outcome(run)
+    return stage_warehouse(run.store, run.manifest)
 
 
 def _troubles(run: Run) -> int:
@@ -74,11 +86,8 @@ def _findings(run: Run) -> pl.DataFrame:
         return FINDINGS.frame([row])
 
 
-def _publish(run: Run) -> None:
-    """The warehouse is built before the commit, so a full disk stops the run while nothing has
-    changed. A kill between the commit and the rename leaves the earlier warehouse, which is whole.
-    """
-    staged = stage_warehouse(run.store, run.manifest)
+def _publish(run: Run, warehouse: Path) -> None:
+    """A kill between the commit and the rename leaves the earlier warehouse, which is whole."""
     grace = timedelta(hours=run.settings.history.snapshot_hours)
     run.store.commit(run.manifest, run.previous, utc_now(), grace)
-    publish_warehouse(staged, run.paths)
+    publish_warehouse(warehouse, run.paths)

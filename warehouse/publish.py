@@ -60,6 +60,7 @@ def _statements(store: Store, manifest: Manifest) -> Iterator[str]:
 def stage_warehouse(store: Store, manifest: Manifest) -> Path:
     """Write the warehouse of a state into the scratch folder."""
     staged = store.paths.scratch / store.paths.warehouse.name
+    staged.unlink(missing_ok=True)
     try:
         with duckdb.connect(config=OFFLINE | {"temp_directory": ""}) as connection:
             connection.execute(
