@@ -192,7 +192,7 @@ def _losses(snapshot: Snapshot, currency: str) -> Iterator[Finding]:
         details.append(f"The loss is known for {percent(coverage)} of the downtime.")
     by_weather = snapshot.scan("stops").filter(energy_basis="weather")
     if (rough := by_weather.select(pl.sum("lost_energy_kwh")).collect().item() / kwh) >= 0.05:
-        details.append(f"{percent(rough)} of it is estimated from weather data, which is rough.")
+        details.append(f"Weather data, which is rough, gives {percent(rough)} of the energy.")
     yield Finding(
         "cost",
         f"Over the whole record, stops lost {'at least ' * partly}{energy(kwh)}{worth}.",

@@ -61,7 +61,7 @@ def test_a_loss_says_how_much_of_it_rests_on_the_weather(found):
     loss = FLEET | {"component": "all", "category": "all", "lost_energy_kwh": 400.0}
     stops = {"energy_basis": ["weather", "own_wind"], "lost_energy_kwh": [300.0, 100.0]}
     ((_, detail),) = found("cost", lost_energy=[loss], stops=stops)
-    assert "75% of it is estimated from weather data" in detail
+    assert "Weather data, which is rough, gives 75%" in detail
 
 
 @pytest.mark.parametrize(
