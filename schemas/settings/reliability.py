@@ -43,7 +43,7 @@ class AvailabilityView(Settings):
         return self
 
 
-_BUILT_IN = {
+_BUILT_IN: dict[str, dict[str, tuple[str, ...]]] = {
     "owner": {"unavailable": DOWN_CATEGORIES},
     "manufacturer": {
         "unavailable": ("planned_corrective_action", "forced_outage", UNCATEGORISED, UNEXPLAINED),
