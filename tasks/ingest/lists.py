@@ -25,8 +25,24 @@ def _in_one_spelling(records: pl.DataFrame, *columns: str) -> pl.DataFrame:
     return records
 
 
+def _check_one_farm_each(records: pl.DataFrame) -> None:
+    listed = records.drop_nulls(["turbine_id", "farm"]).unique(
+        ["turbine_id", "farm"], keep="first", maintain_order=True
+    )
+    again = listed.filter(~pl.col("turbine_id").is_first_distinct())
+    for name, line in again.select("turbine_id", "line").head(1).rows():
+        raise Refusal(
+            f"'{name}' is a turbine of two farms. Give each turbine of the fleet its own name, "
+            "here and in the other files, or join farm and name in each of them.",
+            'columns.turbine_id = ["<the heading of the farm>", "<that of the turbine>"]',
+            line=line,
+        )
+
+
 def turbines(records: pl.DataFrame, plan: Plan) -> pl.DataFrame:
     records = _in_one_spelling(records, "farm", "model")
+    if "farm" in records.columns:
+        _check_one_farm_each(_in_one_spelling(records, "turbine_id"))
     if "aliases" not in records.columns:
         return records
     names = pl.col("aliases").str.replace_all(r"\s*[|;,\n][\s|;,]*", "|").str.strip_chars("|")
@@ -61,6 +77,8 @@ def _blamed_on(records: pl.DataFrame, given: str, ours: str) -> pl.DataFrame:
 def summaries(records: pl.DataFrame, plan: Plan) -> pl.DataFrame:
     records = _merged_cells_filled(_in_one_spelling(records, "turbine_model"))
     series = plan.series[0]
+    if records.select((pl.col("failures") % 1 > 0).mean() > 0.5).item():
+        plan.notes.append("Most failures are not whole numbers. They must be counts, not rates.")
     start, end = pl.col("period_start"), pl.col("period_end")
     if series.has("period_start") and series.has("period_end"):
         # Whoever writes 31 December means that day too.
@@ -96,25 +114,41 @@ def _with_one_exposure(records: pl.DataFrame) -> pl.DataFrame:
 
 
 def _without_totals(records: pl.DataFrame) -> pl.DataFrame:
-    """A total counts only where the summary has nothing finer."""
+    """A total counts only where the summary has nothing finer, or it holds more than its parts."""
     names = records["component"].drop_nulls().unique()
     totals = pl.Series([name for name in names if known_component(name) == TOTAL], dtype=pl.String)
     is_total = pl.col("component").is_in(totals.implode()).fill_null(False)
-    is_alone = (
-        is_total.all().over("turbine_model", "period_start") & pl.col("period_start").is_not_null()
-    )
-    return records.filter(~is_total | (is_alone & pl.col("turbine_model").is_not_null()))
+    period, failures = ("turbine_model", "period_start", "period_end"), pl.col("failures")
+    # Half a failure allows for rounding.
+    says_more = failures > failures.filter(~is_total).sum().over(period) + 0.5
+    is_placed = pl.all_horizontal(pl.col("turbine_model", "period_start").is_not_null())
+    return records.filter(~is_total | (is_placed & (is_total.all().over(period) | says_more)))
+
+
+def _check_one_curve_each(records: pl.DataFrame) -> None:
+    points = records.select("model", "wind_speed_ms", "power_kw").drop_nulls().unique()
+    rivals = points.filter(pl.struct("model", "wind_speed_ms").is_duplicated())
+    if rivals.height > max(points.height / 2, 2):
+        raise Refusal(
+            f"it has several curves for '{rivals['model'].sort()[0]}', such as for air densities "
+            "or modes. Keep one, or name the columns that tell them apart.",
+            'columns.model = ["<the heading of the model>", "<that of the variant>"]',
+        )
 
 
 def curves(records: pl.DataFrame, plan: Plan) -> pl.DataFrame:
     """Without a stated unit, the size of the numbers tells W from kW: no turbine is in between."""
     records = _in_one_spelling(records, "model")
     power = next(binding for name, binding in plan.bindings if name == "power_kw")
-    peak = records.select(pl.col("power_kw").filter(pl.col("power_kw") > 0).median()).item() or 0
-    top = records.select(pl.col("power_kw").max()).item() or 0
-    if power.unit is None and peak > _LARGEST_KW:
+    _check_one_curve_each(records)
+    value = pl.col("power_kw")
+    is_watts = value.filter(value > 0).median().over("model") > _LARGEST_KW
+    top = records.select(value.max()).item() or 0
+    if power.unit is None and records.select(is_watts.any()).item():
         plan.notes.append(f"Power has no unit and reaches {top:,.0f}, so it is read as W.")
-        return records.with_columns((pl.col("power_kw") / 1000).round(9))
+        return records.with_columns(
+            pl.when(is_watts).then((value / 1000).round(9)).otherwise(value)
+        )
     if power.unit is None and 0 < top < 2 * _SMALLEST_KW:
         raise Refusal(
             f"its power has no unit and peaks at {top:g}, which may be MW or kW.",

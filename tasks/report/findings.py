@@ -49,7 +49,7 @@ def _changes(snapshot: Snapshot) -> Iterator[Finding]:
     changes = snapshot.frame("changes")
     if changes.is_empty():
         if snapshot.has("failure_rates") or snapshot.has("studies"):
-            sentence = "No failure rate has left its earlier interval, and no advice has flipped."
+            sentence = "There is no change to report, in the failure rates or in the advice."
             yield Finding("change", sentence, in_summary=False)
         return
     for sentence in changes.filter(kind="recommendation")["sentence"]:

@@ -190,3 +190,10 @@ def test_ibtracs_keeps_every_point_and_converts_knots(read):
     got = read("storms", text, zone="Asia/Taipei")
     assert got["peak_wind_ms"] == [approx(51.4444, rel=1e-5), None]
     assert got["storm_id", "timestamp", "longitude"][0] == ("2020001N10130", NEW_YEAR, 130.5)
+
+
+@pytest.mark.parametrize(("total", "expected"), [(3, [1, 2]), (5, [1, 2, 5])])
+def test_a_summarys_total_is_kept_only_if_it_holds_more_than_its_parts(read, total, expected):
+    rows = "".join(f"V66,2010,9,{row}\n" for row in ("gearbox,1", "yaw,2", f"Total,{total}"))
+    found = read("failure_summaries", f"turbine_model,year,turbines,component,failures\n{rows}")
+    assert found["failures"] == expected
