@@ -110,7 +110,10 @@ def _in_pieces(table: Table, job: Rebuild) -> Iterator[pl.DataFrame]:
         pieces[-1] += [name for name, _ in spellings]
         size += count
     for names in pieces:
-        yield (rows.filter(pl.col(source).is_in(names)) if len(pieces) > 1 else rows).collect()
+        # The range lets the scan skip row groups by their statistics.
+        within = pl.col(source).is_between(pl.lit(min(names)), pl.lit(max(names)))
+        wanted = rows.filter(within, pl.col(source).is_in(names)) if len(pieces) > 1 else rows
+        yield wanted.collect()
 
 
 def _with_ids(rows: pl.DataFrame, job: Rebuild) -> tuple[pl.DataFrame, pl.DataFrame]:
