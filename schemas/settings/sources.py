@@ -127,6 +127,9 @@ class Source(Settings):
     @field_validator("date_format")
     @classmethod
     def _is_date_format(cls, text: str) -> str:
+        # As spreadsheets write it. The rest of such a pattern needs no telling.
+        if found := re.match(r"(?i)(d+\Wm+|m+\Wd+)\Wyy", text):
+            return "day-first" if found[1][0] in "dD" else "month-first"
         if text not in ("day-first", "month-first") and not re.search("%[YyFDs]", text):
             raise ValueError(
                 f"'{text}' is not a date format. "

@@ -10,15 +10,16 @@ import polars as pl
 
 from windledger.schemas.table import Column, real
 from windledger.schemas.tables.inputs import KINDS
-from windledger.tasks.ingest.date_order import date_order
+from windledger.tasks.ingest.date_order import check_not_half_converted, date_order
 from windledger.tasks.ingest.decimal_mark import Range, decimal_marks, shows_points
 from windledger.tasks.ingest.filler import cell, filler_rows
-from windledger.tasks.ingest.grid import TOO_FEW, TOO_MANY
+from windledger.tasks.ingest.grid import TOO_FEW, TOO_MANY, Grid
 from windledger.tasks.ingest.job import ReadJob
 from windledger.tasks.ingest.numbers import is_missing, read_numbers, sentinels
 from windledger.tasks.ingest.plan import VECTOR, Binding, Plan, Series
 from windledger.tasks.ingest.times import read_times, time_text
 from windledger.tasks.ingest.vocabulary import MISSING_WORDS, OPEN_END
+from windledger.tasks.ingest.workbook import SheetGrid
 
 SERIES_KINDS = ("scada", "weather")
 Chunks = Callable[[], Iterable[pl.DataFrame]]
@@ -69,7 +70,8 @@ def _texts(cells: pl.Series, missing: Iterable[str]) -> pl.Series:
 class Cells:
     """Reads the chunks of one table. The decimal mark and date order hold for all of them."""
 
-    def __init__(self, job: ReadJob, plan: Plan, chunks: Chunks, decimal: str | None) -> None:
+    def __init__(self, job: ReadJob, plan: Plan, chunks: Chunks, grid: Grid) -> None:
+        self._is_sheet, decimal = isinstance(grid, SheetGrid), grid.decimal
         self._plan, self._source, self._kind = plan, job.settings, job.kind
         self._columns = {column.name: column for column in KINDS[job.kind].columns} | _EXTRA_COLUMNS
         self._times = [b for name, b in plan.bindings if self._columns[name].type == "TIMESTAMP"]
@@ -83,6 +85,9 @@ class Cells:
         self.marks = (
             dict.fromkeys(ranges, stated) if stated else decimal_marks(chunks(), ranges, decimal)
         )
+        if self._is_sheet and not self._source.date_format:
+            for texts in self._time_texts(chunks):
+                check_not_half_converted(texts)
         self.date_format = self._source.date_format or date_order(
             self._time_texts(chunks), job.kind in SERIES_KINDS, plan.date_format
         )
@@ -91,6 +96,7 @@ class Cells:
         first = self._plan.header.values(self._times[0].positions[0], 20) if self._times else []
         # The rows of a series are all written by one program.
         is_iso = self._kind in SERIES_KINDS and first and all(v[:4].isdecimal() for v in first)
+        is_iso = is_iso and not self._is_sheet
         for chunk in chunks() if self._times and not is_iso else ():
             texts = [time_text([chunk[str(at)] for at in b.positions]) for b in self._times]
             if not any(text.dtype == pl.String for text in texts):
@@ -197,4 +203,5 @@ def _range(column: Column, binding: Binding) -> Range:
     factor, offset = (binding.unit.factor, binding.unit.offset) if binding.unit else (1, 0)
     low = -float("inf") if column.low is None else column.low
     high = float("inf") if column.high is None else column.high
-    return Range((low - offset) / factor, (high - offset) / factor)
+    coarse = column.name in ("cost", "failures") and factor == 1
+    return Range((low - offset) / factor, (high - offset) / factor, coarse)

@@ -1,6 +1,8 @@
 """Which zone a table's times are in, and turning its records' times into UTC."""
 
+import re
 from datetime import timedelta
+from itertools import chain
 
 import polars as pl
 
@@ -14,6 +16,11 @@ from windledger.tasks.ingest.vocabulary import ZONE_LABELS, word_key
 from windledger.tasks.ingest.zones import RepeatedHour, Zone, zone_named
 
 _SERIES = ("turbine_id", "site", "height_m", "storm_id", "signal")
+# As in "All times are UTC+2". The time of the export says nothing about the rows.
+_ABOUT_TIMES = re.compile(
+    r"(?i)\b(?:times|timestamps|zeiten|zeitangaben|zeitstempel|heures|horas)\b"
+    r"((?:(?!local|lokal|\bnot\b)[^\d.+-]){0,30}(?:[+-][\d:]+)?)"
+)
 
 
 def _stated_zone(plan: Plan, times: list[str]) -> str | None:
@@ -21,7 +28,9 @@ def _stated_zone(plan: Plan, times: list[str]) -> str | None:
     above = (value for key, value in header.facts().items() if word_key(key) in ZONE_LABELS)
     positions = [at for name, b in plan.bindings if name in times for at in b.positions]
     beside = (zone_in(f"{header.names[at]} {header.units[at]}") for at in positions)
-    return plan.timezone or next(above, None) or next(filter(None, beside), None)
+    remarks = (_ABOUT_TIMES.search(row.text) for row in header.above)
+    in_words = (zone_in(found[1]) for found in remarks if found)
+    return plan.timezone or next(filter(None, chain(above, beside, in_words)), None)
 
 
 def _zone(job: ReadJob, plan: Plan, times: list[str]) -> Zone:
@@ -66,17 +75,26 @@ class Clock:
             stated = pl.select(wall - pl.duration(seconds=pl.lit(east))).to_series()
             wall = pl.select(pl.when(east.is_null()).then(wall)).to_series()
         early, late = self.zone.readings(wall)
+        if self._marks_end and early is not late:
+            early, late = self._as_ends(records, wall, early, late)
         if early.null_count() > wall.null_count():
-            if self._marks_end:
-                # An interval that ends as the clock jumps forward may carry either time.
-                tick = timedelta(microseconds=1)
-                before = self.zone.readings(wall - tick)[0] + tick
-                early, late = early.fill_null(before), late.fill_null(before)
             records = with_fault(
                 records, name, "skipped_hour", early.is_null() & wall.is_not_null()
             )
         utc = early if early is late else self._resolved(records, name, early, late)
         return records.with_columns((utc.fill_null(stated) if has_offsets else utc).alias(name))
+
+    def _as_ends(
+        self, records: pl.DataFrame, wall: pl.Series, early: pl.Series, late: pl.Series
+    ) -> tuple[pl.Series, pl.Series]:
+        """An interval that ends as the clock jumps may carry the time before or after the jump."""
+        tick = timedelta(microseconds=1)
+        first, last = (each + tick for each in self.zone.readings(wall - tick))
+        closing = records.filter((first != last) & (early == late))
+        keys = [key for key in (*_SERIES, wall.name) if key in closing.columns]
+        if closing.select(keys).is_duplicated().any():
+            return first.fill_null(early), last.fill_null(late)
+        return early.fill_null(first), late.fill_null(first)
 
     def _resolved(
         self, records: pl.DataFrame, name: str, early: pl.Series, late: pl.Series

@@ -21,16 +21,40 @@ def _crosses_midnight(parts: pl.DataFrame, order: str) -> bool:
     return bool(((wall.diff() <= _LONGEST_STEP) & (wall.dt.date().diff() > timedelta(0))).any())
 
 
-def _check_year_is_last(dates: pl.DataFrame) -> None:
-    """20-01-15 may start with the year. With dots or slashes, nobody writes it so."""
-    doubtful = dates.filter(pl.col("gap") == "-", pl.col("c").str.len_chars() < 4)
-    for line, text in (
-        doubtful.select("line", "text").head(int(doubtful.height > dates.height / 2)).rows()
+def _check_year_is_last(dates: pl.DataFrame, is_series: bool) -> None:
+    """20-01-15 may start with the year. So may 20/01/15, if its end changes more than its start."""
+    end_moves = pl.col("c").n_unique() >= (2 if is_series else 4) * pl.col("a").n_unique()
+    doubtful = dates.filter((pl.col("gap") == "-") | end_moves, pl.col("c").str.len_chars() < 4)
+    for line, text, gap in (
+        doubtful.select("line", "text", "gap").head(int(doubtful.height > dates.height / 2)).rows()
     ):
+        seconds = ":%S" if text.count(":") > 1 else ""
+        time = f" %H:%M{seconds}" if ":" in text else ""
         raise Refusal(
             f"'{text}' may start or end with the year.",
-            'date_format = "%d-%m-%y %H:%M"  # or "%y-%m-%d %H:%M"',
+            f'date_format = "%d{gap}%m{gap}%y{time}"  # or "%y{gap}%m{gap}%d{time}"',
             line=line,
+        )
+
+
+def check_not_half_converted(times: pl.DataFrame) -> None:
+    """A spreadsheet that expects the other order swaps day and month in the dates where it can,
+    and leaves the others as text."""
+    text = pl.col("text")
+    left = times.filter(text.str.contains(r"^\d\d?[-/]\d\d?[-/]\d\d"))
+    if left.is_empty():
+        return
+    a, b = (text.str.extract(r"^(\d+)\D(\d+)", group).cast(pl.Int32) for group in (1, 2))
+    month, day = (text.str.slice(at, 2).cast(pl.Int32) for at in (5, 8))
+    cells = times.filter(text.str.contains(r"^(19[1-9]|20\d)\d-\d\d-\d\d"))
+    could_be_swapped = cells.select((day <= 12).all() & (day != month).any()).item()
+    if could_be_swapped and left.select((pl.max_horizontal(a, b) > 12).all()).item():
+        raise Refusal(
+            f"'{left['text'][0]}' is text, and only days up to the 12th are date cells, so the "
+            "spreadsheet has likely swapped their day and month. Use the file that it was made "
+            "from. If the date cells are right, state the order of the others.",
+            _SETTING,
+            line=left["line"][0],
         )
 
 
@@ -50,7 +74,7 @@ def date_order(chunks: Iterable[pl.DataFrame], is_series: bool, usual: str | Non
         dates = dates.hstack(date_parts(dates["text"])).filter(
             pl.col("a").str.contains(r"^\d\d?$"), pl.col("b").str.contains(r"^\d+$")
         )
-        _check_year_is_last(dates)
+        _check_year_is_last(dates, is_series)
         proofs = {
             DAY_FIRST: dates.filter(a.is_between(13, 31), b <= 12),
             MONTH_FIRST: dates.filter(b.is_between(13, 31), a <= 12),

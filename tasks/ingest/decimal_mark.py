@@ -17,10 +17,11 @@ _EITHER = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
 
 @dataclass(frozen=True)
 class Range:
-    """The values that a column can have, in the file's unit."""
+    """The values that a column can have, in the file's unit. Money and counts are `coarse`."""
 
     low: float
     high: float
+    coarse: bool = False
 
 
 @dataclass
@@ -47,6 +48,7 @@ class _Evidence:
             fits_large, fits_small = (
                 reading.is_between(possible.low, possible.high) for reading in (large, large / 1000)
             )
+            fits_small &= not possible.coarse
             self.by_size[mark] += int((fits_small & ~fits_large).sum())
             self.by_size[other] += int((fits_large & ~fits_small).sum())
         if unclear.height and self.unclear is None:

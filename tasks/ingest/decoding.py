@@ -22,6 +22,11 @@ _WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in
 # Western text has none of these bytes, and hardly ever four accented letters in a row.
 _NOT_WESTERN = re.compile("[\udc81\udc83\udc8d\udc8f\udc90\udc9d]|[^\0-\x7f]{4,}")
 
+# Read as Western, Polish ą ł ż ź and Czech ě ů ř š are signs and accents that no word has inside.
+_CENTRAL = re.compile(
+    rb"[a-z][\xb9\xb3\xbf\x9f\xec\xf9][a-z\xe0-\xff]|[a-z]\xf8[\xe1\xed]|\xe8n[\xed\xfd]"
+)
+
 
 def _is_foreign(letters: str) -> bool:
     distinct = set(letters.translate(_WESTERN).lower())
@@ -53,6 +58,9 @@ def encoding_of(start: bytes, stated: str | None) -> str:
     for zeros, letters, name in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if zeros.count(0) > 0.8 * len(zeros) and letters.count(0) < 0.1 * len(letters):
             return name
+    # Other scripts have runs of such bytes.
+    if not is_utf8(start) and _CENTRAL.search(start) and not re.search(rb"[\x80-\xff]{5}", start):
+        return "cp1250"
     return "utf-8"
 
 

@@ -52,9 +52,12 @@ def _as_heading(position: int) -> pl.Expr:
 def _refuse_second_table(kind: str, plan: Plan, suspects: pl.DataFrame) -> None:
     """The rows below another header, or below another turbine's name, are not this table's."""
     is_named_above = any(name in plan.series[0].constants for name in _SUBJECTS)
+    time = plan.series[0].bindings.get("timestamp")
     for line, *cells in suspects.select("line", *map(_as_heading, plan.positions)).iter_rows():
         headings = sum(match_heading(kind, text) is not None for text in cells if text)
         is_header = headings > max(len(cells) / 2, 1)
+        if time and sum(map(bool, cells)) > 1:
+            is_header |= cells[plan.positions.index(time.positions[0])] == time.name
         label = match_heading(kind, re.split("[:=]", cells[0])[0]) if is_named_above else None
         if is_header or (label and label.field in _SUBJECTS):
             raise Refusal(

@@ -4,19 +4,27 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import takewhile
 
 from windledger.tasks.ingest.grid import Row
 from windledger.tasks.ingest.refusal import NoTable, Refusal
 from windledger.tasks.ingest.units import UNIT_KEYS, unit_key
 
-_VALUE = re.compile(r"[-+]?[\d.,]*\d.*")
+_VALUE = re.compile(r"(?!1/[a-z]|10.?min)[-+]?[\d.,]*\d.*")
+_TIME = re.compile(r"\d{4}|\d:\d\d")
+_EXTREME = re.compile(r"(?i)min(imum)?|max(imum)?|std(dev)?|sd")
+_STATISTIC = re.compile(rf"{_EXTREME.pattern}|avg|average|mean|mittel(wert)?|ø|smp|wvc|tot")
+_MOST_ROWS_BELOW = 4
 _UNIT_LIKE = re.compile(r"(?i)[(\[].*[)\]]|yyyy.*|dd\W.*|utc|units?:?|einheit|avg|smp|mean|ts|%")
 _MOST_CANDIDATES = 3
 
 
 @dataclass(frozen=True)
 class Header:
-    """`units` are the cells of a unit row, or empty. `sample` has the first rows of data."""
+    """`units` are the cells of a unit row, or empty. `sample` has the first rows of data.
+
+    `above` are the titles and comments, also those right below the header.
+    """
 
     names: tuple[str, ...]
     units: tuple[str, ...]
@@ -47,10 +55,46 @@ def _names(row: Row) -> tuple[str, ...]:
     return (first.lstrip("# ") or first, *others)
 
 
+def _is_unit(cell: str) -> bool:
+    return bool(cell) and unit_key(cell.strip("()[] ")) in UNIT_KEYS
+
+
+def _is_statistics(row: Row) -> bool:
+    """A lone "min" is minutes."""
+    return all(map(_STATISTIC.fullmatch, row.filled)) and set(map(str.lower, row.filled)) != {"min"}
+
+
 def _is_unit_row(row: Row) -> bool:
-    return not any(map(_VALUE.fullmatch, row.filled)) and any(
-        unit_key(cell) in UNIT_KEYS - {""} or _UNIT_LIKE.fullmatch(cell) for cell in row.filled
-    )
+    return _is_statistics(row) or any(_is_unit(c) or _UNIT_LIKE.fullmatch(c) for c in row.filled)
+
+
+def _rows_below(rows: list[Row]) -> list[Row]:
+    """The rest of the header: units and statistics, and any descriptions above those."""
+    wordy = list(takewhile(lambda row: not any(map(_VALUE.fullmatch, row.filled)), rows))
+    count = 0
+    for number, row in enumerate(wordy[:_MOST_ROWS_BELOW], start=1):
+        if _is_unit_row(row):
+            count = number
+        elif any(map(_TIME.search, row.filled)):
+            break
+    return wordy[:count]
+
+
+def _with_statistics(names: tuple[str, ...], row: Row) -> tuple[str, ...]:
+    """A heading may span its minimum, mean and maximum, of which only the mean keeps the name."""
+    joined, label = [], ""
+    for name, cell in zip(names, (*row.cells, *[""] * len(names)), strict=False):
+        label = name or (label if cell else "")
+        is_other = _EXTREME.fullmatch(cell) and cell.lower() not in label.lower()
+        joined.append(f"{label} {cell}" if is_other else label)
+    return tuple(joined)
+
+
+def _units(rows: list[Row], width: int) -> tuple[str, ...]:
+    """For each column the cell that is a unit, else that of the row with the most units."""
+    rows = sorted(rows, key=lambda row: -sum(map(_is_unit, row.cells)))
+    columns = ([row.cells[at] for row in rows if at < len(row.cells)] for at in range(width))
+    return tuple(next(filter(_is_unit, cells), cells[0] if cells else "") for cells in columns)
 
 
 def _with_row_above(names: tuple[str, ...], above: Row) -> tuple[str, ...]:
@@ -68,13 +112,18 @@ def _with_row_above(names: tuple[str, ...], above: Row) -> tuple[str, ...]:
 def header_at(head: list[Row], index: int) -> Header:
     row = head[index]
     names = _with_row_above(_names(row), head[index - 1]) if index else _names(row)
-    end = index + 1
-    while end < len(head) and _is_unit_row(head[end]):
-        end += 1
-    units = head[index + 1].cells if end > index + 1 else ()
-    units = (*units, *[""] * len(names))[: len(names)]
+    below = _rows_below(head[index + 1 :])
+    end = index + 1 + len(below)
+    for statistics in filter(_is_statistics, below):
+        names = _with_statistics(names, statistics)
+    # Only the header may end in a delimiter.
+    while len(names) > 1 and not names[-1] and all(len(r.cells) < len(names) for r in head[end:]):
+        names = names[:-1]
+    units = _units([row for row in below if not _is_statistics(row)], len(names))
+    comments = takewhile(lambda row: row.cells[0][:1] == "#", head[index + 1 :])
+    above = [*head[:index], *(row for row in comments if len(row.filled) < len(names))]
     sample = [r for r in head[end:] if r.cells[0][:1] != "#" or len(r.cells) == len(names)]
-    return Header(names, units, row.line, head[end - 1].next_line, head[:index], sample)
+    return Header(names, units, row.line, head[end - 1].next_line, above, sample)
 
 
 def candidates(
@@ -93,7 +142,8 @@ def candidates(
     scores = {}
     for index, row in enumerate(head):
         headings = sum(map(is_heading, filter(None, _names(row))))
-        is_wide = len(row.filled) >= usual
+        names = _with_row_above(_names(row), head[index - 1]) if index else row.cells
+        is_wide = sum(map(bool, names)) >= usual
         if headings:
             scores[index] = headings + 1.5 * is_wide
         if headings > 2 and is_wide:

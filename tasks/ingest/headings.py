@@ -17,15 +17,22 @@ _ZONE_REMARK = re.compile(
     r"(?:Africa|America|Asia|Atlantic|Australia|Europe|Pacific|US)/[\w/-]+"
     r"|(?<=[(\[])(?:[A-Z]{2,4}T|MESZ|[+-]\d\d:\d\d)(?=[)\]])"
 )
+_SEASONAL_ZONES = {"MEZ/MESZ": "CET", "GMT/BST": "Europe/London"}
 # The last parts of an IEC 61400-25 reference only say how the number is held.
 _DATA_ATTRIBUTE = re.compile(r"(?i)[.$_](?:inst)?mag(?:[.$_][fi])?(?![a-z])")
-_FILLERS = frozenset(
-    {"avg", "average", "mean", "ø", "mittel", "mittelwert", "mittlere", "moy", "moyen", "moyenne"}
-    | {"media", "medio", "promedio", "local", "lokal"}
-    | {"of", "the", "at", "in", "en", "de", "du", "des", "del", "la", "l", "d", "der"}
+# Vendors' trimmings: a logical node's number, Vestas's column number and Enercon's "WEC:".
+_TRIMMING = re.compile(
+    r"(?i)(?:(?<=wtur)|(?<=wmet)|(?<=wnac)|(?<=wrot)|(?<=wgen))\d(?=[.$_ ])"
+    r"|(?<=avg\.) \(\d+\)$|^wec: "
 )
+_AVERAGES = frozenset(
+    {"avg", "ava", "average", "mean", "ø", "mittel", "mittelwert", "mittlere", "moy", "moyen"}
+    | {"moyenne", "media", "medio", "promedio"}
+)
+_FILLERS = _AVERAGES | {"local", "lokal", "of", "the", "at", "in", "en", "der"}
+_FILLERS |= {"de", "du", "des", "del", "la", "l", "d"}
 _HARMLESS = frozenset(("measured", "actual", "raw", "net", "gemessen", "ist"))
-_CURRENCIES = frozenset(("eur", "euro", "gbp", "usd", "dkk", "sek", "chf"))
+_HOURS = re.compile(r"(?i)hours|stunden|heures|horas")
 _STATISTICS = re.compile(r"(?i)min|max|minimum|maximum|std|sd|stdev|stddev|standard deviation")
 _LONGEST_UNIT_WORDS = 3
 _LONGEST_HEADING = 200
@@ -47,7 +54,9 @@ class Match:
 
 
 def _words(text: str) -> list[str]:
-    return re.findall(r"[^\W_]+|°", folded(text.replace("º", "°").replace("%", " percent ")))
+    return re.findall(
+        r"[^\W_]+|[°€$£](?![A-Za-z])|°", folded(text.replace("º", "°").replace("%", " percent "))
+    )
 
 
 def _name(words: list[str]) -> str:
@@ -70,6 +79,9 @@ _ENERGY = frozenset(_name(_words(name)) for name in ENERGY_NAMES)
 
 
 def zone_in(heading: str) -> str | None:
+    for pair, zone in _SEASONAL_ZONES.items():
+        if pair in heading.upper().replace(" ", ""):
+            return zone
     found = _ZONE.search(heading) or _ZONE_REMARK.search(heading)
     return found[0] if found else None
 
@@ -79,8 +91,14 @@ def marks_end(heading: str) -> bool:
     return any(re.fullmatch(r"\w*end(e|ing)?|endtime|fin", word) for word in _words(heading))
 
 
+def is_average(heading: str) -> bool:
+    return not _AVERAGES.isdisjoint(_words(heading))
+
+
 def _is_harmless(kind: str, field: str, name: str, remark: str) -> bool:
     """Whether the name means the same with the remark, as "Power (active)" does."""
+    if field == "cost" and re.fullmatch("[A-Z]{3}", remark):
+        return True
     extra = _name(_words(remark))
     longer = (pair for key in (name + extra, extra + name) for pair in _names(kind).get(key, ()))
     return remark.lower() in _HARMLESS or any(other == field for other, _ in longer)
@@ -92,7 +110,7 @@ def _readings(text: str) -> list[tuple[str, str | None]]:
     readings: list[tuple[str, str | None]] = []
     for size in range(1, min(_LONGEST_UNIT_WORDS, len(words) - 1) + 1):
         unit = " ".join(words[-size:])
-        if unit_key(unit) in UNIT_KEYS or unit in _CURRENCIES:
+        if unit_key(unit) in UNIT_KEYS:
             readings.append((_name(words[:-size]), unit))
     if len(words) > 1 and words[-1] in ("avg", "mean"):
         readings += _readings(" ".join(words[:-1]))
@@ -107,6 +125,7 @@ def match_heading(kind: str, heading: str, unit_below: str = "") -> Match | None
     if len(heading) > _LONGEST_HEADING:
         return None
     text = _AVERAGING.sub(" ", _ZONE.sub(" ", _DATA_ATTRIBUTE.sub(" ", heading)))
+    text = _TRIMMING.sub("", text)
     height = _HEIGHT.search(text) if kind in ("weather", "scada") else None
     bare = _BARE_HEIGHT.search(text) if kind == "weather" and not height else None
     height = height or bare
@@ -118,16 +137,16 @@ def match_heading(kind: str, heading: str, unit_below: str = "") -> Match | None
     remarks = [part for part in remarks if _name(_words(part)) or unit_key(part) in UNIT_KEYS]
     for name, suffix in _readings(_BRACKETS.sub(" ", text)):
         for field, rank in _names(kind).get(name, ()):
-            if suffix and field not in UNITS and not (field == "cost" and suffix in _CURRENCIES):
-                continue
             spelled = [*remarks, suffix] if suffix else remarks
             unit = next(filter(None, (unit_named(field, part) for part in spelled)), None)
-            if suffix and field in UNITS and unit_named(field, suffix) is None:
+            if suffix and unit_named(field, suffix) is None:
                 continue
             strange = [part for part in remarks if field in UNITS and not unit_named(field, part)]
             if any(map(_STATISTICS.fullmatch, strange)) or (bare and field not in UNITS):
                 continue
             strange = [part for part in strange if not _is_harmless(kind, field, name, part)]
+            if field == "downtime_h" and unit is None and _HOURS.search(name):
+                unit = unit_named(field, "h")
             unknown = strange[0] if strange and unit is None else None
             if name in _ENERGY and unit is None:
                 unknown = unknown or ""

@@ -29,6 +29,9 @@ _DISPENSABLE = frozenset(
 )
 # A turbine has many powers, temperatures and angles, but any of its wind speeds is the wind's.
 _MANY_SORTED = ("power_kw", "temperature_c", "wind_direction_deg")
+# Nothing else shows that these are in another unit. After a number, a unit is that number's.
+_UNITS_IN_TITLES = ("wind_speed_ms", "gust_ms", "peak_wind_ms", "temperature_c")
+_LONE_UNIT = re.compile(r"(?i)(?<!\w)(?<!\d )(m/s|km/h|mph|knots|knoten|nudos|°[CF])(?!\w)")
 
 
 @dataclass(frozen=True)
@@ -135,11 +138,9 @@ class Columns:
         if rivals and not clear:
             name, unit = rivals[0].name, rivals[0].match.unknown_unit
             cause = f"'{name}' has " + (f"the unknown unit '{unit}'" if unit else "no unit")
-            self._give_up(
-                field,
-                f"{cause}; known are {', '.join(unit_names(field))}",
-                column_setting(field, name, unit_names(field)[0] if unit else "kWh"),
-            )
+            setting = column_setting(field, name, unit_names(field)[0] if unit else "kWh")
+            known = ", ".join(unit_names(field))
+            self._give_up(field, f"{cause}; known are {known}", f"{setting}  # if it is that")
         plain = [each for each in clear if each.match.qualifier is None]
         if clear and not plain and self.kind == "scada" and field in _MANY_SORTED:
             name = clear[0].name
@@ -168,7 +169,23 @@ class Columns:
             cause = f"{listed(names)} could each be {ours}"
             self._give_up(field, cause, column_setting(ours, names[0]))
             return None
-        return best[0].binding if best else None
+        return self._with_unit_above(field, best[0].binding) if best else None
+
+    def _with_unit_above(self, field: str, binding: Binding) -> Binding:
+        """A title such as "Wind in km/h" gives the unit that the heading leaves out."""
+        if binding.unit or field not in _UNITS_IN_TITLES:
+            return binding
+        titles = " ".join(row.text for row in self.header.above)
+        stated = {unit_named(field, found[1]) for found in _LONE_UNIT.finditer(titles)}
+        units = [unit for unit in stated if unit]
+        if len(units) > 1:
+            setting = column_setting(field, binding.name, unit_names(field)[0])
+            cause = f"'{binding.name}' has no unit, and the lines above it name several"
+            self._give_up(field, cause, f"{setting}  # if it is that")
+        if len(units) != 1 or units[0].name == unit_names(field)[0]:
+            return binding
+        self.notes.append(f"'{binding.name}' is read as {units[0].name}, as a line above says.")
+        return replace(binding, unit=units[0])
 
     def _time_field(self, half: str) -> str:
         if self.kind != "events":

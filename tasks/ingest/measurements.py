@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from windledger.schemas.names import name_key
 from windledger.tasks.ingest.cells import fault, raw
 from windledger.tasks.ingest.job import ReadJob
 from windledger.tasks.ingest.plan import VECTOR, Plan
@@ -12,6 +13,7 @@ from windledger.tasks.ingest.units import SIGNED_DEGREES
 
 _LONGEST_STEP_S = {"scada": 3600, "weather": 86_400}
 _FEWEST_SIGNED, _SIGNED_SHARE = 20, 0.1
+_FEWEST_RIVALS, _RIVAL_SHARE = 12, 0.45
 
 
 def _from_vector(records: pl.DataFrame) -> pl.DataFrame:
@@ -37,11 +39,14 @@ class Measurements:
         power = next((binding for name, binding in plan.bindings if name == "power_kw"), None)
         self._rating = power and RatingCheck(job.ratings_kw, power)
         self._vane = dict(plan.bindings).get("wind_direction_deg")
-        self._directions = self._signed = self._without_step = 0
+        self._directions = self._signed = self._without_step = self._rows = self._rivals = 0
+        self._sites: dict[str, str] = {}
 
     def completed(self, records: pl.DataFrame) -> pl.DataFrame:
         if VECTOR[0] in records.columns:
             records = _from_vector(records)
+        if "site" in records.columns:
+            records = records.with_columns(self._with_one_spelling(records["site"]))
         if self._vane:
             self._directions += records["wind_direction_deg"].count()
             self._signed += int(records["wind_direction_deg"].is_between(-180, -1).sum())
@@ -52,6 +57,9 @@ class Measurements:
             records = records.with_columns(step_s=pl.lit(self._stated_step, pl.Float64))
         else:
             records = records.with_columns(step_s=self._steps.of(records["timestamp"], series))
+        self._rows += records.height
+        if self._steps.saw_repeats and "signal" not in records.columns:
+            self._count_rivals(records, [*series.columns, "timestamp"])
         step = pl.col("step_s")
         self._without_step += records["step_s"].null_count() - records["timestamp"].null_count()
         if self._marks_end:
@@ -65,6 +73,17 @@ class Measurements:
             records = records.with_columns(power_kw=mean)
         return self._rating.flagged(records) if self._rating else records
 
+    def _count_rivals(self, records: pl.DataFrame, key: list[str]) -> None:
+        """Rows that would overrule another of the same time with other values."""
+        values = [name for name in ("power_kw", "wind_speed_ms") if name in records.columns]
+        rows = records.select(*key, *values).drop_nulls(["timestamp", *values]).unique()
+        self._rivals += rows.height - rows.n_unique(key)
+
+    def _with_one_spelling(self, sites: pl.Series) -> pl.Series:
+        names = sites.drop_nulls().unique(maintain_order=True)
+        spellings = {name: self._sites.setdefault(name_key(name), name) for name in names}
+        return sites if len(spellings) == len(self._sites) == 1 else sites.replace(spellings)
+
     @staticmethod
     def _require_step(records: pl.DataFrame, reason: str) -> None:
         if records["step_s"].null_count() > records["timestamp"].null_count():
@@ -74,6 +93,13 @@ class Measurements:
         """Refuse a table whose power or direction is not what it seems. Returns notes."""
         if self._rating:
             self._rating.verdict()
+        if self._rivals >= max(_FEWEST_RIVALS, _RIVAL_SHARE * self._rows):
+            raise Refusal(
+                f"{self._rivals:,} of {self._rows:,} rows have the time of another row, with other "
+                "values. If a column tells turbines, sites or heights apart, name it. If the times "
+                "have lost their seconds or AM and PM, export the file again.",
+                column_setting("site" if self._sites else "turbine_id", "<its heading>"),
+            )
         # Blanking the negative ones would leave half a wind rose.
         if self._vane and self._signed >= max(_FEWEST_SIGNED, _SIGNED_SHARE * self._directions):
             name = self._vane.name

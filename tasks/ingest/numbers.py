@@ -23,6 +23,7 @@ _AMOUNT = (
 )
 _NUMBER = re.compile(r"-?\d+([.,]\d+)?")
 _CURRENCY = ("€", "$", "£", "eur", "gbp", "usd")
+_COMPASS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
 _CLOCK = (
     r"^(?:(?<d>\d+)(?: ?days?,? | ?d |[.:]))??(?<h>\d+):(?<m>[0-5]\d)(?::(?<s>[0-5]\d(?:\.\d+)?))?$"
 )
@@ -89,6 +90,13 @@ def _clock_hours(text: pl.Series, unit: Unit | None) -> pl.Series:
     return frame.select(pl.coalesce(hours(_CLOCK), hours(_SPELLED), counted)).to_series()
 
 
+def _compass_degrees(text: pl.Series) -> pl.Series:
+    """English points only: an O is east in German and west in French."""
+    degrees = {point: 22.5 * number for number, point in enumerate(_COMPASS.split())}
+    points = text.str.strip_chars().str.to_uppercase()
+    return points.replace_strict(degrees, default=None, return_dtype=pl.Float64)
+
+
 def _without(values: pl.Series, no_values: list[float]) -> pl.Series:
     """With null for NaN and sentinels. Most columns' range shows at once that they have none."""
     low, high, total = values.min(), values.max(), values.sum()
@@ -126,6 +134,8 @@ def read_numbers(
         values, own_unit = _untidy(raw, field, decimal)
         if field.endswith("_h"):
             own_unit = own_unit.fill_null(_clock_hours(raw, unit))
+        if field == "wind_direction_deg":
+            own_unit = own_unit.fill_null(_compass_degrees(raw))
         absent = pl.select(is_missing(pl.lit(raw), missing)).to_series()
         is_bad = values.is_null() & own_unit.is_null() & ~absent
     stated = [float(word.replace(",", ".")) for word in missing if _NUMBER.fullmatch(word)]

@@ -56,6 +56,7 @@ class Steps:
     def __init__(self, longest_s: float, marks_end: bool) -> None:
         self._longest, self._marks_end = longest_s, marks_end
         self._known: dict[object, float] = {}
+        self.saw_repeats = False
 
     def of(self, times: pl.Series, series: pl.DataFrame) -> pl.Series:
         """The step of each row. `series` has the columns that tell the series apart."""
@@ -69,6 +70,7 @@ class Steps:
             if not (gaps > 0).all():
                 own, places = np.unique(own, return_inverse=True)
                 gaps = np.diff(own)
+                self.saw_repeats |= len(own) < len(rows)
             gaps = gaps.round(3)
             is_even = len(gaps) >= _FEWEST_GAPS and gaps.min() == gaps.max() <= self._longest
             if is_even and (len(gaps) >= _RUN or key not in self._known):

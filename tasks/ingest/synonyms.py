@@ -11,7 +11,7 @@ _TURBINE = (
     "asset, asset id, asset name, anlage, anlagen id, anlagen nr, anlagennummer, anlagenname, "
     "wea, wea id, wea nr, wea name, windenergieanlage, éolienne, nom éolienne, id éolienne, "
     "aérogénérateur, aerogenerador, id aerogenerador, turbina, id turbina | "
-    "unit, unit id, machine, device, device id, máquina"
+    "unit, unit id, machine, device, device id, máquina | station id"
 )
 _MODEL = (
     "turbine model, turbine type, wind turbine model, wtg type, wtg model, anlagentyp, wea typ, "
@@ -22,7 +22,8 @@ _TIMESTAMP = (
     "timestamp | date time, date and time, time stamp, datetime start, timestamp start, "
     "interval start, zeitstempel, datum zeit, datum uhrzeit, datum und uhrzeit, zeitpunkt, "
     "horodatage, horodate, date heure, date et heure, fecha hora, fecha y hora, marca tiempo, "
-    "marca temporal, iso time, valid time, pc timestamp | ts, start, start time, period start"
+    "marca temporal, iso time, valid time, pc timestamp | ts, start, start time, period start, "
+    "from, time from, von, beginn, début, heure début, inicio, hora inicio, desde"
 )
 _INTERVAL = (
     f"{_TIMESTAMP} | timestamp end, datetime end, end time, time end, period end, interval end, "
@@ -34,18 +35,19 @@ _WIND = (
     "wind speed | windspd, wspd, ws, wind velocity, nacelle wind speed, wind speed nacelle, "
     "ambient wind speed, amb wind speed, hub wind speed, hub height wind speed, hws, "
     "wmet hor wd spd, wnac wd spd, wnac wind speed, hor wd spd, wd spd, windgeschwindigkeit, "
-    "windgeschw, vitesse vent, velocidad viento, vel viento | wind, v wind, vent, viento"
+    "windgeschw, vitesse vent, velocidad viento, vel viento | wind, v wind, vent, viento, "
+    "wtc ac wind sp"
 )
 _ANY_SPEED = "speed, spd, velocity, geschwindigkeit, vitesse, velocidad"
 _DIRECTION = (
     "wind direction | wind dir, wdir, wd, hwd, absolute wind direction, amb wind dir abs, "
     "wmet hor wd dir, wnac wd dir, hor wd dir, windrichtung, direction vent, dirección viento | "
-    "direction, dir, wa, richtung, dirección"
+    "direction, dir, wa, richtung, dirección, ambient wind dir absolute"
 )
 _TEMPERATURE = (
     "ambient temperature, ambient temp, amb temp, air temperature, air temp, air tc, "
     "outdoor temperature, outdoor temp, outside temperature, outside temp, external temperature, "
-    "temperature ambient, "
+    "temperature ambient, wtc ambie tmp, "
     "nacelle ambient temperature, wmet env tmp, wnac ex tmp, env tmp, außentemperatur, "
     "umgebungstemperatur, lufttemperatur, température extérieure, température ambiante, "
     "température air, temperatura ambiente, temperatura exterior, temperatura aire | "
@@ -55,7 +57,7 @@ _POWER = (
     "power | active power, real power, power output, output power, grd prod pwr, wtur w, wgen w, "
     "wirkleistung, leistung, puissance, puissance active, potencia, potencia activa | "
     "p, pwr, act pwr, act power, output, generated power, electrical power, grid power, "
-    "lv active power"
+    "lv active power, grid production power, wtc act power"
 )
 _ENERGY = (
     "energy, production, energy production, energy produced, energy export, generation, "
@@ -70,12 +72,14 @@ _LONGITUDE = "longitude, lon, long, lng, länge, längengrad, longitud"
 _COMPONENT = (
     "component | components, component name, bauteil, komponente, composant, componente | "
     "assembly, subassembly, subsystem, baugruppe, sous ensemble, sous système, subsistema | "
-    "part, system"
+    "failed component, affected component, failed part, defektes bauteil | part, system | "
+    "anlagenteil, système, sistema | organe, elemento"
 )
 _DOWNTIME = (
     "downtime, down time, outage duration, total downtime, outage, lost time, ausfallzeit, "
     "ausfalldauer, stillstandszeit, stillstandzeit, stillstandsdauer, durée arrêt, temps arrêt, "
-    "indisponibilité, tiempo parada, duración parada, tiempo inactividad, horas parada"
+    "indisponibilité, tiempo parada, duración parada, tiempo inactividad, horas parada, "
+    "hours down, hours lost, lost hours, ausfallstunden, stillstandsstunden, heures arrêt"
 )
 _DURATION = "duration, dauer, durée, duración"
 
@@ -131,7 +135,7 @@ SYNONYMS: dict[str, dict[str, str]] = {
         "height_m": "height, measurement height, höhe, messhöhe, hauteur, altura",
         "wind_speed_ms": f"{_WIND} | {_ANY_SPEED}",
         "wind_direction_deg": _DIRECTION,
-        "gust_ms": "gust, gusts, wind gust, wind gusts, gust speed, gst, böe, böen, windböe, "
+        "gust_ms": "gust, gusts, wind gust, wind gusts, gust speed, gust max, gst, böe, böen, windböe, "
         "windspitze, rafale, rafales, racha, ráfaga | wind speed max, max wind speed, "
         "wind speed maximum, spd max, ws max",
         "temperature_c": _TEMPERATURE,
@@ -139,15 +143,19 @@ SYNONYMS: dict[str, dict[str, str]] = {
         "barometric pressure, atmospheric pressure, wmet env pres, luftdruck, druck, pression, "
         "pression atmosphérique, presión, presión atmosférica | p, bp, baro, sp",
         "wave_height_m": "wave height, significant wave height, hs, hm0, swh, wvht, wellenhöhe, "
-        "signifikante wellenhöhe, hauteur vagues, hauteur houle, altura ola, altura olas",
+        "signifikante wellenhöhe, hauteur vague, hauteur vagues, hauteur houle, "
+        "hauteur significative, altura ola, altura olas, altura significativa",
     },
     "events": {
         "turbine_id": _TURBINE,
         "started_at": "started at | start, started, start time, start datetime, timestamp start, "
         "start timestamp, time start, event start, stop start, outage start, downtime start, "
         "fault start, begin, time on, from, time from, beginn, startzeit, anfang, von, début, "
-        "heure début, inicio, hora inicio, desde, comienzo | "
-        f"{_TIMESTAMP}, failure time, event time, failed at, occurred at, time detected",
+        "heure début, inicio, hora inicio, desde, comienzo, "
+        "alarm start, failure start, störungsbeginn, ausfallbeginn, stillstandsbeginn, gekommen, "
+        "début arrêt, début panne, inicio parada, inicio avería | "
+        f"{_TIMESTAMP}, failure time, event time, failed at, occurred at, time detected, "
+        "detected, stopped at | stopped",
         "date": "start date, date start, date from, from date, startdatum, datum beginn, "
         "beginn datum, datum von, date début, fecha inicio | failure date, event date, "
         "date of failure, fault date, schadensdatum, ausfalldatum, date panne, "
@@ -155,9 +163,12 @@ SYNONYMS: dict[str, dict[str, str]] = {
         "time": _TIME,
         "ended_at": "ended at | end, ended, end time, end datetime, timestamp end, end timestamp, "
         "time end, event end, stop end, outage end, downtime end, fault end, finish, finished, "
-        "time off, to, time to, until, ende, endzeit, bis, fin, heure fin, hora fin, hasta | "
+        "time off, to, time to, until, ende, endzeit, bis, fin, heure fin, hora fin, hasta, "
+        "alarm end, failure end, outage finish, störungsende, ausfallende, stillstandsende, "
+        "gegangen, fin arrêt, fin panne, fin parada, fin avería | "
         "restart, restarted, restored, resolved at, repaired at, reset time, back in service, "
-        "cleared, cleared at, time cleared, clear time, repair end, return to service | "
+        "cleared, cleared at, time cleared, clear time, repair end, return to service, "
+        "reset run, wiederinbetriebnahme, remise en service | "
         "stop, stop time",
         "end_date": "end date, date end, date to, to date, enddatum, datum ende, ende datum, "
         "datum bis, date fin, fecha fin",
@@ -176,7 +187,8 @@ SYNONYMS: dict[str, dict[str, str]] = {
         "fault description, failure description, event description, alarm description, text, "
         "beschreibung, descripción | remarks, remark, comment, comments, notes, note, bemerkung, "
         "bemerkungen, kommentar, commentaire, remarque, remarques, observaciones, comentario | "
-        "cause, reason, ursache, causa",
+        "cause, reason, ursache, causa | "
+        "event, alarm, ereignis, événement, alarme, evento, alarma",
         "component": _COMPONENT,
         "replacement": "replacement, replaced, is replacement, part replaced, austausch, tausch, "
         "getauscht, ausgetauscht, remplacement, remplacé, sustitución, reemplazo, sustituido",
@@ -214,7 +226,8 @@ SYNONYMS: dict[str, dict[str, str]] = {
         "peak_wind_ms": "peak wind | peak wind speed, max wind, max wind speed, maximum wind, "
         "maximum wind speed, max sustained wind, wind speed max, vmax, spitzenwind, "
         "max windgeschwindigkeit, maximale windgeschwindigkeit, vent max, vent maximal, "
-        f"viento máximo | {_WIND}",
+        f"viento máximo | {_WIND} | peak gust, max gust, spitzenböe, rafale max, "
+        "rafale maximale, racha máxima",
         "latitude": _LATITUDE,
         "longitude": _LONGITUDE,
         "duration_h": _DURATION,

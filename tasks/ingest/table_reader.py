@@ -53,7 +53,7 @@ class TableReader:
         self.plan = find_plan(job, grid, member)
         self._rest = self._from_the_start()
         self._first = list(islice(self._rest, 2))
-        self.cells = Cells(job, self.plan, self._for_a_survey, grid.decimal)
+        self.cells = Cells(job, self.plan, self._for_a_survey, grid)
         self.clock = Clock(job, self.plan)
 
     def _from_the_start(self) -> Iterator[pl.DataFrame]:

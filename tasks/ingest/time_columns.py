@@ -5,14 +5,20 @@ import re
 from windledger.tasks.ingest.headings import marks_end
 from windledger.tasks.ingest.matching import Columns
 from windledger.tasks.ingest.plan import Binding, Plan
+from windledger.tasks.ingest.refusal import Refusal, quoted
 from windledger.tasks.ingest.vocabulary import MISSING_WORDS, ZONE_LABELS, word_key
 
 # A spreadsheet keeps a time of day as a time on its day zero.
 _TIME_OF_DAY = re.compile(
-    r"(?i)(1899-12-31 )?\d\d?[:h.]\d\d(:\d\d[.,\d]*)? ?([ap]m|uhr|z|[+-][\d:]+)?"
+    r"(?i)(1899-12-31 )?\d\d?[:h.]\d\d(:\d\d[.,\d]*)? ?([ap]\.? ?m\.?|uhr|z|[+-] ?[\d:]+)?"
 )
 _HAS_TIME = re.compile(r"\d[ T_]+(?!00:00:00(\.0+)?$)\d\d?[:h]\d\d|^\d{10,}$")
 _HAS_OFFSET = re.compile(r".*:\d\d[.\d]* ?(Z|[+-][\d:]+)")
+_CLOCK_TIME = re.compile(r"(1899-12-31 )?\d\d?:\d\d(:\d\d)?.{0,8}")
+_FIGURE = re.compile(r"\d.*")
+_BARE_DATE = re.compile(r"\d{1,4}[-./]\w+[-./]\d{1,4}")
+_DATE_AND_TIME = re.compile(rf"{_BARE_DATE.pattern}[ T]\d\d?:\d\d.*")
+_MINUTE = ("minute", "minutes", "minuto")
 _HOUR = re.compile(r"\d{1,4}")
 _PARTS = (
     "year yyyy yy yr jahr année año",
@@ -56,6 +62,41 @@ def _parts(columns: Columns) -> Binding | None:
 
 def time_binding(columns: Columns, field: str) -> Binding | None:
     """The columns for `timestamp` or `started_at`."""
+    time = _by_headings(columns, field)
+    if time is None and not columns.header.names[0]:
+        # A data frame's index is saved without a heading.
+        index = Binding((0,), "the first column")
+        time = index if _mostly(columns, index, _DATE_AND_TIME) else None
+    if time and columns.kind in ("scada", "weather") and field not in columns.mapped:
+        _check_time_of_day(columns, time)
+    return time
+
+
+def _check_time_of_day(columns: Columns, time: Binding) -> None:
+    """Read by its date alone, a day of measurements would shrink to one."""
+    values = columns.header.values(time.positions[0])
+    if len(time.positions) > 1 or not values or not _is_day(columns, time):
+        return
+    named = [c.position for c in columns.found.get("time", ()) if c.position != time.positions[0]]
+    for at in (*named, *columns.others):
+        name = columns.header.names[at]
+        if _mostly(columns, Binding((at,), name), _FIGURE if at in named else _CLOCK_TIME):
+            raise Refusal(
+                f"'{time.name}' has no time of day, and '{name}' may hold it.",
+                f"columns.timestamp = [{quoted(time.name)}, {quoted(name)}]",
+                line=columns.header.line,
+            )
+    is_daily = len(values) > 1 and all(map(_BARE_DATE.fullmatch, values))
+    if is_daily and columns.kind == "scada" and not columns.source.step_s:
+        raise Refusal(
+            f"'{time.name}' has no time of day. Daily values give wrong power curves and wind "
+            "states: export a step of an hour or less, or insist.",
+            "step_s = 86400",
+            line=columns.header.line,
+        )
+
+
+def _by_headings(columns: Columns, field: str) -> Binding | None:
     whole = columns.one(field)
     day: Binding | None
     if whole and not is_time_of_day(columns, whole):
@@ -70,6 +111,10 @@ def time_binding(columns: Columns, field: str) -> Binding | None:
         return day or time
     if not _is_day(columns, day):
         return day
+    minute = next((at for name in _MINUTE if (at := columns.find(name)) is not None), None)
+    if minute is not None and _mostly(columns, time, _HOUR):
+        name = f"{day.name} + {time.name} + {columns.header.names[minute]}"
+        return Binding((day.positions[0], time.positions[0], minute), name)
     if is_time_of_day(columns, time) or _mostly(columns, time, _HOUR):
         return joined(day, time)
     return day if whole or _is_day(columns, time) else time

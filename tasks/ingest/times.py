@@ -34,7 +34,7 @@ _PARTS = (
     r"^(?<a>\d{1,4}|\p{L}{3,})(?<gap>[-./ ])\s?(?<b>\d\d?|\p{L}{3,})[-./, ]+(?<c>\d{4}|\d\d?)\.?"
     r"(?:[t ,_]+(?<hour>\d\d?)(?:[:h.](?<minute>\d\d)(?:[:.](?<second>\d\d(?:[.,]\d+)?))?)?)?"
     rf" ?(?<half>[ap]m)?(?:uhr)? ?(?<zone>{'|'.join(_ZONES)})?"
-    r" ?(?:(?<sign>[+-])(?<east_h>[01]?\d):?(?<east_m>[0-5]\d)?)?$"
+    r" ?(?:(?<sign>[+-] ?)(?<east_h>[012]?\d):?(?<east_m>[0-5]\d)?)?$"
 )
 _COMPACT = r"^((?:18|19|20)\d\d)(\d\d)(\d\d)(?:[t _]?(\d\d)(?::?(\d\d))?(?::?(\d\d))?)?(z?)$"
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([ T])\d\d:\d\d(:\d\d)?(\.\d+)?(Z|\+00:00)?")
@@ -42,11 +42,14 @@ _DATE_TIME = pl.Datetime("us")
 
 
 def time_text(columns: Sequence[pl.Series]) -> pl.Series:
-    """One column for a time that is given as a date and a time of day, or as year to second."""
+    """One column for a time that is given as a date and its time, or as year to second."""
     if len(columns) == 1:
         return columns[0]
     texts = [pl.lit(column).cast(pl.String).str.strip_chars() for column in columns]
-    if len(columns) == 2:
+    if len(columns) == 3 and columns[0].cast(pl.String).str.contains(r"\d[-./]\w+[-./]\d").any():
+        hour, minute = (text.str.replace(r"[.,]0+$", "").str.zfill(2) for text in texts[1:])
+        texts = [texts[0], pl.concat_str(hour, minute, separator=":")]
+    if len(texts) == 2:
         day = texts[0].str.replace(r"[ T]00:00(:00(\.0+)?)?$", "")
         time = texts[1].str.replace("^1899-12-31 ", "").str.replace("^1900-01-01 00:", "24:")
         time = time.str.replace(r"^(\d\d?)(\d\d)$", "${1}:${2}").replace("", None)
@@ -69,7 +72,7 @@ def _century(year: pl.Expr) -> pl.Expr:
 def date_parts(text: pl.Series) -> pl.DataFrame:
     """The pieces of each time. `a`, `b` and `c` are the date's, in the order written."""
     tidy = text.str.to_lowercase().str.strip_chars(" \t\u00a0='\"").str.replace(_WEEKDAY, "")
-    tidy = tidy.str.replace_all(r"\s+", " ")
+    tidy = tidy.str.replace_all(r"\s+", " ").str.replace(r"([ap])\. ?m\.?$", "${1}m")
     is_compact = tidy.str.contains(_COMPACT)
     if is_compact.any():
         spread = tidy.str.replace(_COMPACT, "${1}-${2}-${3} ${4}:${5}:${6} ${7}")
@@ -105,9 +108,13 @@ def from_parts(parts: pl.DataFrame, order: str | None) -> pl.DataFrame:
     seconds = hour * 3600 + minute * 60 + second
     is_time = (minute < 60) & (second < 61) & (seconds <= 86_400)
     since_midnight = pl.duration(microseconds=(seconds * 1e6).round().cast(pl.Int64))
-    east = (_whole("east_h") * 3600 + _whole("east_m").fill_null(0) * 60) * (
-        1 - 2 * (pl.col("sign") == "-")
-    )
+    sign, size = pl.col("sign"), _whole("east_h") * 3600 + _whole("east_m").fill_null(0) * 60
+    # In "10:00-10:10" the dash leads to the interval's end, which moves with its start.
+    is_next = (sign.str.starts_with("-") & ((size - seconds) % 86_400).is_between(1, 3600)).mean()
+    is_offset = (size % 900 == 0) & (size <= 14 * 3600) & (sign.str.len_chars() == 1)
+    is_span = ((is_next > 0.9) & ((size.n_unique() > 1) | ~is_offset.all())).fill_null(False)
+    is_time &= is_span | is_offset.fill_null(True)
+    east = pl.when(~is_span).then(size * (1 - 2 * (sign == "-")))
     named = pl.col("zone").replace_strict(_ZONES, default=None, return_dtype=pl.Int32) * 3600
     return parts.select(
         wall=pl.when(is_time).then(date.cast(_DATE_TIME) + since_midnight),
@@ -116,7 +123,7 @@ def from_parts(parts: pl.DataFrame, order: str | None) -> pl.DataFrame:
 
 
 def _from_count(text: pl.Series) -> pl.DataFrame:
-    """A spreadsheet's days since 1900, and Unix seconds or milliseconds, which are UTC."""
+    """A spreadsheet's days since 1900, and Unix seconds to nanoseconds, which are UTC."""
     count = pl.lit(text).str.strip_chars().str.replace(",", ".").cast(pl.Float64, strict=False)
     is_days = count.is_between(27_000, 73_000)
     unix_ms = (
@@ -124,6 +131,10 @@ def _from_count(text: pl.Series) -> pl.DataFrame:
         .then(count * 1000)
         .when(count.is_between(6e11, 1.9e12))
         .then(count)
+        .when(count.is_between(6e14, 1.9e15))
+        .then((count / 1e3).round())
+        .when(count.is_between(6e17, 1.9e18))
+        .then((count / 1e6).round())
     )
     ms = pl.when(is_days).then(((count - 25_569) * 86_400).round() * 1000).otherwise(unix_ms)
     return pl.select(

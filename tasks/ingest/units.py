@@ -86,12 +86,29 @@ _DURATION = _units(
         Unit("h"),
         "hr, hrs, hour, hours, Std, Stunden, heures, horas, hh:mm, h:mm, hh:mm:ss, h:mm:ss",
     ),
-    (Unit("min", 1 / 60), "mins, minute, minutes, Minuten, minutos"),
+    (Unit("min", 1 / 60), "mins, minute, minutes, Minuten, minutos, mm:ss"),
     (Unit("s", 1 / 3600), "sec, secs, second, seconds, Sek, Sekunden, secondes, segundos"),
     (Unit("d", 24), "day, days, Tage, jours, días"),
 )
+_CURRENCIES = ("€", "$", "£", "EUR", "euro", "GBP", "USD", "DKK", "SEK", "CHF")
+
+
+def _money(*forms: str) -> str:
+    return ", ".join(form.format(currency) for form in forms for currency in _CURRENCIES)
+
+
+# The currency is the project's; only the multiple is converted.
+_MONEY = _units(
+    (Unit("currency"), _money("{}")),
+    (
+        Unit("thousands", 1e3),
+        _money("k{}", "{}k", "T{}", "Tsd {}", "1000 {}", "{}000", "{}'000", "thousand {}"),
+    ),
+    (Unit("millions", 1e6), _money("M{}", "{}m", "Mio {}", "million {}", "{} million")),
+)
 
 UNITS = {
+    "cost": _MONEY,
     "power_kw": _POWER | _ENERGY,
     "rated_power_kw": _POWER,
     "temperature_c": _TEMPERATURE,

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from functools import lru_cache
 
 
@@ -69,8 +69,8 @@ _RUNNING = (
 _KINDS = _by_key(
     {
         "stop": "stops, stopped, outage, down, downtime, shutdown, trip, Stopp, Stillstand, "
-        "Abschaltung, arrêt, parada, paro",
-        "warning": "warnings, warn, Warnung, avertissement, aviso, advertencia",
+        "Abschaltung, arrêt, parada, paro, Alarm log (A)",
+        "warning": "warnings, warn, Warnung, avertissement, aviso, advertencia, Warning log (W)",
         "information": f"informational, info, Hinweis, información, {_RUNNING}",
         "communication": "communications, comm, comms, Kommunikation, comunicación",
     }
@@ -80,6 +80,16 @@ _PAPERWORK = _keys(
     "open, closed, done, resolved, completed, fixed, repaired, pending, in progress, offen, "
     "erledigt, geschlossen, behoben, ouvert, fermé, clos, terminé, abierto, cerrado, resuelto"
 )
+# What a log writes when a stop begins, and when it is over.
+_SWITCHES = [
+    tuple(map(word_key, pair.split("/")))
+    for pair in (
+        *("stop/start", "stop/restart", "stopped/started", "Stopp/Start", "start/end", "begin/end"),
+        *("on/off", "set/reset", "raised/cleared", "active/inactive", "active/cleared", "down/up"),
+        *("kommt/geht", "gekommen/gegangen", "Beginn/Ende", "début/fin", "arrêt/démarrage"),
+        *("apparition/disparition", "inicio/fin", "parada/arranque"),
+    )
+]
 _YES = _keys("true, t, yes, y, 1, 1.0, x, replaced, ja, j, wahr, oui, vrai, sí, verdadero")
 _NO = _keys("false, f, no, n, 0, 0.0, repaired, nein, falsch, non, faux, falso")
 
@@ -120,6 +130,11 @@ def flag_named(text: str) -> bool | None:
 
 def means_running(text: str) -> bool:
     return word_key(text) in _RUNNING_KEYS
+
+
+def switches_back(keys: Set[str]) -> str | None:
+    """If the `word_key`s are a pair such as "on" and "off", the one that usually ends a stop."""
+    return next((over for begun, over in _SWITCHES if keys == {begun, over}), None)
 
 
 def is_paperwork(text: str) -> bool:

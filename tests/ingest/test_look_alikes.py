@@ -88,9 +88,11 @@ def test_signed_directions_are_not_half_blanked(refusal, settled):
     assert settled("scada", text)["wind_direction_deg"] == [90, 270] * 30
 
 
-def test_daily_means_are_pointed_out(read):
+def test_daily_means_are_refused_or_pointed_out(read, settled):
     rows = "".join(f"T1,2021-07-{day},500\n" for day in range(13, 20))
-    assert "set step_s" in read("scada", "turbine,time,power\n" + rows).notes
+    assert settled("scada", "turbine,time,power\n" + rows)["step_s"] == [86_400] * 7
+    at_noon = rows.replace(",500", " 12:00,500")
+    assert "set step_s" in read("scada", "turbine,time,power\n" + at_noon).notes
 
 
 def test_reanalysis_components_kelvin_and_pascals(read):

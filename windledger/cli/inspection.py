@@ -141,6 +141,8 @@ def _existing(paths: ProjectPaths, file: Path) -> Path:
     for place in (file, paths.root / file, paths.inbox / file):
         if place.is_file():
             return place
+    if (paths.root / file).is_dir():
+        raise SettingsError(f"{file}: this is a folder. Name one of its files.")
     raise SettingsError(f"{file}: there is no such file. Check the path.")
 
 

@@ -7,7 +7,8 @@ from windledger.tasks.ingest.matching import Columns
 from windledger.tasks.ingest.plan import Binding, Plan, Series
 
 _SPEED = re.compile(r"(\d\d?(?:[.,]\d+)?) ?(?:m/s)?")
-_FEWEST_SPEEDS = 4
+_STANDARD_AIR = re.compile(r"(?i)^(\W*(rho|ρ)\W*)?1[.,]225(?!\d)")
+_FEWEST_SPEEDS = 3
 
 
 def plain(columns: Columns) -> Plan:
@@ -39,11 +40,21 @@ def speeds_across(columns: Columns) -> Plan | None:
     return Plan("power curves, a row for each model", columns.header, series, sparse="power_kw")
 
 
+def _in_standard_air(columns: Columns, position: int) -> Plan:
+    """Makers give one model's curve for several air densities."""
+    series = Series(columns.bind("wind_speed_ms") | {"power_kw": _power(columns, position)})
+    columns.name(series, "model", columns.source.model, columns.stem)
+    columns.notes.append("Of the air densities, 1.225 kg/m³ is read.")
+    return Plan("power curve", columns.header, [series])
+
+
 def models_across(columns: Columns) -> Plan | None:
     if columns.has("power_kw") or columns.has("model") or not columns.has("wind_speed_ms"):
         return None
     # Names of turbine types have digits; coefficients such as Cp and Ct have none.
     models = [at for at in columns.others if re.search(r"\d", columns.header.names[at])]
+    if standard := [at for at in models if _STANDARD_AIR.search(columns.header.names[at])]:
+        return _in_standard_air(columns, standard[0])
     series = [
         Series(
             columns.bind("wind_speed_ms") | {"power_kw": _power(columns, position)},

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from windledger.schemas.components import known_component
 from windledger.schemas.settings.sources import StateRule
 from windledger.schemas.tables.inputs import STOP_CATEGORIES
-from windledger.tasks.ingest.headings import Match
+from windledger.tasks.ingest.headings import Match, unit_in
 from windledger.tasks.ingest.matching import TURBINE_SETTING, Candidate, Columns
 from windledger.tasks.ingest.plan import Binding, Plan, Series
 from windledger.tasks.ingest.refusal import Refusal, column_setting, listed, quoted
@@ -18,6 +18,8 @@ from windledger.tasks.ingest.vocabulary import (
     is_paperwork,
     kind_named,
     means_running,
+    switches_back,
+    word_key,
 )
 
 _CLASSES = ("kind", "category")
@@ -26,6 +28,10 @@ _BARE_NUMBER = re.compile(r"[\d.,]+")
 _STATE_HEADING = re.compile(r"(?i)stat(us|e|ut)|zustand|[ée]tat|estado")
 # The rank in the synonyms of "stop", which is an end only beside a "start".
 _STOP_RANK = 4
+# That of "event", which may head messages or kinds.
+_EVENT_RANK = 6
+# Also said of a repair's result or a ticket's priority.
+_NOT_ONLY_STATES = ("ok", "normal", "ready")
 
 
 def _values(columns: Columns, position: int) -> list[str]:
@@ -66,31 +72,44 @@ def _find_kinds(columns: Columns) -> None:
     """Under whatever heading, warnings must not be taken for failures."""
     if columns.source.log or any(columns.found.get(f) or f in columns.mapped for f in _CLASSES):
         return
-    for position in columns.others:
+    messages = columns.found.get("message", ())
+    vague = (each.position for each in messages if each.match.rank == _EVENT_RANK)
+    for position in (*columns.others, *vague):
         candidate = Candidate(position, columns.header.names[position], Match("kind", 1))
         kinds = set(map(kind_named, _values(columns, position)))
         tells_apart = "warning" in kinds or {"stop", "information"} <= kinds
+        tells_apart |= _lists_running(columns, candidate.binding) and any(
+            category_named(value) in STOP_CATEGORIES for value in _values(columns, position)
+        )
         if tells_apart and _mostly(columns, candidate, _is_class):
             columns.found["kind"] = [candidate]
             columns.notes.append(f"'{candidate.name}' is read as the kind of each event.")
             return
 
 
-def _note_unread_times(columns: Columns) -> None:
-    for position in columns.others:
+def _note_unread_times(columns: Columns, start: Binding) -> None:
+    starts = (each.position for each in columns.found.get("started_at", ()))
+    for position in (*columns.others, *(at for at in starts if at not in start.positions)):
         values, name = _values(columns, position), columns.header.names[position]
         if values and all(map(_DATE.match, values)):
-            columns.notes.append(
-                f"No end or duration was found, so downtime is unknown. If '{name}' is the end, "
-                f"set {column_setting('ended_at', name)}."
-            )
-            return
+            role, setting = "the end", column_setting("ended_at", name)
+        elif values and (unit := unit_in("downtime_h", name, columns.header.units[position])):
+            role, setting = "the downtime", column_setting("downtime_h", name, unit.name)
+        else:
+            continue
+        columns.notes.append(
+            f"No end or duration was found, so downtime is unknown. If '{name}' is {role}, "
+            f"set {setting}."
+        )
+        return
 
 
 def _end(columns: Columns, start: Binding) -> Binding | None:
     rivals = columns.found.get("ended_at", [])
     if "start" not in start.name.lower():
         rivals = [each for each in rivals if each.match.rank != _STOP_RANK]
+    elif not rivals:
+        rivals = [c for c in columns.found.get("started_at", ()) if word_key(c.name) == "stopped"]
     end, day = columns.one("ended_at", rivals), columns.one("end_date")
     if end is None or not is_time_of_day(columns, end):
         return end or day
@@ -138,8 +157,9 @@ def rules_to_write(name: str, values: list[str]) -> tuple[str, ...]:
     return ("states = [", *rules, *[others] * bool(unknown), rest, "]")
 
 
-def _lists_running(columns: Columns, binding: Binding | None) -> bool:
-    return binding is not None and any(map(means_running, _values(columns, binding.positions[0])))
+def _lists_running(columns: Columns, binding: Binding | None, but: tuple[str, ...] = ()) -> bool:
+    values = _values(columns, binding.positions[0]) if binding else []
+    return any(means_running(value) and value.lower() not in but for value in values)
 
 
 def _log(columns: Columns, series: Series) -> str:
@@ -153,10 +173,11 @@ def _log(columns: Columns, series: Series) -> str:
         shows_states = any(_lists_running(columns, bound.get(f)) for f in _CLASSES)
         return "states" if is_open_ended and shows_states else "events"
     # Read as a logbook, a list of states would turn every change into a failure.
-    for binding in filter(None, (bound.get("message"), bound.get("code"))):
-        is_state = (
-            is_open_ended and not series.has("component") and _STATE_HEADING.search(binding.name)
-        )
+    may_be_states = is_open_ended and not series.has("component")
+    unread = [Binding((at,), columns.header.names[at]) for at in columns.others if may_be_states]
+    running = [each for each in unread if _lists_running(columns, each, but=_NOT_ONLY_STATES)]
+    for binding in filter(None, (bound.get("message"), bound.get("code"), *running)):
+        is_state = may_be_states and _STATE_HEADING.search(binding.name)
         if is_state or _lists_running(columns, binding):
             values = [v for v, _ in Counter(_values(columns, binding.positions[0])).most_common()]
             raise Refusal(
@@ -165,6 +186,26 @@ def _log(columns: Columns, series: Series) -> str:
                 *rules_to_write(binding.name, values),
             )
     return "failures"
+
+
+def _refuse_switching(columns: Columns, series: Series) -> None:
+    """With a row for a stop's start and another for its end, each stop would count twice."""
+    source = columns.source
+    if series.has("ended_at") or series.has("downtime_h") or source.log or source.states:
+        return
+    for position, name in enumerate(columns.header.names):
+        words = {word_key(value): value for value in _values(columns, position)}
+        if (back := switches_back(words.keys())) is None:
+            continue
+        raise Refusal(
+            f"'{name}' ({listed(list(words.values()))}) seems to mark where stops start and end. "
+            'Say which value ends a stop. If every row is a failure, set log = "failures" instead.',
+            "states = [",
+            f"  {{ column = {quoted(name)}, values = [{quoted(words[back])}], "
+            'kind = "information" },',
+            '  { kind = "stop", category = "forced_outage" },',
+            "]",
+        )
 
 
 def _rule_column(columns: Columns, series: Series, rule: StateRule) -> int | None:
@@ -195,13 +236,15 @@ def plain(columns: Columns) -> Plan:
         columns.require(series, "turbine_id")
     try:
         log = _log(columns, series)
+        if log != "states":
+            _refuse_switching(columns, series)
     except Refusal as refusal:
         needed = () if series.has("turbine_id") else (TURBINE_SETTING,)
         raise Refusal(refusal.cause, *needed, *refusal.settings) from None
     columns.require_turbine(series)
     _check_duration(columns, series)
     if log != "states" and not (series.has("ended_at") or series.has("downtime_h")):
-        _note_unread_times(columns)
+        _note_unread_times(columns, series.bindings["started_at"])
     rules = [(rule, _rule_column(columns, series, rule)) for rule in columns.source.states]
     layout = {"failures": "failure log", "events": "event log", "states": "state-change log"}[log]
     return Plan(layout, columns.header, [series], log=log, rules=rules)

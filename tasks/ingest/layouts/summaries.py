@@ -4,16 +4,18 @@ import re
 from dataclasses import replace
 
 from windledger.schemas.components import known_component
-from windledger.tasks.ingest.headings import is_known_heading, match_heading, unit_in
+from windledger.tasks.ingest.headings import is_average, is_known_heading, match_heading, unit_in
 from windledger.tasks.ingest.matching import Columns
 from windledger.tasks.ingest.plan import Binding, Plan, Series
-from windledger.tasks.ingest.refusal import column_setting
+from windledger.tasks.ingest.refusal import Refusal, column_setting
 from windledger.tasks.ingest.units import unit_named
 
 _KIND = "failure_summaries"
 _GAP = re.compile(r"[\s_:(\[-]+")
 _COUNT = re.compile(r"[\d.,]+|-")
-_NO_COMPONENT = re.compile(r"(?i)[(\[%]|^(id|n[or]\.?|index)$|rate|quote|hours|stunden|kw")
+_NO_COMPONENT = re.compile(
+    r"(?i)[(\[%]|^(id|n[or]\.?|index)$|rate|quote|hours|stunden|kw|availab|verfügbar|disponib"
+)
 
 
 def _exposure(columns: Columns) -> Series:
@@ -33,6 +35,17 @@ def _exposure(columns: Columns) -> Series:
     return series
 
 
+def _is_total(columns: Columns, field: str, binding: Binding) -> bool:
+    """A mean may be for each failure, turbine or year, so no total follows from it."""
+    if field in columns.mapped or not is_average(binding.name):
+        return True
+    cause = f"'{binding.name}' is a mean, and {field} must be the total of the period."
+    if field == "failures":
+        raise Refusal(f"{cause} Add a column with the count.", line=columns.header.line)
+    columns.notes.append(f"{cause} It is not read: add a column with the total.")
+    return False
+
+
 def _in_hours(columns: Columns, downtime: Binding) -> Binding:
     if downtime.unit:
         return downtime
@@ -42,7 +55,8 @@ def _in_hours(columns: Columns, downtime: Binding) -> Binding:
 
 
 def plain(columns: Columns) -> Plan:
-    counts = Series(columns.bind("component", "failures", "downtime_h"))
+    bound = columns.bind("component", "failures", "downtime_h")
+    counts = Series({field: b for field, b in bound.items() if _is_total(columns, field, b)})
     columns.require(counts, "failures")
     columns.require(counts, "component")
     series = _exposure(columns)
@@ -83,6 +97,8 @@ def across(columns: Columns) -> Plan | None:
         is_other_fact = _NO_COMPONENT.search(component) or is_known_heading(component)
         if known_component(component) or (is_counted and not is_other_fact):
             binding = Binding((position,), heading, unit_in(field, heading, below))
+            if not _is_total(columns, field, binding):
+                continue
             binding = _in_hours(columns, binding) if field == "downtime_h" else binding
             found.setdefault(component, {}).setdefault(field, binding)
     found = {component: bound for component, bound in found.items() if "failures" in bound}
