@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import polars as pl
@@ -60,8 +61,12 @@ class Table:
     def column(self, name: str) -> Column:
         return self.columns[self.names.index(name)]
 
-    def empty(self) -> pl.DataFrame:
+    @cached_property
+    def _empty(self) -> pl.DataFrame:
         return pl.DataFrame(schema=self.schema)
+
+    def empty(self) -> pl.DataFrame:
+        return self._empty.clone()
 
     def frame(self, rows: Iterable[dict[str, object]]) -> pl.DataFrame:
         """Rows as a frame of this table; a column that a row leaves out is null."""

@@ -26,8 +26,8 @@ MONTHLY = {
 }
 ROWS_PER_BLOB = 1_000_000
 
-TALLY = pl.Schema(
-    {
+NO_TALLY = pl.DataFrame(
+    schema={
         "file": pl.String(),
         "source_id": pl.String(),
         "loaded": pl.Int64(),
@@ -95,6 +95,11 @@ def _in_pieces(table: Table, job: Rebuild) -> Iterator[pl.DataFrame]:
     if table.name not in MONTHLY:
         yield rows.collect()
         return
+    if (whole := rows.head(ROWS_PER_BLOB + 1).collect()).height <= ROWS_PER_BLOB:
+        if whole.height:
+            yield whole
+        return
+    del whole
     source = MONTHLY[table.name][1]
     ids = job.turbine_ids if source == "turbine_id" else {}
     groups: dict[str, list[tuple[str, int]]] = {}
@@ -112,8 +117,7 @@ def _in_pieces(table: Table, job: Rebuild) -> Iterator[pl.DataFrame]:
     for names in pieces:
         # The range lets the scan skip row groups by their statistics.
         within = pl.col(source).is_between(pl.lit(min(names)), pl.lit(max(names)))
-        wanted = rows.filter(within, pl.col(source).is_in(names)) if len(pieces) > 1 else rows
-        yield wanted.collect()
+        yield rows.filter(within, pl.col(source).is_in(names)).collect()
 
 
 def _with_ids(rows: pl.DataFrame, job: Rebuild) -> tuple[pl.DataFrame, pl.DataFrame]:
@@ -136,12 +140,16 @@ def _tally(table: Table, resolved: Resolved, held: pl.DataFrame) -> pl.DataFrame
     keys = ["file", (pl.col(source) if source else pl.lit(None, pl.String)).alias("source_id")]
     span = {"first_at": pl.col(time).min(), "last_at": pl.col(time).max()} if time else {}
     losers = resolved.shared_rows.filter(~pl.col("loaded"))
-    counts = [
-        resolved.records.group_by(keys).agg(loaded=pl.len(), **span),
-        losers.group_by(keys).agg(repeated=pl.len(), conflicts=pl.col("overruled").sum()),
-        held.group_by(keys).agg(held=pl.len()),
-    ]
-    return pl.concat([pl.DataFrame(schema=TALLY), *counts], how="diagonal_relaxed")
+    counts = (
+        rows.group_by(keys).agg(**figures)
+        for rows, figures in (
+            (resolved.records, {"loaded": pl.len(), **span}),
+            (losers, {"repeated": pl.len(), "conflicts": pl.col("overruled").sum()}),
+            (held, {"held": pl.len()}),
+        )
+        if rows.height
+    )
+    return pl.concat([NO_TALLY, *counts], how="diagonal_relaxed")
 
 
 def _as_quarantine(held: pl.DataFrame) -> pl.DataFrame:

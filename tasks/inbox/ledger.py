@@ -12,7 +12,7 @@ from windledger.tasks.inbox.turbine_names import TurbineNames
 from windledger.tasks.run import Run
 from windledger.tasks.wording import counted, listed
 from windledger.warehouse.manifest import WHOLE, FileRecord
-from windledger.warehouse.partitions import TALLY
+from windledger.warehouse.partitions import NO_TALLY
 from windledger.warehouse.staleness import stale_sources
 
 _COUNTS = ("loaded", "repeated", "conflicts", "held")
@@ -45,7 +45,7 @@ def account_for_files(run: Run, names: TurbineNames) -> None:
 
 
 def _tally(run: Run) -> pl.DataFrame:
-    none = pl.DataFrame(schema=TALLY).with_columns(kind=pl.lit(""), period=pl.lit(""))
+    none = NO_TALLY.with_columns(kind=pl.lit(""), period=pl.lit(""))
     return pl.concat(
         [none]
         + [

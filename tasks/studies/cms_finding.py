@@ -53,7 +53,7 @@ def verdict(settings: CmsSettings, results: Sequence[Row], currency: str) -> Ite
         yield f"{it} would not pay even if it prevented every failure of the monitored parts."
     elif least:
         yield (
-            f"{it} breaks even if it prevents {_percent(least, 2)} of the monitored failures; "
+            f"{it} must prevent {_percent(least, 2)} of the monitored failures to break even; "
             f"the study assumes {_percent(settings.failure_reduction)}."
         )
 
