@@ -51,7 +51,10 @@ def _local(gaps: Seconds, base: float, longest: float) -> Seconds:
 
 
 class Steps:
-    """Remembers each series' step, for batches in which it has too few rows to show one."""
+    """Remembers each series' step, for batches in which it has too few rows to show one.
+
+    `saw_repeats` tells whether a series had a time twice in the last batch.
+    """
 
     def __init__(self, longest_s: float, marks_end: bool) -> None:
         self._longest, self._marks_end = longest_s, marks_end
@@ -63,7 +66,7 @@ class Steps:
         seconds = times.to_physical().to_numpy() / 1e6
         groups = {key: rows[~np.isnan(seconds[rows])] for key, rows in _groups(series).items()}
         steps = np.full(len(seconds), np.nan)
-        few = {}
+        few, self.saw_repeats = {}, False
         for key, rows in groups.items():
             own, places = seconds[rows], None
             gaps = np.diff(own)

@@ -135,8 +135,8 @@ SYNONYMS: dict[str, dict[str, str]] = {
         "height_m": "height, measurement height, höhe, messhöhe, hauteur, altura",
         "wind_speed_ms": f"{_WIND} | {_ANY_SPEED}",
         "wind_direction_deg": _DIRECTION,
-        "gust_ms": "gust, gusts, wind gust, wind gusts, gust speed, gust max, gst, böe, böen, windböe, "
-        "windspitze, rafale, rafales, racha, ráfaga | wind speed max, max wind speed, "
+        "gust_ms": "gust, gusts, wind gust, wind gusts, gust speed, gust max, gst, böe, böen, "
+        "windböe, windspitze, rafale, rafales, racha, ráfaga | wind speed max, max wind speed, "
         "wind speed maximum, spd max, ws max",
         "temperature_c": _TEMPERATURE,
         "pressure_hpa": "surface pressure, station pressure | pressure, air pressure, pres, "
