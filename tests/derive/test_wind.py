@@ -130,3 +130,9 @@ def test_a_second_height_with_half_a_record_still_gives_the_shear():
     rows = pl.concat([weather(low, height_m=40.0), weather(low[:24] * 2**0.25, height_m=80.0)])
     site = Derived(WIND, turbines=turbines(hub_height_m=100.0), weather=rows).row("weather_sites")
     assert (site["height_m"], site["speed_factor"]) == (40, approx(2.5**0.25))
+
+
+def test_sites_that_differ_only_in_spelling_are_pointed_out():
+    sites = [weather(breeze(48), name) for name in ("Mast A", "mast a", "Mast B")]
+    farm = Derived(WIND, weather=pl.concat(sites))
+    assert "sites 'Mast A' and 'mast a' differ only in spelling" in farm.notices

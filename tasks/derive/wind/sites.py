@@ -1,5 +1,6 @@
 """Weather sites: one wind series for each, brought to hub height, and digests like SCADA's."""
 
+from collections import Counter
 from functools import partial
 from typing import Any
 
@@ -78,6 +79,14 @@ def digest_weather(work: Workspace, settings: ProjectSettings) -> None:
             "wind",
             "warning",
             f"wind.sites names '{key}', which is unknown. {suggestion(key, _sites(work))}",
+        )
+    keys = Counter(map(name_key, _sites(work)))
+    if alike := [f"'{site}'" for site in _sites(work) if keys[name_key(site)] > 1]:
+        work.notice(
+            "wind",
+            "warning",
+            f"The weather sites {listed(alike)} differ only in spelling, and are kept apart. "
+            "To join them, give their files one `site` in a [[sources]] entry.",
         )
     if as_measured := [s for s in sites.drop_nulls("height_m")["site"] if s in hubless]:
         work.notice(
