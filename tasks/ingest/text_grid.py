@@ -9,7 +9,7 @@ from typing import IO
 import polars as pl
 
 from windledger.tasks.ingest import limits
-from windledger.tasks.ingest.decoding import blocks, encoding_of, is_utf8
+from windledger.tasks.ingest.decoding import blocks, encoding_of, is_utf8, line_ends
 from windledger.tasks.ingest.dialect import find_dialect, records, rows_in
 from windledger.tasks.ingest.grid import TOO_FEW, TOO_MANY, check_width, numbered
 from windledger.tasks.ingest.refusal import NoTable, Refusal
@@ -81,7 +81,7 @@ class TextGrid:
                 check_last_field(block, self._dialect.delimiter.encode(), line)
             chunk = self._regular(block, line, width, wanted)
             yield self._irregular(block, line, width, wanted) if chunk is None else chunk
-            line += block.count(b"\n")
+            line += line_ends(block)
 
     def _regular(
         self, block: bytes, line: int, width: int, wanted: Sequence[int]
