@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python -c constraints.txt
+INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python -c constraints.txt
 
 .PHONY: demo install test lint benchmark tables constraints
 
@@ -10,9 +10,9 @@ demo: install
 
 install: $(VENV)/.installed
 
-# Tests that share a Prefect server are grouped, so that one process starts it.
+# One process takes a whole file, so that its shared projects and servers are made once.
 test: $(VENV)/.installed-tools
-	$(BIN)/pytest -n 2 --dist loadgroup --durations 10
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder --durations 10
 
 lint: $(VENV)/.installed-tools
 	$(BIN)/ruff check .
@@ -36,7 +36,7 @@ $(BIN)/uv:
 	$(BIN)/pip install --quiet -c constraints.txt uv
 
 $(VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/uv
-	$(INSTALL) -e .
+	$(INSTALL) --compile-bytecode -e .
 	@touch $@
 
 $(VENV)/.installed-tools: pyproject.toml constraints.txt | $(BIN)/uv

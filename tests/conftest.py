@@ -26,6 +26,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The longest file goes first, so that no process is left alone with it at the end."""
+    items.sort(key=lambda item: item.path.name != "test_prefect.py")
+
+
 def _made_once(name, tmp_path_factory, make):
     """A project that all test processes share. The first to need it makes it."""
     base = tmp_path_factory.getbasetemp()

@@ -6,6 +6,7 @@ from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
+from unittest import mock
 
 import polars as pl
 import pytest
@@ -40,6 +41,11 @@ def make_project(folder, files, settings=""):
     from windledger import Project
 
     return Project(write_files(folder, {"windledger.toml": settings, **files}))
+
+
+def without_report():
+    """The page and the workbook take half of a small run, and few tests look at them."""
+    return mock.patch("windledger.tasks.closing.stage_outputs")
 
 
 @dataclass

@@ -102,7 +102,7 @@ def test_every_setting_is_described():
         (DOCS / name).read_text() for name in ("project.md", "formats.md", "operating.md")
     )
     assert [
-        k for k in settings_keys(ProjectSettings) if not re.search(rf"[`[.{{ ]{k}[`\]=. ]", text)
+        k for k in settings_keys(ProjectSettings) if not re.search(rf"[`[.{{\s]{k}[`\]=. ]", text)
     ] == []
 
 

@@ -39,7 +39,6 @@ def expected_files(source):
     return {("windledger" / f if f.parts[0] in LAYERS else f).as_posix() for f in files}
 
 
-@pytest.mark.xdist_group("packaging")
 def test_the_wheel_holds_every_file_under_one_name_and_runs_the_demo(source, tmp_path):
     run(*UV, "build", "--out-dir", tmp_path, source)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
@@ -60,7 +59,6 @@ def test_the_wheel_holds_every_file_under_one_name_and_runs_the_demo(source, tmp
     assert (tmp_path / "windledger-demo" / "report.html").exists()
 
 
-@pytest.mark.xdist_group("packaging")
 def test_a_git_url_installs_the_same_files(source, tmp_path):
     clone = shutil.copytree(source, tmp_path / "clone")
     git = ("git", "-C", clone, "-c", "user.name=test", "-c", "user.email=test@example.invalid")

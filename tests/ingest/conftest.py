@@ -4,14 +4,13 @@ import os
 import tomllib
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
-from unittest import mock
 
 import duckdb
 import polars as pl
 import pytest
 import xlsxwriter
 
-from support import command, make_project, write_files
+from support import command, make_project, without_report, write_files
 from windledger.schemas.errors import FileRefusedError
 from windledger.schemas.names import name_key
 from windledger.schemas.settings.sources import Source
@@ -119,11 +118,6 @@ def workbook():
         return buffer.getvalue()
 
     return workbook
-
-
-def without_report():
-    """The page and the workbook take half of a small run, and tell nothing about ingestion."""
-    return mock.patch("windledger.tasks.closing.stage_outputs")
 
 
 class Inbox:

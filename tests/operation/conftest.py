@@ -6,8 +6,15 @@ import pytest
 from filelock import FileLock
 from operation.fleet import copy_of, first_files, later_files, results
 
-from support import make_project
+from support import make_project, without_report
 from windledger import Project
+
+
+@pytest.fixture(autouse=True)
+def _quick_runs():
+    """Runs in processes of their own, which are the ones that get killed, still write the report."""
+    with without_report():
+        yield
 
 
 def _run_once(name, files, tmp_path_factory, worker_id):

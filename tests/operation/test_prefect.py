@@ -30,10 +30,7 @@ from windledger.flows import cluster, pipeline
 from windledger.warehouse.paths import ProjectPaths
 from windledger.warehouse.store import Store
 
-pytestmark = [
-    pytest.mark.xdist_group("prefect"),
-    pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals"),
-]
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 
 
 @pytest.fixture(scope="module")
