@@ -12,7 +12,7 @@ from windledger import Project
 
 @pytest.fixture(autouse=True)
 def _quick_runs():
-    """Runs in processes of their own, which are the ones that get killed, still write the report."""
+    """Runs in their own processes, the ones that get killed, still write the report."""
     with without_report():
         yield
 
