@@ -17,8 +17,9 @@ P = ParamSpec("P")
 R = TypeVar("R")
 Item = TypeVar("Item")
 
-# Each worker holds a batch of rows, and Polars already spreads each one over the cores.
-WORKERS = min(4, os.cpu_count() or 1)
+# Each worker holds a batch of rows, and Polars already spreads each one over the cores. One more
+# than there are cores fills the time in which another waits for the interpreter or the disk.
+WORKERS = min(4, (os.cpu_count() or 1) + 1)
 
 
 class Progress:

@@ -127,10 +127,13 @@ def wind_sums(
 
 def gaps(series: Series, valid: Flags, period_s: Floats | float) -> pl.DataFrame:
     """Hours covered by each source's valid records, and the gaps in its period that starts at 0."""
-    source, start, seconds = series.source[valid], series.start[valid], series.seconds[valid]
-    period = np.broadcast_to(period_s, valid.shape)[valid]
-    first, last = np.diff(source, prepend=-1) != 0, np.diff(source, append=-1) != 0
-    before = start - np.where(first, 0.0, np.roll(start + seconds, 1))
+    kept = slice(None) if valid.all() else valid
+    source, start, seconds = series.source[kept], series.start[kept], series.seconds[kept]
+    period = np.broadcast_to(period_s, valid.shape)[kept]
+    last = np.flatnonzero(np.diff(source, append=-1))
+    before = start - np.roll(start + seconds, 1)
+    first = (last + 1) % max(len(source), 1)
+    before[first] = start[first]
     after = period[last] - start[last] - seconds[last]
     # Less than a step is jitter in the time stamps, not a missing record.
     lost_before, lost_after = before >= 0.99 * seconds, after >= 0.99 * seconds[last]

@@ -57,7 +57,8 @@ def _texts(cells: pl.Series, missing: Iterable[str]) -> pl.Series:
     text = cells.cast(pl.String)
     if cells.dtype.is_float():
         text = text.str.strip_suffix(".0")
-    distinct = text.unique().drop_nulls()
+    is_constant = text.eq_missing(text.head(1)).all()
+    distinct = (text.head(1) if is_constant else text.unique()).drop_nulls()
     words = [*MISSING_WORDS, *(word.lower() for word in missing)]
     trimmed = distinct.str.normalize("NFC").str.replace_all(r"[\u00a0\u202f]", " ")
     trimmed = trimmed.str.replace_all(r"[\u200b\ufeff]", "").str.strip_chars()

@@ -166,7 +166,7 @@ def _ends_in_one_field(block: bytes, delimiter: bytes) -> bool:
 
 
 def _open_quote(block: bytes) -> bool:
-    return block.count(b'"') % 2 == 1
+    return b'"' in block and block.count(b'"') % 2 == 1
 
 
 def _end_of_records(block: bytes) -> int:

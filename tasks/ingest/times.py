@@ -144,7 +144,8 @@ def _from_count(text: pl.Series) -> pl.DataFrame:
 
 
 def _with_offset(wall: pl.Series, east_s: int | None) -> pl.DataFrame:
-    return wall.cast(_DATE_TIME).to_frame("wall").with_columns(east_s=pl.lit(east_s, pl.Int32))
+    east = pl.Series([east_s], dtype=pl.Int32).new_from_index(0, wall.len())
+    return pl.DataFrame({"wall": wall.cast(_DATE_TIME), "east_s": east})
 
 
 def _by_pattern(text: pl.Series, pattern: str) -> pl.DataFrame:
@@ -180,9 +181,7 @@ def read_times(raw: pl.Series, date_format: str | None) -> pl.DataFrame:
         return _with_offset(raw.dt.convert_time_zone("UTC").dt.replace_time_zone(None), 0)
     text = raw.cast(pl.String)
     pattern = date_format if date_format and "%" in date_format else _iso_pattern(text)
-    times = _with_offset(text.clear(text.len()), None)
-    if pattern:
-        times = _by_pattern(text, pattern)
+    times = _by_pattern(text, pattern) if pattern else _with_offset(text.clear(text.len()), None)
     # %Y also accepts a year of two digits, which is then no year.
     left = (text.is_not_null() & (times["wall"] < datetime(1000, 1, 1)).fill_null(True)).arg_true()
     if left.is_empty():
