@@ -1,5 +1,6 @@
 """A fleet's first run beside bare Polars, and what each night and each query costs after it."""
 
+import shutil
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -16,14 +17,22 @@ def _best(measure: Callable[[], Usage]) -> float:
     return min(measure().seconds for _ in range(3))
 
 
+def _first_run(project: Path) -> Usage:
+    shutil.rmtree(project / "store", ignore_errors=True)
+    (project / "warehouse.duckdb").unlink(missing_ok=True)
+    return whole_run(project, FLEET.rows)
+
+
 def measure() -> Iterator[Figure]:
     with TemporaryDirectory() as name:
         yield Figure("Demo", windledger("demo", "--project", name).seconds, "s", at_most=30)
     with TemporaryDirectory() as name:
         project = Path(name)
         FLEET.write(project)
-        bare = _best(lambda: bare_polars(project))
-        full = whole_run(project, FLEET.rows)
+        # In turns, so that both meet the same state of the machine.
+        pairs = [(bare_polars(project), _first_run(project)) for _ in range(3)]
+        bare = min(bare.seconds for bare, _ in pairs)
+        full = Usage(min(run.seconds for _, run in pairs), max(run.peak_gb for _, run in pairs))
         yield Figure(f"Bare Polars, {FLEET.rows:,} rows from CSV to Parquet", bare, "s")
         yield Figure("First run, to the published warehouse", full.seconds, "s")
         yield Figure("  over bare Polars", full.seconds / bare, "×", at_most=5)
