@@ -47,7 +47,7 @@ def _figure(parts: int, python: Path, file: Path) -> Figure:
     if not np.allclose(fits(), their_shapes, rtol=1e-2):
         raise RuntimeError(f"the shapes differ: {fits()} and {their_shapes}")
     name = f"Weibull fit of {parts:,} lives: ReLife's time over ours"
-    return Figure(name, their_seconds / seconds(fits), "x", at_least=10)
+    return Figure(name, their_seconds / seconds(fits), "×", at_least=10)
 
 
 def measure() -> list[Figure]:
