@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 from benchmarks.figures import Figure
 from benchmarks.fleet import Fleet
 from benchmarks.processes import Usage, bare_polars, whole_run, windledger
+from windledger.warehouse.paths import ProjectPaths
 
 # It ends late in a month, when a new day has the most to derive again.
 FLEET = Fleet(turbines=200, days=364)
@@ -18,8 +19,9 @@ def _best(measure: Callable[[], Usage]) -> float:
 
 
 def _first_run(project: Path) -> Usage:
-    shutil.rmtree(project / "store", ignore_errors=True)
-    (project / "warehouse.duckdb").unlink(missing_ok=True)
+    paths = ProjectPaths(project)
+    shutil.rmtree(paths.store, ignore_errors=True)
+    paths.warehouse.unlink(missing_ok=True)
     return whole_run(project, FLEET.rows)
 
 

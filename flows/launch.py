@@ -15,7 +15,6 @@ from windledger.tasks.summary import Summary
 
 def launch(run: Run, progress: Progress, *, prefect: bool = False) -> Summary:
     """With `prefect`, or with a Dask scheduler to reach, a server is started if none is running."""
-    _keep_freed_memory()
     prefect = prefect or run.settings.dask.scheduler is not None
     server = configured_server(run.settings) or serving_server(run.paths)
     if server and server.answers():
@@ -36,11 +35,3 @@ def _through_prefect(run: Run, progress: Progress, server: Server) -> Summary:
         from windledger.flows.recorded import run_on_server
 
         return run_on_server(run, progress, server)
-
-
-def _keep_freed_memory() -> None:
-    """Freeing one large block makes glibc reuse smaller ones; see M_MMAP_THRESHOLD in mallopt(3).
-
-    Otherwise it asks the kernel for fresh pages for every batch, which takes a tenth of a run.
-    """
-    bytes(30_000_000)

@@ -23,6 +23,7 @@ _ANSWER = Fan("study", study_batch.answer, lambda job: job.name, portable=True)
 
 def recalculate(run: Run) -> Summary:
     """Bring the warehouse up to date with the inbox and the study files."""
+    _keep_freed_memory()
     try:
         with run.exclusive(on_wait=partial(engine().progress.say, _WAITING)):
             task(check_store, run)
@@ -37,6 +38,14 @@ def recalculate(run: Run) -> Summary:
         raise
     post_alerts(run.settings, summary.alerts, engine().progress.say)
     return summary
+
+
+def _keep_freed_memory() -> None:
+    """Freeing one large block makes glibc reuse smaller ones; see M_MMAP_THRESHOLD in mallopt(3).
+
+    Otherwise it asks the kernel for fresh pages for every batch, which takes a tenth of a run.
+    """
+    bytes(30_000_000)
 
 
 @flow

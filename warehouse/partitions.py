@@ -6,7 +6,6 @@ result depend on which files there are, not on the order in which they came.
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from datetime import datetime, timedelta
 from pathlib import Path
 
 import polars as pl
@@ -66,18 +65,13 @@ def by_period(table: str, rows: pl.DataFrame) -> dict[str, pl.DataFrame]:
         return {}
     if table not in MONTHLY:
         return {WHOLE: rows}
-    times = rows[MONTHLY[table][0]]
-    if not times.is_sorted():
-        months = times.dt.date().dt.truncate("1mo")
+    months = rows[MONTHLY[table][0]].dt.date().dt.truncate("1mo")
+    if not months.is_sorted():
         parts = rows.with_columns(month=months).partition_by("month", as_dict=True)
         return {f"{month:%Y-%m}": part.drop("month") for (month,), part in parts.items()}
     # Rows in order of time, as most are, need no copy.
-    slices, start = {}, 0
-    while start < rows.height:
-        month = datetime(times[start].year, times[start].month, 1)
-        end = times.search_sorted((month + timedelta(days=31)).replace(day=1))
-        slices[f"{month:%Y-%m}"], start = rows[start:end], end
-    return slices
+    runs = months.rle().struct.unnest().with_columns(end=pl.col("len").cum_sum())
+    return {f"{month:%Y-%m}": rows[end - size : end] for size, month, end in runs.iter_rows()}
 
 
 def _rows_as_read(table: Table, job: Rebuild) -> pl.LazyFrame:

@@ -44,13 +44,14 @@ class Series:
         return self.seconds / 3600
 
     @cached_property
-    def _firsts(self) -> Indices:
+    def firsts(self) -> Indices:
+        """Where each source's records begin."""
         return np.flatnonzero(np.diff(self.source, prepend=-1))
 
     def totals(self, **values: Floats | Flags) -> pl.DataFrame:
         """Sums for each source."""
-        summed = {name: np.add.reduceat(v, self._firsts, dtype=float) for name, v in values.items()}
-        return pl.DataFrame({"source": self.source[self._firsts].astype(np.int32)} | summed)
+        summed = {name: np.add.reduceat(v, self.firsts, dtype=float) for name, v in values.items()}
+        return pl.DataFrame({"source": self.source[self.firsts].astype(np.int32)} | summed)
 
     def standstill(self, values: Floats) -> Floats:
         return standstill_seconds(values, self.seconds, self.follows)
@@ -130,9 +131,9 @@ def gaps(series: Series, valid: Flags, period_s: Floats | float) -> pl.DataFrame
     kept = slice(None) if valid.all() else valid
     source, start, seconds = series.source[kept], series.start[kept], series.seconds[kept]
     period = np.broadcast_to(period_s, valid.shape)[kept]
-    last = np.flatnonzero(np.diff(source, append=-1))
+    covering = Series(source, start, seconds)
+    first, last = covering.firsts, np.flatnonzero(np.diff(source, append=-1))
     before = start - np.roll(start + seconds, 1)
-    first = (last + 1) % max(len(source), 1)
     before[first] = start[first]
     after = period[last] - start[last] - seconds[last]
     # Less than a step is jitter in the time stamps, not a missing record.
@@ -146,5 +147,5 @@ def gaps(series: Series, valid: Flags, period_s: Floats | float) -> pl.DataFrame
         }
     )
     found = missing.group_by("source").agg(gaps=pl.len(), longest_gap_h=pl.max("gap_h"))
-    covered = Series(source, start, seconds).totals(covered_h=seconds / 3600)
+    covered = covering.totals(covered_h=covering.hours)
     return covered.join(found, on="source", how="left", maintain_order="left").fill_null(0)

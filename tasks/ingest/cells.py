@@ -49,6 +49,11 @@ def with_fault(
     )
 
 
+def is_constant(column: pl.Series) -> bool:
+    """Whether all values are the same, or all null. It is quicker than finding the distinct."""
+    return column.eq_missing(column.head(1)).all()
+
+
 def _texts(cells: pl.Series, missing: Iterable[str]) -> pl.Series:
     """Trimmed, in one Unicode form, and null for the spellings of missing.
 
@@ -57,8 +62,7 @@ def _texts(cells: pl.Series, missing: Iterable[str]) -> pl.Series:
     text = cells.cast(pl.String)
     if cells.dtype.is_float():
         text = text.str.strip_suffix(".0")
-    is_constant = text.eq_missing(text.head(1)).all()
-    distinct = (text.head(1) if is_constant else text.unique()).drop_nulls()
+    distinct = (text.head(1) if is_constant(text) else text.unique()).drop_nulls()
     words = [*MISSING_WORDS, *(word.lower() for word in missing)]
     trimmed = distinct.str.normalize("NFC").str.replace_all(r"[\u00a0\u202f]", " ")
     trimmed = trimmed.str.replace_all(r"[\u200b\ufeff]", "").str.strip_chars()

@@ -4,6 +4,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from windledger.tasks.ingest.cells import is_constant
+
 Seconds = NDArray[np.float64]
 
 _USUAL_STEPS = (
@@ -102,10 +104,7 @@ class Steps:
 
 
 def _groups(series: pl.DataFrame) -> dict[object, NDArray[np.uint32]]:
-    if all(
-        column.eq_missing(column[0]).all() if column[0] is not None else column.is_null().all()
-        for column in series
-    ):
+    if all(map(is_constant, series)):
         return {series.row(0): np.arange(series.height, dtype=np.uint32)}
     groups = series.with_row_index().group_by(series.columns, maintain_order=True).agg("index")
     keys = groups.drop("index").rows()
