@@ -12,7 +12,8 @@ PAGE = Path(__file__).with_name("tables.md")
 SECTIONS = {
     "inputs": "Inputs",
     "operations": "Runs and files",
-    "failures": "Failures",
+    "failures": "Stops and failures",
+    "rates": "Failure rates",
     "lifetimes": "Lifetimes and trends",
     "energy": "Availability and energy",
     "wind": "Wind and data quality",

@@ -1,6 +1,6 @@
 """Columns that several tables share, so that one quantity has one name everywhere."""
 
-from windledger.schemas.table import day, integer, text
+from windledger.schemas.table import day, integer, real, text
 
 SCOPES = ("fleet", "farm", "model", "turbine", "site", "benchmark")
 
@@ -15,6 +15,7 @@ SCOPE_ID = text("scope_id", "Name of the farm, model and so on; 'all' for the fl
 COMPONENT = text("component", "Part of the turbine; 'all' is the total", required=True)
 MONTH = day("month", "First day of the calendar month (UTC)", required=True)
 YEAR = integer("year", "Calendar year (UTC)", required=True)
+TURBINE_YEARS = real("turbine_years", "Exposure, in years of 8,760 hours", required=True, low=0)
 STUDY = text("study", "The study: its file's name without the ending", required=True)
 
 FILE = text("file", "The source file, as a path under inbox/", required=True)

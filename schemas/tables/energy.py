@@ -2,8 +2,9 @@
 
 from windledger.schemas.table import Table, View, integer, real, share, text, timestamp
 from windledger.schemas.tables.columns import COMPONENT, MONTH, SCOPE, SCOPE_ID, TURBINE_ID, YEAR
-from windledger.schemas.tables.failures import FAILURE_RATES, LOSS, UNCATEGORISED
+from windledger.schemas.tables.failures import LOSS, UNCATEGORISED
 from windledger.schemas.tables.inputs import STOP_CATEGORIES
+from windledger.schemas.tables.rates import FAILURE_RATES
 
 OPERATING = "operating"
 UNEXPLAINED = "unexplained"

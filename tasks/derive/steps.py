@@ -7,7 +7,9 @@ from windledger.tasks.derive import fleet, quality
 from windledger.tasks.derive.energy import availability, curves, losses, scada
 from windledger.tasks.derive.reliability import (
     benchmarks,
+    definitions,
     exposure,
+    failures,
     forecast,
     lifetimes,
     rates,
@@ -27,10 +29,11 @@ STEPS: tuple[Callable[[Workspace, ProjectSettings], None], ...] = (
     curves.derive_power_curves,
     references.choose_references,
     losses.estimate_losses,
-    losses.publish_stops,
+    failures.publish_stops,
+    losses.total_losses,
     availability.derive_availability,
     rates.derive_failure_rates,
-    rates.derive_other_definitions,
+    definitions.derive_other_definitions,
     benchmarks.compare_with_benchmarks,
     lifetimes.derive_lifetimes,
     trends.derive_trends,

@@ -4,8 +4,8 @@ import polars as pl
 
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables import energy as tables
-from windledger.tasks.derive.energy.losses import ENOUGH_KNOWN
 from windledger.tasks.derive.energy.potential import BASES
+from windledger.tasks.derive.energy.valuation import ENOUGH_KNOWN
 from windledger.tasks.derive.spans import by_period, hours
 from windledger.tasks.wording import listed
 from windledger.warehouse.workspace import Workspace

@@ -5,20 +5,22 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from windledger.schemas.names import name_key, suggestion
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables.energy import LOST_ENERGY, UNEXPLAINED, UNEXPLAINED_STOPS
-from windledger.schemas.tables.failures import FAILURES, STOPS
 from windledger.tasks.derive.energy.pieces import cut_into_pieces
-from windledger.tasks.derive.energy.potential import BASES, Potential
+from windledger.tasks.derive.energy.potential import Potential
 from windledger.tasks.derive.energy.scada import stopped_segments
+from windledger.tasks.derive.energy.valuation import (
+    BASIS_HOURS,
+    ENOUGH_KNOWN,
+    LOSS_SUMS,
+    prices_of,
+    valued,
+)
 from windledger.tasks.derive.series import floats
-from windledger.tasks.derive.spans import group_sum, hours, known_sum, with_runs
+from windledger.tasks.derive.spans import group_sum, hours, with_runs
 from windledger.warehouse.workspace import Workspace
 
-ENOUGH_KNOWN = 0.9
-_BASIS_HOURS = [f"{basis}_h" for basis in BASES]
-_SUMS = ("hours", "lost_kwh", *_BASIS_HOURS)
 _SEGMENT = ("month", "segment")
 _BATCH_PIECES = 250_000
 
@@ -72,14 +74,14 @@ def _with_losses(pieces: pl.DataFrame, potential: Potential) -> pl.DataFrame:
         end=_at(pl.col("start_s") + pl.col("seconds")),
     ).with_columns(
         lost_kwh=pl.Series(np.nan_to_num(lost_kw) * hours_),
-        **{name: pl.Series(hours_ * (basis == index)) for index, name in enumerate(_BASIS_HOURS)},
+        **{name: pl.Series(hours_ * (basis == index)) for index, name in enumerate(BASIS_HOURS)},
     )
 
 
 def estimate_losses(work: Workspace, settings: ProjectSettings) -> None:
     """Leave the draft `losses`: each segment and unexplained interval, with its lost energy."""
     segments = stopped_segments(work).with_columns(hours=hours())
-    nothing = dict.fromkeys(_SUMS[1:], 0.0)
+    nothing = dict.fromkeys(LOSS_SUMS[1:], 0.0)
     if not work.months("scada"):
         work.draft("losses", segments.with_columns(**nothing))
         return
@@ -103,75 +105,15 @@ def estimate_losses(work: Workspace, settings: ProjectSettings) -> None:
     work.draft("losses", pl.concat([logged, unexplained], how="diagonal_relaxed"))
 
 
-def _prices(work: Workspace, settings: ProjectSettings) -> pl.DataFrame:
-    fleet, given = work.frame("fleet"), settings.energy.farm_prices_per_mwh
-    farms = {name_key(farm): farm for farm in fleet["farm"].drop_nulls()}
-    for name in given:
-        if name_key(name) not in farms:
-            message = f"energy.farm_prices_per_mwh names the unknown farm '{name}'."
-            work.notice("lost_energy", "warning", f"{message} {suggestion(name, farms.values())}")
-    prices = {
-        farms[name_key(name)]: price for name, price in given.items() if name_key(name) in farms
-    }
-    price = pl.col("farm").replace_strict(prices, default=None, return_dtype=pl.Float64)
-    return fleet.select(
-        "turbine_id", price=pl.coalesce(price, pl.lit(settings.energy.price_per_mwh, pl.Float64))
-    )
-
-
-def _valued(summed: pl.DataFrame, prices: pl.DataFrame) -> pl.DataFrame:
-    """The loss columns from summed hours and energy. What took no time of its own lost nothing."""
-    estimated = pl.sum_horizontal(_BASIS_HOURS)
-    coverage = pl.when(pl.col("hours") > 0).then(estimated / pl.col("hours"))
-    most = pl.max_horizontal(_BASIS_HOURS)
-    basis = (pl.when(most > 0, pl.col(f"{name}_h") == most).then(pl.lit(name)) for name in BASES)
-    lost = pl.when(pl.col("hours") == 0).then(0.0).when(coverage >= ENOUGH_KNOWN).then("lost_kwh")
-    return summed.join(prices, on="turbine_id", maintain_order="left").with_columns(
-        lost_energy_kwh=lost,
-        lost_revenue=lost / 1000 * pl.col("price"),
-        energy_basis=pl.coalesce(*basis, pl.lit("unknown")),
-        energy_coverage=coverage.clip(0, 1),
-    )
-
-
-def publish_stops(work: Workspace, settings: ProjectSettings) -> None:
-    losses, prices = work.frame("losses"), _prices(work, settings)
-    timed = pl.col("down_until").is_not_null()
-    stops = (
-        work.frame("all_stops")
-        .filter("touches")
-        .join(
-            losses.group_by("stop_id").agg(group_sum(*_SUMS)),
-            on="stop_id",
-            how="left",
-            maintain_order="left",
-        )
-        .with_columns(pl.when(timed).then(pl.col(_SUMS).fill_null(0)))
-    )
-    chains = work.frame("failure_chains").with_row_index("failure_id", 1)
-    parts = chains.select("failure_id", stop_id="stop_ids").explode("stop_id")
-    stops = stops.join(parts, on="stop_id", how="left", maintain_order="left")
-    summed = stops.group_by("failure_id").agg(known_sum(name).alias(name) for name in _SUMS)
-    failures = chains.join(summed, on="failure_id", maintain_order="left").with_columns(
-        pl.when(pl.col("downtime_h").is_not_null()).then(pl.col(_SUMS))
-    )
-    failures = _valued(failures, prices)
-    stops = _valued(stops, prices).with_columns(
-        duration_h=hours("started_at", "down_until"), downtime_h="hours"
-    )
-    if not work.months("scada"):
-        unknown = dict.fromkeys(("lost_energy_kwh", "lost_revenue"), pl.lit(None, pl.Float64))
-        stops, failures = stops.with_columns(**unknown), failures.with_columns(**unknown)
-    work.put(STOPS, stops.select(STOPS.names))
-    work.put(FAILURES, failures.select(FAILURES.names))
-
+def total_losses(work: Workspace, settings: ProjectSettings) -> None:
+    losses, prices = work.frame("losses"), prices_of(work, settings)
     unexplained = (
         with_runs(losses.filter(category=UNEXPLAINED))
         .group_by("run", "turbine_id", maintain_order=True)
-        .agg(group_sum(*_SUMS), started_at=pl.min("start"), ended_at=pl.max("end"))
+        .agg(group_sum(*LOSS_SUMS), started_at=pl.min("start"), ended_at=pl.max("end"))
         .with_columns(downtime_h="hours")
     )
-    work.put(UNEXPLAINED_STOPS, _valued(unexplained, prices).select(UNEXPLAINED_STOPS.names))
+    work.put(UNEXPLAINED_STOPS, valued(unexplained, prices).select(UNEXPLAINED_STOPS.names))
     totals = work.put(LOST_ENERGY, work.run("lost_energy"))
     _notice_gaps(work, totals.filter(scope="fleet", component="all", category="all"))
 

@@ -5,7 +5,7 @@ import polars as pl
 from windledger.models.rates import rate_ratio_interval
 from windledger.schemas.components import TOTAL, UNASSIGNED, component_named
 from windledger.schemas.settings.project import ProjectSettings
-from windledger.schemas.tables.failures import BENCHMARK_COMPARISON
+from windledger.schemas.tables.rates import BENCHMARK_COMPARISON
 from windledger.tasks.derive.spans import known_sum
 from windledger.tasks.wording import listed
 from windledger.warehouse.workspace import Workspace

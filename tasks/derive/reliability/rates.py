@@ -1,6 +1,4 @@
-"""Failure rates: over all years, by year, and under other definitions of a failure."""
-
-from itertools import product
+"""Failure rates: over all years, and by year."""
 
 import polars as pl
 
@@ -8,10 +6,10 @@ from windledger.models.constants import HOURS_PER_YEAR
 from windledger.models.rates import poisson_interval
 from windledger.schemas.components import COMPONENTS, TOTAL, UNASSIGNED
 from windledger.schemas.settings.project import ProjectSettings
-from windledger.schemas.tables import failures as tables
+from windledger.schemas.tables import rates as tables
+from windledger.schemas.tables.failures import UNMAPPED_CODES
 from windledger.tasks.derive.reliability.benchmarks import benchmark_counts
 from windledger.tasks.derive.reliability.exposure import exposure_spans
-from windledger.tasks.derive.reliability.outages import categorised, outages, reaching
 from windledger.tasks.derive.spans import by_period, hours, known_sum
 from windledger.warehouse.workspace import Workspace
 
@@ -56,7 +54,7 @@ def derive_failure_rates(work: Workspace, settings: ProjectSettings) -> None:
     rates = work.put(tables.FAILURE_RATES, whole.select(tables.FAILURE_RATES.names))
     by_year = tables.FAILURE_RATES_BY_YEAR
     work.put(by_year, counts.drop_nulls("year").select(by_year.names))
-    work.put(tables.UNMAPPED_CODES, work.run("unmapped_codes"))
+    work.put(UNMAPPED_CODES, work.run("unmapped_codes"))
     _notice_unassigned(work, rates.filter(scope="fleet"))
 
 
@@ -90,47 +88,21 @@ def _notice_unassigned(work: Workspace, fleet: pl.DataFrame) -> None:
         )
 
 
-def derive_other_definitions(work: Workspace, settings: ProjectSettings) -> None:
-    """The total rate under other thresholds, and with and without the owner's own say."""
-    own, stops = settings.failures, work.frame("all_stops")
-    gap = own.merge_gap_minutes
-    members = work.frame("scope_members")
+def total_rates(work: Workspace, failures: pl.DataFrame) -> pl.DataFrame:
+    """Each scope's total rate, if these were the failures."""
     exposure = work.frame("failure_rates").filter(pl.col("scope") != "benchmark", component=TOTAL)
-
-    def rates(failures: pl.DataFrame, **labels: object) -> pl.DataFrame:
-        counts = (
-            failures.select("turbine_id", "downtime_h")
-            .join(members, on="turbine_id")
-            .group_by(_SCOPE)
-            .agg(known_sum("downtime_h"), failures=pl.len())
-        )
-        none = pl.col("failures").is_null()
-        return _with_rates(
-            exposure.select(*_SCOPE, "turbine_years", **{k: pl.lit(v) for k, v in labels.items()})
-            .join(counts, on=_SCOPE, how="left")
-            .with_columns(
-                failures=pl.col("failures").fill_null(0),
-                downtime_h=pl.when(none).then(0.0).otherwise("downtime_h"),
-            )
-        )
-
-    chains = outages(stops, gap)
-    thresholds = (
-        rates(
-            reaching(chains, minutes),
-            min_downtime_minutes=float(minutes),
-            in_use=minutes == own.min_downtime_minutes,
-        )
-        for minutes in {*own.thresholds_minutes, own.min_downtime_minutes}
+    counts = (
+        failures.select("turbine_id", "downtime_h")
+        .join(work.frame("scope_members"), on="turbine_id")
+        .group_by(_SCOPE)
+        .agg(known_sum("downtime_h"), failures=pl.len())
     )
-    work.put(tables.FAILURE_THRESHOLDS, pl.concat(thresholds))
-    definitions = []
-    for mapped, repair in product((False, True), repeat=2):
-        choice = {"map_categories": mapped, "on_site_repair": repair}
-        failures = reaching(
-            outages(categorised(stops, gap, **choice), gap), own.min_downtime_minutes
+    none = pl.col("failures").is_null()
+    return _with_rates(
+        exposure.select(*_SCOPE, "turbine_years")
+        .join(counts, on=_SCOPE, how="left")
+        .with_columns(
+            failures=pl.col("failures").fill_null(0),
+            downtime_h=pl.when(none).then(0.0).otherwise("downtime_h"),
         )
-        definitions.append(
-            rates(failures, **choice, in_use=mapped and repair == own.on_site_repair)
-        )
-    work.put(tables.FAILURE_DEFINITIONS, pl.concat(definitions))
+    )
