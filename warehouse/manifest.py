@@ -9,7 +9,7 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
-FORMAT = 1
+FORMAT = 2
 WHOLE = "all"  # The one period of a table that is not kept by month.
 
 FileStatus = Literal["loaded", "duplicate", "refused", "waiting", "forgotten"]
@@ -33,6 +33,7 @@ class Loaded(Record):
     rows_set_aside: int
     turbine_names: list[str]
     periods: dict[str, list[str]]
+    reader_revision: int = 1
 
 
 class FileRecord(Record):

@@ -9,9 +9,15 @@ from windledger.warehouse.blobs import Blobs
 
 Migration = Callable[[dict[str, Any], Blobs], dict[str, Any]]
 
+
+def _only_additions(stored: dict[str, Any], _blobs: Blobs) -> dict[str, Any]:
+    """New manifest fields have defaults, and a run gives stored rows the new columns."""
+    return stored
+
+
 # MIGRATIONS[n] turns a manifest of format n into one of format n + 1. It may add blobs but never
 # change one, so the old store stays whole until a run commits the new manifest.
-MIGRATIONS: dict[int, Migration] = {}
+MIGRATIONS: dict[int, Migration] = {1: _only_additions}
 
 
 def migrated(stored: dict[str, Any], blobs: Blobs, shown_as: str) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from windledger.schemas.names import name_key
 from windledger.schemas.settings.sources import Source, source_for
-from windledger.tasks.inbox.records import Records, source_text
+from windledger.tasks.inbox.records import READER_REVISION, Records, source_text
 from windledger.tasks.inbox.scan import InboxFile
 from windledger.tasks.inbox.stage import FileRead, Staged, ToRead, grouped
 from windledger.tasks.inbox.survey import survey_inbox
@@ -80,8 +80,10 @@ class Intake:
         if read.status == "refused":
             record.reading = self._reading(file, None)
             # Rows that were loaded before the turbine list showed them wrong must not stay.
+            # Those that an earlier release read do: an upgrade takes nothing away.
             loaded = self.records.loaded_as(file.name, digest)
-            if loaded and loaded.source == source_text(read.task.job.source):
+            now = source_text(read.task.job.source), READER_REVISION
+            if loaded and (loaded.source, loaded.reader_revision) == now:
                 self.records.unload(file.name)
 
     def _precedence(self, file: InboxFile) -> tuple[bool, bool]:
@@ -100,7 +102,8 @@ class Intake:
 
     def _reading(self, file: InboxFile, loaded: Loaded | None) -> str:
         """A digest of what, besides its content, decides how a file is read."""
-        settings = source_text(self._sources[file.name]), self.run.settings.timezone
+        source = source_text(self._sources[file.name])
+        settings = source, self.run.settings.timezone, READER_REVISION
         if loaded is None:
             return fingerprint(settings, self._ratings_key, code_version())
         if WIDE_SCADA in loaded.layout:

@@ -8,10 +8,11 @@ import polars as pl
 from windledger.schemas.contracts import checked
 from windledger.schemas.tables.inputs import KINDS
 from windledger.schemas.tables.operations import FILES, SOURCE_MONTHS, STALE_SOURCES
+from windledger.tasks.inbox.records import READER_REVISION
 from windledger.tasks.inbox.turbine_names import TurbineNames
 from windledger.tasks.run import Run
 from windledger.tasks.wording import counted, listed
-from windledger.warehouse.manifest import WHOLE, FileRecord
+from windledger.warehouse.manifest import WHOLE, FileRecord, Loaded
 from windledger.warehouse.partitions import NO_TALLY
 from windledger.warehouse.staleness import stale_sources
 
@@ -62,7 +63,12 @@ def _row(
 ) -> dict[str, object]:
     loaded, status = record.loaded, record.status
     remarks = [record.message] if record.message else []
-    if loaded and status != "loaded":
+    if loaded and status == "refused" and _is_refused_since_upgrade(record, loaded):
+        remarks.append(
+            "The rows that an earlier release read from it stay, and may be misread. Settle the "
+            "refusal, or take them out with `windledger forget`."
+        )
+    elif loaded and status != "loaded":
         remarks.append("The rows of its earlier version stay.")
     if unknown:
         remarks.append(
@@ -87,6 +93,10 @@ def _row(
         "in_inbox": record.in_inbox,
         "message": " ".join(remarks + (loaded.notes if loaded else [])) or None,
     }
+
+
+def _is_refused_since_upgrade(record: FileRecord, loaded: Loaded) -> bool:
+    return record.sha256 == loaded.sha256 and loaded.reader_revision < READER_REVISION
 
 
 def _source_months(tally: pl.DataFrame) -> pl.DataFrame:

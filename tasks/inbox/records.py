@@ -7,6 +7,9 @@ from windledger.tasks.inbox.scan import InboxFile
 from windledger.tasks.inbox.stage import FileRead
 from windledger.warehouse.manifest import FileRecord, FileStatus, Loaded
 
+# Raised by a release whose readers make something else of a file, so that the inbox is read again.
+READER_REVISION = 2
+
 
 def source_text(source: Source | None) -> str | None:
     """What a source entry says, apart from which files it is for."""
@@ -94,5 +97,6 @@ class Records:
             rows_set_aside=read.rows_set_aside,
             turbine_names=sorted(read.turbine_names),
             periods={table: sorted(periods) for table, periods in read.periods.items()},
+            reader_revision=READER_REVISION,
         )
         return record

@@ -22,9 +22,11 @@ from operation.fleet import (
 
 from support import command, write_files
 from windledger import Project
-from windledger.schemas.errors import StoreError
+from windledger.schemas.errors import FileRefusedError, StoreError
 from windledger.schemas.tables import all_tables, all_views
 from windledger.tasks import closing
+from windledger.tasks.inbox import intake, ledger, records
+from windledger.tasks.ingest.read import read_file
 from windledger.warehouse import manifest as manifest_module
 from windledger.warehouse.history import history_tables
 from windledger.warehouse.migrations import MIGRATIONS
@@ -175,6 +177,23 @@ def test_a_store_of_format_1_still_opens(tmp_path):
         "WHERE scope = 'fleet' AND component = 'all' ORDER BY 1"
     )
     assert project.sql(failures).rows() == [(1, 5), (2, 7)]
+
+
+def test_new_readers_read_the_inbox_once_and_a_refusal_takes_no_rows(project, monkeypatch):
+    def stricter(job):
+        if job.file == "scada/february.csv":
+            raise FileRefusedError(f"{job.file}: it is in doubt.")
+        yield from read_file(job)
+
+    (project.path / "inbox/scada/january.csv").unlink()
+    for module in (intake, ledger, records):
+        monkeypatch.setattr(module, "READER_REVISION", records.READER_REVISION + 1)
+    monkeypatch.setattr("windledger.tasks.ingest.read.read_file", stricter)
+    for files_read in (3, 0):
+        run = project.run().row(0, named=True)
+        assert (run["files_read"], run["status"]) == (files_read, "partial")
+        assert "The rows that an earlier release read from it stay" in run["message"]
+        assert count(project, "scada") == 1728
 
 
 @pytest.fixture
