@@ -13,8 +13,8 @@ SCOPE = text(
 )
 SCOPE_ID = text("scope_id", "Name of the farm, model and so on; 'all' for the fleet", required=True)
 COMPONENT = text("component", "Part of the turbine; 'all' is the total", required=True)
-MONTH = day("month", "First day of the calendar month (UTC)", required=True)
-YEAR = integer("year", "Calendar year (UTC)", required=True)
+MONTH = day("month", "First day of the month, in the project's time zone", required=True)
+YEAR = integer("year", "Calendar year, in the project's time zone", required=True)
 TURBINE_YEARS = real("turbine_years", "Exposure, in years of 8,760 hours", required=True, low=0)
 STUDY = text("study", "The study: its file's name without the ending", required=True)
 

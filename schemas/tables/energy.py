@@ -164,7 +164,7 @@ AVAILABILITY_ROLLUP = Table(
         SCOPE,
         SCOPE_ID,
         _VIEW_NAME,
-        integer("year", "Calendar year (UTC); null for all years together"),
+        integer("year", "Calendar year in the project's time zone; null for all years together"),
         *_AVAILABILITY,
         share("energy_coverage", "Share of the counted hours that energy_based rests on"),
     ),

@@ -1,7 +1,7 @@
 """Tables about the runs themselves and the files that they read."""
 
-from windledger.schemas.table import Table, flag, integer, real, text, timestamp
-from windledger.schemas.tables.columns import FILE, MONTH
+from windledger.schemas.table import Table, day, flag, integer, real, text, timestamp
+from windledger.schemas.tables.columns import FILE
 
 RUN_ID = integer("run_id", "Number of the run, counted from 1", required=True, low=1)
 
@@ -59,7 +59,7 @@ SOURCE_MONTHS = Table(
     (
         text("kind", "The input table: scada, weather or events", required=True),
         text("source_id", "The turbine or the weather site", required=True),
-        MONTH,
+        day("month", "First day of the month in UTC, by which the store is divided", required=True),
         integer("records", "Records loaded", required=True, low=0),
         integer("repeated", "Further rows that gave one of these records again", required=True),
         integer("conflicts", "Repeated rows whose values were overruled", required=True, low=0),

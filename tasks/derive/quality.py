@@ -5,25 +5,27 @@ import polars as pl
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables.energy import NO_INFORMATION
 from windledger.schemas.tables.wind import DATA_QUALITY
+from windledger.tasks.derive.local_time import UTC, month_edges, month_of
 from windledger.tasks.derive.reliability.exposure import exposure_spans
 from windledger.tasks.derive.spans import by_period, hours, merged
 from windledger.tasks.wording import listed
+from windledger.warehouse.partitions import MONTHLY
 from windledger.warehouse.workspace import Workspace
 
 _KEY = ("kind", "source_id", "month")
 _MUCH_FROZEN = 0.05
 
 
-def _of_logs(work: Workspace) -> pl.DataFrame:
+def _of_logs(work: Workspace, zone: str) -> pl.DataFrame:
     month = ("turbine_id", "month")
     blind = by_period(
-        merged(work.frame("segments").filter(category=NO_INFORMATION)), "1mo", "month"
+        merged(work.frame("segments").filter(category=NO_INFORMATION)), "1mo", "month", zone
     )
     blind = blind.group_by(month).agg(
         gaps=pl.len(), longest_gap_h=hours().max(), blind_h=hours().sum()
     )
     return (
-        by_period(exposure_spans(work), "1mo", "month")
+        by_period(exposure_spans(work), "1mo", "month", zone)
         .group_by(month)
         .agg(covered_h=hours().sum())
         .join(blind, on=month, how="left")
@@ -36,9 +38,41 @@ def _of_logs(work: Workspace) -> pl.DataFrame:
     )
 
 
+def _stored(work: Workspace, zone: str) -> pl.DataFrame:
+    """Records and conflicts. The store counts them by its own months, which are those of UTC."""
+    stored = work.frame("source_months")
+    if zone == UTC:
+        return stored.select(*_KEY, "records", "conflicts")
+    counts = [
+        work.snapshot.scan(kind)
+        .group_by(source_id=source, month=month_of(time, zone))
+        .agg(records=pl.len())
+        .with_columns(kind=pl.lit(kind))
+        .collect()
+        for kind, (time, source) in MONTHLY.items()
+        if kind != "scada"
+    ]
+    if work.months("scada"):
+        scada = work.frame("scada_turbines").join(work.frame("numbered_fleet"), on="source")
+        counts.append(
+            scada.select("month", "records", kind=pl.lit("scada"), source_id="turbine_id")
+        )
+    # A conflict keeps no time, so it goes to the month that shares most with the store's.
+    middle = pl.col("first_at") + (pl.col("last_at") - pl.col("first_at")) / 2
+    conflicts = stored.filter(pl.col("conflicts") > 0).select(
+        *_KEY[:2], "conflicts", month=month_of(middle, zone)
+    )
+    return (
+        pl.concat([*counts, conflicts], how="diagonal_relaxed")
+        .group_by(_KEY)
+        .agg(pl.sum("records", "conflicts"))
+    )
+
+
 def derive_data_quality(work: Workspace, settings: ProjectSettings) -> None:
     """A month without any record, between a series' first and last, has a row too."""
-    logs, series = _of_logs(work), []
+    zone = settings.timezone
+    logs, series = _of_logs(work, zone), []
     if work.months("scada"):
         scada = work.frame("scada_turbines").join(work.frame("numbered_fleet"), on="source")
         series.append(scada.with_columns(kind=pl.lit("scada"), source_id="turbine_id"))
@@ -51,7 +85,7 @@ def derive_data_quality(work: Workspace, settings: ProjectSettings) -> None:
     found = pl.concat([DATA_QUALITY.empty(), logs, *series], how="diagonal_relaxed").drop(
         "records", "conflicts"
     )
-    stored = work.frame("source_months").select(*_KEY, "records", "conflicts")
+    stored = _stored(work, zone)
     spanned = (
         stored.filter(pl.col("kind") != "events")
         .group_by(_KEY[:2])
@@ -59,7 +93,7 @@ def derive_data_quality(work: Workspace, settings: ProjectSettings) -> None:
         .select(*_KEY[:2], month=pl.date_ranges("first", "last", "1mo"))
         .explode("month")
     )
-    month_h = pl.col("month").dt.days_in_month().cast(pl.Float64) * 24
+    month_h = hours(*month_edges(zone))
     empty = pl.col("covered_h").is_null() & (pl.col("kind") != "events")
     rows = (
         pl.concat([spanned, stored.select(_KEY), logs.select(_KEY)])

@@ -2,6 +2,8 @@
 
 import polars as pl
 
+from windledger.tasks.derive.local_time import UTC, start_of, wall_clock
+
 SPAN = pl.Schema({"turbine_id": pl.String(), "start": pl.Datetime("us"), "end": pl.Datetime("us")})
 
 
@@ -50,16 +52,15 @@ def merged(spans: pl.DataFrame, *also: pl.Expr) -> pl.DataFrame:
     return whole.sort("run").drop("run")
 
 
-def by_period(spans: pl.DataFrame, every: str, name: str) -> pl.DataFrame:
-    """The spans cut at the edges of months or years ("1mo", "1y"), whose first day is `name`."""
-    first = pl.col("start").dt.truncate(every).dt.date()
-    edge = pl.col(name).cast(pl.Datetime("us"))
+def by_period(spans: pl.DataFrame, every: str, name: str, zone: str = UTC) -> pl.DataFrame:
+    """The spans cut where the zone's months or years ("1mo", "1y") begin, on the day `name`."""
+    first, last = (wall_clock(side, zone).dt.date() for side in ("start", "end"))
     return (
-        spans.with_columns(pl.date_ranges(first, pl.col("end").dt.date(), every).alias(name))
+        spans.with_columns(pl.date_ranges(first.dt.truncate(every), last, every).alias(name))
         .explode(name)
         .with_columns(
-            start=pl.max_horizontal("start", edge),
-            end=pl.min_horizontal("end", edge.dt.offset_by(every)),
+            start=pl.max_horizontal("start", start_of(name, zone)),
+            end=pl.min_horizontal("end", start_of(pl.col(name).dt.offset_by(every), zone)),
         )
         .filter(pl.col("end") > pl.col("start"))
     )

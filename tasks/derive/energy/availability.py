@@ -6,6 +6,7 @@ from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables import energy as tables
 from windledger.tasks.derive.energy.potential import BASES
 from windledger.tasks.derive.energy.valuation import ENOUGH_KNOWN
+from windledger.tasks.derive.local_time import month_edges, month_of
 from windledger.tasks.derive.spans import by_period, hours
 from windledger.tasks.wording import listed
 from windledger.warehouse.workspace import Workspace
@@ -18,7 +19,7 @@ _MEASURED = {
 }
 
 
-def _untimed_failures(work: Workspace) -> pl.DataFrame:
+def _untimed_failures(work: Workspace, zone: str) -> pl.DataFrame:
     """Each month's failures, and those of them whose downtime the availability would miss.
 
     Where a status log covers a failure log's row, it already says how long the turbine stood.
@@ -37,20 +38,20 @@ def _untimed_failures(work: Workspace) -> pl.DataFrame:
     )
     untimed = pl.col("untimed") & ~pl.col("index").is_in(shown["index"].implode())
     return (
-        failures.group_by("turbine_id", month=pl.col("started_at").dt.truncate("1mo").dt.date())
+        failures.group_by("turbine_id", month=month_of("started_at", zone))
         .agg(failures=pl.len(), untimed_failures=untimed.sum())
         .with_columns(basis=pl.lit("log"))
     )
 
 
-def _watched_months(work: Workspace) -> pl.DataFrame:
+def _watched_months(work: Workspace, zone: str) -> pl.DataFrame:
     """The hours to share out in each turbine's month, with the energy that was produced in them."""
     fleet, logged = work.frame("numbered_fleet"), work.frame("logged")
     measured = (
         work.frame("scada_turbines") if work.months("scada") else pl.DataFrame(schema=_MEASURED)
     )
     measured = measured.select(*_MEASURED).join(fleet.select("source", "turbine_id"), on="source")
-    by_log = by_period(logged, "1mo", "month").group_by(_MONTH).agg(watched_h=hours().sum())
+    by_log = by_period(logged, "1mo", "month", zone).group_by(_MONTH).agg(watched_h=hours().sum())
     by_scada = measured.join(logged, on="turbine_id", how="anti").filter(pl.col("judged_h") > 0)
     months = pl.concat(
         [
@@ -66,14 +67,14 @@ def _watched_months(work: Workspace) -> pl.DataFrame:
         .explode("month")
     )
     months = spanned.join(months, on=(*_MONTH, "basis"), how="left").fill_null(0)
-    first = pl.col("month").cast(pl.Datetime("us"))
+    first, last = month_edges(zone)
     in_service = hours(
         pl.max_horizontal(first, "commissioned"),
-        pl.min_horizontal(first.dt.offset_by("1mo"), "decommissioned"),
+        pl.min_horizontal(last, "decommissioned"),
     )
     return (
         months.join(measured, on=_MONTH, how="left")
-        .join(_untimed_failures(work), on=(*_MONTH, "basis"), how="left")
+        .join(_untimed_failures(work, zone), on=(*_MONTH, "basis"), how="left")
         .join(fleet, on="turbine_id")
         .select(
             *_MONTH,
@@ -89,10 +90,9 @@ def _watched_months(work: Workspace) -> pl.DataFrame:
     )
 
 
-def _category_hours(work: Workspace, months: pl.DataFrame) -> pl.DataFrame:
-    blind = (
-        work.frame("segments").filter(category=tables.NO_INFORMATION).with_columns(hours=hours())
-    )
+def _category_hours(work: Workspace, months: pl.DataFrame, zone: str) -> pl.DataFrame:
+    blind = work.frame("segments").filter(category=tables.NO_INFORMATION)
+    blind = by_period(blind, "1mo", "month", zone).with_columns(hours=hours())
     is_unexplained = pl.col("category") == tables.UNEXPLAINED
     estimated = pl.sum_horizontal(f"{basis}_h" for basis in BASES).sum()
     down = (
@@ -114,8 +114,8 @@ def _category_hours(work: Workspace, months: pl.DataFrame) -> pl.DataFrame:
 
 
 def derive_availability(work: Workspace, settings: ProjectSettings) -> None:
-    months = _watched_months(work)
-    work.put(tables.CATEGORY_HOURS, _category_hours(work, months))
+    months = _watched_months(work, settings.timezone)
+    work.put(tables.CATEGORY_HOURS, _category_hours(work, months, settings.timezone))
     roles = [
         (
             name,

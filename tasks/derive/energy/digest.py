@@ -6,7 +6,6 @@ pass, and the results are those of a run from scratch.
 
 from collections import defaultdict
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 import polars as pl
@@ -15,8 +14,8 @@ from windledger.models.signals import Floats, Indices, clock_offset_seconds
 from windledger.tasks.derive.energy.intervals import STATE, Intervals, intervals
 from windledger.tasks.derive.energy.month import MonthContext
 from windledger.tasks.derive.energy.pieces import Pieces
+from windledger.tasks.derive.energy.records import LocalMonth
 from windledger.tasks.derive.series import FROZEN_S, Series, floats, gaps, or_zero, sums, wind_sums
-from windledger.warehouse.snapshot import scan_files
 
 CURVE_BIN_MS = 0.5
 _LOAD_BINS = 40
@@ -24,16 +23,18 @@ _BATCH_ROWS = 100_000
 _SIGNALS = ("step_s", "power_kw", "wind_speed_ms", "wind_direction_deg", "temperature_c")
 
 
-def digest_month(month: MonthContext, paths: tuple[Path, ...]) -> dict[str, pl.DataFrame]:
-    """Frames by name, in which `source` is a turbine's row in the fleet."""
+def digest_month(month: MonthContext, stored: LocalMonth) -> dict[str, pl.DataFrame]:
+    """Frames by name, in which `source` is a turbine's row in the fleet; none without records."""
     parts: dict[str, list[pl.DataFrame]] = defaultdict(list)
     pieces = Pieces(month)
-    for series, rows in _batches(month, paths):
+    for series, rows in _batches(month, stored):
         wind, power = floats(rows, "wind_speed_ms"), floats(rows, "power_kw")
         still_s = series.standstill(wind)
         found = intervals(month, series, rows, still_s)
         pieces.add(found)
-        parts["frozen"].append(series.totals(frozen_records=still_s >= FROZEN_S))
+        parts["frozen"].append(
+            series.totals(records=np.ones(len(wind), bool), frozen_records=still_s >= FROZEN_S)
+        )
         parts["gaps"].append(gaps(series, ~(np.isnan(wind) & np.isnan(power)), month.seconds))
         digests = wind_sums(series, wind, floats(rows, "wind_direction_deg"), still_s) | {
             "turbines": _energy(month, found),
@@ -42,6 +43,8 @@ def digest_month(month: MonthContext, paths: tuple[Path, ...]) -> dict[str, pl.D
         }
         for name, frame in digests.items():
             parts[name].append(frame)
+    if not parts:
+        return {}
     frames = {name: pl.concat(found, how="vertical_relaxed") for name, found in parts.items()}
     for name in ("frozen", "gaps", "offsets"):
         turbines = frames["turbines"]
@@ -51,10 +54,9 @@ def digest_month(month: MonthContext, paths: tuple[Path, ...]) -> dict[str, pl.D
     return frames | {"pieces": pieces.frame(), "calibration": pieces.calibration()}
 
 
-def _batches(month: MonthContext, paths: tuple[Path, ...]) -> Iterator[tuple[Series, pl.DataFrame]]:
+def _batches(month: MonthContext, stored: LocalMonth) -> Iterator[tuple[Series, pl.DataFrame]]:
     """A few whole turbines at a time: arrays that fit the processor's cache are far quicker."""
-    for path in paths:
-        rows = scan_files([path]).select("turbine_id", "timestamp", *_SIGNALS).collect()
+    for rows in stored.rows(_SIGNALS):
         runs = rows["turbine_id"].rle().struct.unnest()
         numbers = runs["value"].replace_strict(month.fleet["turbine_id"], month.fleet["source"])
         sources, counts = numbers.to_numpy().astype(np.int64), runs["len"].to_numpy()
@@ -119,18 +121,19 @@ def _operation(month: MonthContext, found: Intervals) -> dict[str, pl.DataFrame]
             speed_h=found.curve_wind_ms * hours,
             energy_kwh=found.power_kw * hours,
         ),
+        # These two are compared with weather series, and so follow UTC.
         "days": sums(
-            {"source": source, "day": (series.start / 86400).astype(np.int64)},
+            {"source": source, "day": month.in_utc(series.start, 86400)},
             measured,
             hours=hours,
             speed_h=speed_h,
-        ),
+        ).with_columns(pl.col("day") + month.first_in_utc(86400)),
         "farm_hours": sums(
-            {"farm_number": month.farm_of[source], "hour": (series.start / 3600).astype(np.int64)},
+            {"farm_number": month.farm_of[source], "hour": month.in_utc(series.start, 3600)},
             measured,
             hours=hours,
             speed_h=speed_h,
-        ),
+        ).with_columns(pl.col("hour") + month.first_in_utc(3600)),
     }
 
 

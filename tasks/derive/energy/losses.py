@@ -17,6 +17,7 @@ from windledger.tasks.derive.energy.valuation import (
     prices_of,
     valued,
 )
+from windledger.tasks.derive.local_time import start_of
 from windledger.tasks.derive.series import floats
 from windledger.tasks.derive.spans import group_sum, hours, with_runs
 from windledger.warehouse.workspace import Workspace
@@ -26,12 +27,10 @@ _BATCH_PIECES = 250_000
 
 
 def _at(seconds: pl.Expr) -> pl.Expr:
-    return pl.col("month").cast(pl.Datetime("us")) + pl.duration(
-        microseconds=(seconds * 1e6).round()
-    )
+    return pl.col("month_start") + pl.duration(microseconds=(seconds * 1e6).round())
 
 
-def _all_pieces(work: Workspace, segments: pl.DataFrame) -> Iterator[pl.DataFrame]:
+def _all_pieces(work: Workspace, segments: pl.DataFrame, zone: str) -> Iterator[pl.DataFrame]:
     """In batches that bound the memory. In months without any SCADA only the weather can tell."""
     measured = work.frame("scada_pieces")
     for offset in range(0, measured.height + 1, _BATCH_PIECES):
@@ -39,18 +38,15 @@ def _all_pieces(work: Workspace, segments: pl.DataFrame) -> Iterator[pl.DataFram
     farms = work.frame("wind_references")["farm"].implode()
     turbines = work.frame("numbered_fleet").filter(pl.col("farm").is_in(farms, nulls_equal=True))
     segments = segments.join(turbines, on="source", how="semi", maintain_order="left").filter(
-        ~pl.col("month").is_in([month.start for month in work.months("scada")])
+        ~pl.col("month").is_in(work.frame("scada_turbines")["month"].unique().implode())
     )
     batch = (pl.col("hours") * 6 + 2).cum_sum() // _BATCH_PIECES
     for own in segments.with_columns(batch=batch).partition_by("batch"):
-        yield pl.concat([measured.clear(), _in_pieces(own)], how="diagonal_relaxed")
+        yield pl.concat([measured.clear(), _in_pieces(own, zone)], how="diagonal_relaxed")
 
 
-def _in_pieces(segments: pl.DataFrame) -> pl.DataFrame:
-    since = {
-        side: hours(pl.col("month").cast(pl.Datetime("us")), side) * 3600
-        for side in ("start", "end")
-    }
+def _in_pieces(segments: pl.DataFrame, zone: str) -> pl.DataFrame:
+    since = {side: hours(start_of("month", zone), side) * 3600 for side in ("start", "end")}
     sides = segments.select(**since)
     span, start, seconds = cut_into_pieces(floats(sides, "start"), floats(sides, "end"))
     return segments.select("source", "month", "segment")[span].with_columns(
@@ -58,8 +54,12 @@ def _in_pieces(segments: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _with_losses(pieces: pl.DataFrame, potential: Potential) -> pl.DataFrame:
+def _with_losses(pieces: pl.DataFrame, potential: Potential, zone: str) -> pl.DataFrame:
     """An interval's shortfall is put down to its stopped part, up to all that part's potential."""
+    months = pieces.select(pl.col("month").unique()).with_columns(
+        month_start=start_of("month", zone)
+    )
+    pieces = pieces.join(months, on="month", maintain_order="left")
     pieces = pieces.with_columns(start=_at(pl.col("start_s")), hours=pl.col("seconds") / 3600)
     power, basis = potential.of(pieces)
     shortfall = np.maximum(power - np.maximum(floats(pieces, "power_kw"), 0), 0)
@@ -80,14 +80,14 @@ def _with_losses(pieces: pl.DataFrame, potential: Potential) -> pl.DataFrame:
 
 def estimate_losses(work: Workspace, settings: ProjectSettings) -> None:
     """Leave the draft `losses`: each segment and unexplained interval, with its lost energy."""
-    segments = stopped_segments(work).with_columns(hours=hours())
+    segments = stopped_segments(work, settings.timezone).with_columns(hours=hours())
     nothing = dict.fromkeys(LOSS_SUMS[1:], 0.0)
     if not work.months("scada"):
         work.draft("losses", segments.with_columns(**nothing))
         return
     potential, sums, unlogged = Potential(work), [], []
-    for pieces in _all_pieces(work, segments):
-        pieces = _with_losses(pieces, potential)
+    for pieces in _all_pieces(work, segments, settings.timezone):
+        pieces = _with_losses(pieces, potential, settings.timezone)
         sums.append(pieces.drop_nulls("segment").group_by(_SEGMENT).agg(group_sum(*nothing)))
         unlogged.append(pieces.filter(pl.col("segment").is_null()))
     summed = pl.concat(sums).group_by(_SEGMENT).agg(group_sum(*nothing))

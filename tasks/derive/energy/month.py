@@ -1,7 +1,7 @@
 """What one month of SCADA is read against: the fleet, its stops, and the air."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime, time
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +13,8 @@ from windledger.tasks.derive.series import floats
 
 # All turbines lie on one time axis, this many seconds apart: more than a month and a clock error.
 AXIS_S = 4e6
-_HOURS = 31 * 24
+# A month's hours, one that the clocks repeat, and one for zones that begin it within an hour.
+_HOURS = 31 * 24 + 2
 
 
 def numbered_fleet(fleet: pl.DataFrame) -> pl.DataFrame:
@@ -28,10 +29,12 @@ def numbered_fleet(fleet: pl.DataFrame) -> pl.DataFrame:
 class MonthContext:
     """The frames of spans hold only this month's, with `source`, `start` and `end`.
 
-    `watched` is the time for which availability is given, and `blind` the part of it without
-    information. `air` has each farm's hourly pressure and temperature.
+    `start` and `end` are the month's edges in UTC, and `first` is its first day in the project's
+    zone. `watched` is the time for which availability is given, and `blind` the part of it
+    without information. `air` has each farm's hourly pressure and temperature.
     """
 
+    first: date
     start: datetime
     end: datetime
     fleet: pl.DataFrame
@@ -45,6 +48,18 @@ class MonthContext:
     @property
     def seconds(self) -> float:
         return (self.end - self.start).total_seconds()
+
+    def in_utc(self, start: Floats, unit_s: int) -> Indices:
+        """The hours or days of UTC that these times lie in, from 0 for that of `start`."""
+        return ((start + self._lead_s % unit_s) / unit_s).astype(np.int64)
+
+    def first_in_utc(self, unit_s: int) -> int:
+        """That first hour or day, counted from midnight in UTC on the month's first day."""
+        return int(self._lead_s // unit_s)
+
+    @property
+    def _lead_s(self) -> float:
+        return (self.start - datetime.combine(self.first, time())).total_seconds()
 
     def since_start(self, times: pl.Series) -> Floats:
         """Seconds, and NaN for null."""
@@ -77,7 +92,7 @@ class MonthContext:
     def _air_by_hour(self) -> Floats:
         """Pressure and temperature for each farm's hours, one farm after the other."""
         grid = np.full((2, (self.farm_of.max() + 1) * _HOURS), np.nan)
-        hour = (self.since_start(self.air["hour"]) // 3600).astype(np.int64)
+        hour = self.in_utc(self.since_start(self.air["hour"]), 3600)
         at = self.air["farm_number"].to_numpy() * _HOURS + hour
         grid[:, at] = [floats(self.air, name) for name in ("pressure_hpa", "temperature_c")]
         return grid
@@ -86,7 +101,7 @@ class MonthContext:
         """NaN where temperature is unknown, or both pressure and elevation are."""
         pressure = standard_pressure_hpa(floats(self.fleet, "elevation_m"))[source]
         if self.air.height:
-            at = self.farm_of[source] * _HOURS + (start / 3600).astype(np.int64)
+            at = self.farm_of[source] * _HOURS + self.in_utc(start, 3600)
             site_hpa, site_c = self._air_by_hour.take(at, axis=1)
             pressure = np.where(np.isnan(site_hpa), pressure, site_hpa)
             temperature_c = np.where(np.isnan(temperature_c), site_c, temperature_c)

@@ -4,7 +4,6 @@ from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import fields
-from datetime import datetime, time, timedelta
 from functools import partial
 
 import polars as pl
@@ -13,10 +12,12 @@ from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables.energy import NO_INFORMATION, PRODUCTION
 from windledger.tasks.derive.energy.digest import digest_month
 from windledger.tasks.derive.energy.month import MonthContext, numbered_fleet
+from windledger.tasks.derive.energy.records import LocalMonth, local_months
+from windledger.tasks.derive.local_time import month_of
 from windledger.tasks.derive.series import floats, sums
 from windledger.tasks.derive.spans import SPAN, by_period, merged
 from windledger.tasks.derive.wind.sites import farm_sites
-from windledger.warehouse.workspace import Frames, Month, Workspace
+from windledger.warehouse.workspace import Frames, Workspace
 
 # Digests that later steps need only as sums, by these keys. The others keep their month.
 _SUMMED = {
@@ -52,24 +53,28 @@ def digest_scada(work: Workspace, settings: ProjectSettings) -> None:
                 "Put power and wind speed series in inbox/scada/.",
             )
         return
-    for name, whole in _gathered(_digests(work, _contexts(work, settings, fleet))).items():
+    stored = local_months(work, settings.timezone)
+    digests = _digests(work, stored, _contexts(work, settings, fleet, stored))
+    for name, whole in _gathered(digests).items():
         work.draft(f"scada_{name}", whole)
     months = work.frame("scada_turbines").join(fleet, on="source").filter(pl.col("power_h") > 0)
     work.put(PRODUCTION, months.select("turbine_id", "month", "energy_kwh", hours="power_h"))
 
 
-def _digests(work: Workspace, contexts: list[MonthContext]) -> Iterator[tuple[Month, Frames]]:
+def _digests(
+    work: Workspace, stored: list[LocalMonth], contexts: list[MonthContext]
+) -> Iterator[tuple[LocalMonth, Frames]]:
     """In order of time. NumPy lets go of the interpreter, so threads share the work."""
 
-    def digest(month: Month, context: MonthContext) -> tuple[Month, Frames]:
+    def digest(month: LocalMonth, context: MonthContext) -> tuple[LocalMonth, Frames]:
         depends_on = (month.version, *(getattr(context, field.name) for field in fields(context)))
-        return month, work.cached("scada", depends_on, partial(digest_month, context, month.paths))
+        return month, work.cached("scada", depends_on, partial(digest_month, context, month))
 
     threads = min(pl.thread_pool_size(), _MOST_THREADS)
-    begun: deque[Future[tuple[Month, Frames]]] = deque()
+    begun: deque[Future[tuple[LocalMonth, Frames]]] = deque()
     with ThreadPoolExecutor(threads) as pool:
         # Few at a time, or finished digests would pile up in memory.
-        for month, context in zip(work.months("scada"), contexts, strict=True):
+        for month, context in zip(stored, contexts, strict=True):
             begun.append(pool.submit(digest, month, context))
             if len(begun) > threads:
                 yield begun.popleft().result()
@@ -77,12 +82,12 @@ def _digests(work: Workspace, contexts: list[MonthContext]) -> Iterator[tuple[Mo
             yield begun.popleft().result()
 
 
-def _gathered(digests: Iterable[tuple[Month, Frames]]) -> dict[str, pl.DataFrame]:
+def _gathered(digests: Iterable[tuple[LocalMonth, Frames]]) -> dict[str, pl.DataFrame]:
     parts: dict[str, dict[int | None, list[pl.DataFrame]]] = defaultdict(dict)
     for month, digest in digests:
         for name, frame in digest.items():
-            own = parts[name].setdefault(month.start.year if name in _BY_YEAR else None, [])
-            own.append(frame if name in _SUMMED else frame.with_columns(month=pl.lit(month.start)))
+            own = parts[name].setdefault(month.first.year if name in _BY_YEAR else None, [])
+            own.append(frame if name in _SUMMED else frame.with_columns(month=pl.lit(month.first)))
             if name in _SUMMED and sum(part.height for part in own[1:]) > _ROWS_BEFORE_SUMMING:
                 own[:] = [_joined(name, own)]
     return {
@@ -103,11 +108,11 @@ def _joined(name: str, parts: list[pl.DataFrame]) -> pl.DataFrame:
     return sums(keys, None, **values).cast({"records": pl.Int64})
 
 
-def stopped_segments(work: Workspace) -> pl.DataFrame:
+def stopped_segments(work: Workspace, zone: str) -> pl.DataFrame:
     """The segments that stops take, with `source`, numbered within their month by `segment`."""
     sources = work.frame("numbered_fleet").select("turbine_id", "source")
     return (
-        work.frame("segments")
+        by_period(work.frame("segments"), "1mo", "month", zone)
         .filter(pl.col("category") != NO_INFORMATION)
         .join(sources, on="turbine_id")
         .sort("source", "start")
@@ -116,15 +121,13 @@ def stopped_segments(work: Workspace) -> pl.DataFrame:
 
 
 def _contexts(
-    work: Workspace, settings: ProjectSettings, fleet: pl.DataFrame
+    work: Workspace, settings: ProjectSettings, fleet: pl.DataFrame, stored: list[LocalMonth]
 ) -> list[MonthContext]:
-    starts = [datetime.combine(month.start, time()) for month in work.months("scada")]
-    ends = [(start + timedelta(days=32)).replace(day=1) for start in starts]
-    logged = work.frame("logged")
+    logged, zone = work.frame("logged"), settings.timezone
     unlogged = fleet.filter(~pl.col("has_log")).select(
         "turbine_id",
-        start=pl.max_horizontal("commissioned", pl.lit(starts[0])),
-        end=pl.min_horizontal("decommissioned", pl.lit(ends[-1])),
+        start=pl.max_horizontal("commissioned", pl.lit(stored[0].start)),
+        end=pl.min_horizontal("decommissioned", pl.lit(stored[-1].end)),
     )
     curtailments = (
         work.snapshot.scan("events")
@@ -133,39 +136,40 @@ def _contexts(
         .collect()
     )
     spans = {
-        "stopped": stopped_segments(work),
+        "stopped": stopped_segments(work, zone),
         "blind": work.frame("segments").filter(category=NO_INFORMATION),
         "watched": pl.concat([logged, unlogged]).filter(pl.col("end") > pl.col("start")),
         "curtailed": merged(curtailments),
     }
     monthly = {
-        name: by_period(frame.select(SPAN.names()), "1mo", "month")
+        name: by_period(frame.select(SPAN.names()), "1mo", "month", zone)
         .join(fleet, on="turbine_id")
         .select("month", "source", "start", "end")
         .sort("source", "start")
         for name, frame in spans.items()
     }
-    monthly["air"] = (
+    air = (
         farm_sites(work, settings)
         .join(fleet.select("farm", "farm_number").unique(), on="farm", nulls_equal=True)
         .join(work.frame("site_hours"), on="site")
-        .select(
-            "farm_number",
-            "hour",
-            "pressure_hpa",
-            "temperature_c",
-            month=pl.col("hour").dt.truncate("1mo").dt.date(),
-        )
+        .select("farm_number", "hour", "pressure_hpa", "temperature_c")
         .sort("farm_number", "hour")
+    )
+    # Where a month begins on the half hour, that hour belongs to two.
+    begins = month_of("hour", zone)
+    ends = month_of(pl.col("hour") + pl.duration(minutes=59), zone)
+    monthly["air"] = pl.concat(
+        [air.filter(begins != ends).with_columns(month=ends), air.with_columns(month=begins)]
     )
     split = {name: frame.partition_by("month", as_dict=True) for name, frame in monthly.items()}
     return [
         MonthContext(
-            start=start,
-            end=end,
+            first=month.first,
+            start=month.start,
+            end=month.end,
             fleet=fleet,
             enough_wind_ms=settings.energy.enough_wind_ms,
-            **{name: split[name].get((start.date(),), monthly[name].clear()) for name in split},
+            **{name: split[name].get((month.first,), monthly[name].clear()) for name in split},
         )
-        for start, end in zip(starts, ends, strict=True)
+        for month in stored
     ]

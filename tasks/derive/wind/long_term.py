@@ -81,8 +81,10 @@ def _of_turbines(work: Workspace, site_days: pl.DataFrame, means: Means) -> dict
     )
     days = (
         work.frame("scada_days")
+        # A day of UTC may lie in two of the project's months.
+        .group_by("source", date=pl.col("month") + pl.duration(days="day"), maintain_order=True)
+        .agg(pl.sum("hours", "speed_h"))
         .filter(pl.col("hours") >= _FULL_DAY_H)
-        .select("source", "hours", "speed_h", date=pl.col("month") + pl.duration(days="day"))
         .join(homes.select("source", "site"), on="source", maintain_order="left")
     )
     days = (
