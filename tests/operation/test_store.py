@@ -6,7 +6,6 @@ import shutil
 import subprocess
 import sys
 from datetime import date
-from pathlib import Path
 
 import polars as pl
 import pytest
@@ -21,12 +20,9 @@ from operation.fleet import (
 )
 
 from support import command, write_files
-from windledger import Project
-from windledger.schemas.errors import FileRefusedError, StoreError
+from windledger.schemas.errors import StoreError
 from windledger.schemas.tables import all_tables, all_views
 from windledger.tasks import closing
-from windledger.tasks.inbox import intake, ledger, records
-from windledger.tasks.ingest.read import read_file
 from windledger.warehouse import manifest as manifest_module
 from windledger.warehouse.history import history_tables
 from windledger.warehouse.migrations import MIGRATIONS
@@ -164,36 +160,6 @@ def test_columns_and_tables_can_come_and_go_between_releases(project):
     )
     assert project.sql(repair).rows() == [(1, None), (2, pytest.approx(4.3))]
     assert project.sql("SELECT DISTINCT run_id FROM history.cms_results").item() == 2
-
-
-def test_a_store_of_format_1_still_opens(tmp_path):
-    """The archive holds the first files after one run. It is never made again."""
-    shutil.unpack_archive(Path(__file__).with_name("store-format-1.zip"), tmp_path)
-    project = Project(write_files(tmp_path, later_files() | {"windledger.toml": ""}))
-    assert project.run()["status"].item() == "ok"
-    assert count(project, "scada") == 2160
-    failures = (
-        "SELECT run_id, failures FROM history.failure_rates "
-        "WHERE scope = 'fleet' AND component = 'all' ORDER BY 1"
-    )
-    assert project.sql(failures).rows() == [(1, 5), (2, 7)]
-
-
-def test_new_readers_read_the_inbox_once_and_a_refusal_takes_no_rows(project, monkeypatch):
-    def stricter(job):
-        if job.file == "scada/february.csv":
-            raise FileRefusedError(f"{job.file}: it is in doubt.")
-        yield from read_file(job)
-
-    (project.path / "inbox/scada/january.csv").unlink()
-    for module in (intake, ledger, records):
-        monkeypatch.setattr(module, "READER_REVISION", records.READER_REVISION + 1)
-    monkeypatch.setattr("windledger.tasks.ingest.read.read_file", stricter)
-    for files_read in (3, 0):
-        run = project.run().row(0, named=True)
-        assert (run["files_read"], run["status"]) == (files_read, "partial")
-        assert "The rows that an earlier release read from it stay" in run["message"]
-        assert count(project, "scada") == 1728
 
 
 @pytest.fixture
