@@ -9,6 +9,8 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
+from windledger.schemas.doubt import Doubt
+
 FORMAT = 2
 WHOLE = "all"  # The one period of a table that is not kept by month.
 
@@ -34,6 +36,8 @@ class Loaded(Record):
     turbine_names: list[str]
     periods: dict[str, list[str]]
     reader_revision: int = 1
+    doubts: list[Doubt] = []
+    unread_columns: list[str] = []
 
 
 class FileRecord(Record):

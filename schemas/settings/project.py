@@ -9,7 +9,7 @@ from windledger.schemas.settings.base import Settings, TimeZone
 from windledger.schemas.settings.energy import EnergySettings, WindSettings
 from windledger.schemas.settings.operation import DaskSettings, HistorySettings, ServeSettings
 from windledger.schemas.settings.reliability import AvailabilitySettings, FailureSettings
-from windledger.schemas.settings.sources import Source
+from windledger.schemas.settings.sources import Source, Texts
 
 
 class ProjectSettings(Settings):
@@ -20,6 +20,7 @@ class ProjectSettings(Settings):
     currency: str = "EUR"
     schedule: str = "0 3 * * *"
     stale_after_days: PositiveFloat = 14
+    accept_doubts: Texts = ()
     failures: FailureSettings = FailureSettings()
     availability: AvailabilitySettings = AvailabilitySettings()
     energy: EnergySettings = EnergySettings()

@@ -1,5 +1,6 @@
 """Tables about the runs themselves and the files that they read."""
 
+from windledger.schemas.doubt import FIGURES, Doubt
 from windledger.schemas.table import Table, day, flag, integer, real, text, timestamp
 from windledger.schemas.tables.columns import FILE
 
@@ -49,6 +50,7 @@ FILES = Table(
         timestamp("modified_at", "When the file was last changed; the later file wins a conflict"),
         flag("in_inbox", "Whether the file is still in the inbox", required=True),
         text("message", "Why the file was refused, or what to know about it"),
+        text("unread_columns", "The headings of the columns that were not read, separated by |"),
     ),
     key=("file",),
 )
@@ -99,6 +101,44 @@ NOTICES = Table(
     key=("topic", "level", "message"),
 )
 
+DOUBTS = Table(
+    "doubts",
+    "What the checks of files and results found: a row for each doubt, subject and figure",
+    (
+        text("check_name", "The check that raised the doubt", required=True),
+        text(
+            "status",
+            "'open': the figure may be wrong; 'settled' from the file's content; "
+            "'accepted' in the project file's accept_doubts",
+            required=True,
+            choices=("open", "settled", "accepted"),
+        ),
+        text("figure", "What rests on the doubt; null if it is settled", choices=FIGURES),
+        text("scope", "Whether the subject is a turbine or a site", choices=("turbine", "site")),
+        text("scope_id", "The turbine or weather site; null if the doubt names none"),
+        text("file", "The file that raised it; null if a result did"),
+        text("message", "The cause, and the remedy or how it was settled", required=True),
+    ),
+    key=("check_name", "file", "scope_id", "figure", "message"),
+)
+
+
+def doubt_rows(doubt: Doubt, scope: str, file: str | None = None) -> list[dict[str, object]]:
+    return [
+        {
+            "check_name": doubt.check,
+            "status": "open" if figure else "settled",
+            "figure": figure,
+            "scope": subject and scope,
+            "scope_id": subject,
+            "file": file,
+            "message": doubt.message,
+        }
+        for subject in doubt.subjects or (None,)
+        for figure in doubt.figures or (None,)
+    ]
+
+
 FINDINGS = Table(
     "findings",
     "What the run found, in plain sentences, as the report opens with them",
@@ -114,6 +154,7 @@ FINDINGS = Table(
         text("sentence", "The finding", required=True),
         text("detail", "What it rests on, or what else to know"),
         flag("in_summary", "Whether the run's closing summary has it too", required=True),
+        flag("in_doubt", "Whether its figure rests on an open doubt: see the table doubts"),
     ),
     key=("position",),
 )
@@ -162,6 +203,7 @@ TABLES = (
     SOURCE_MONTHS,
     STALE_SOURCES,
     NOTICES,
+    DOUBTS,
     FINDINGS,
     FLEET,
     SCOPE_MEMBERS,

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from windledger.schemas.settings.project import ProjectSettings
-from windledger.tasks.derive import fleet, quality
+from windledger.tasks.derive import doubts, fleet, quality
 from windledger.tasks.derive.energy import availability, curves, losses, scada
 from windledger.tasks.derive.reliability import (
     benchmarks,
@@ -42,4 +42,5 @@ STEPS: tuple[Callable[[Workspace, ProjectSettings], None], ...] = (
     states.derive_wind_states,
     long_term.derive_long_term_wind,
     quality.derive_data_quality,
+    doubts.publish_doubts,
 )

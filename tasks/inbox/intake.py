@@ -67,6 +67,8 @@ class Intake:
             if read.status == "loaded":
                 record = self.records.load(read, twins.get(read.task.sha256, []))
                 record.reading = self._reading(read.task.file, record.loaded)
+                if loaded := record.loaded:
+                    loaded.doubts, loaded.unread_columns = list(read.doubts), list(read.unread)
             else:
                 self._turn_away(read)
 

@@ -91,6 +91,7 @@ def _row(
         "layout": loaded.layout if loaded else None,
         "modified_at": datetime.fromtimestamp(modified_ns / 1e9, UTC).replace(tzinfo=None),
         "in_inbox": record.in_inbox,
+        "unread_columns": (" | ".join(loaded.unread_columns) if loaded else "") or None,
         "message": " ".join(remarks + (loaded.notes if loaded else [])) or None,
     }
 

@@ -11,6 +11,7 @@ from typing import Literal
 
 import polars as pl
 
+from windledger.schemas.doubt import Doubt
 from windledger.schemas.errors import FileRefusedError
 from windledger.schemas.tables.inputs import LOG_PERIODS, QUARANTINE
 from windledger.tasks.inbox.scan import InboxFile
@@ -40,6 +41,8 @@ class FileRead:
     message: str | None = None
     layouts: dict[str, None] = field(default_factory=dict)
     notes: dict[str, None] = field(default_factory=dict)
+    doubts: dict[Doubt, None] = field(default_factory=dict)
+    unread: dict[str, None] = field(default_factory=dict)
     rows_read: int = 0
     rows_set_aside: int = 0
     turbine_names: set[str] = field(default_factory=set)
@@ -66,6 +69,8 @@ class _Writer:
     def add(self, read: FileRead, batch: Batch) -> None:
         read.layouts[batch.layout] = None
         read.notes |= dict.fromkeys(batch.notes)
+        read.doubts |= dict.fromkeys(batch.doubts)
+        read.unread |= dict.fromkeys(batch.unread)
         read.rows_read += batch.rows.height + batch.set_aside
         read.rows_set_aside += batch.set_aside
         for table, rows in (

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import polars as pl
 
+from windledger.schemas.doubt import Doubt
 from windledger.schemas.settings.sources import Source
 from windledger.schemas.table import Table
 from windledger.schemas.tables.inputs import LOG_PERIODS, QUARANTINE
@@ -51,7 +52,8 @@ class Batch:
 
     `rows` has the columns of the kind's table, with turbines named as the file names them and
     repeats left in: the store resolves both. `set_aside` counts the records left out of `rows`.
-    `notes` are what the user should know about how the file was read.
+    `notes` are what the user should know about how the file was read, and `unread` the headings
+    of the columns that gave nothing.
     """
 
     rows: pl.DataFrame
@@ -60,3 +62,5 @@ class Batch:
     quarantine: pl.DataFrame = field(default_factory=lambda: no_rows(QUARANTINE))
     log_periods: pl.DataFrame = field(default_factory=lambda: no_rows(LOG_PERIODS))
     notes: tuple[str, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
+    unread: tuple[str, ...] = ()

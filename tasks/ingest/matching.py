@@ -7,6 +7,7 @@ from pathlib import PurePosixPath
 
 import polars as pl
 
+from windledger.schemas.doubt import Doubt
 from windledger.schemas.names import name_key, suggestion
 from windledger.schemas.settings.sources import SourceColumn
 from windledger.tasks.ingest.grid import Grid
@@ -54,6 +55,7 @@ class Columns:
         self.kind, self.source = kind, source = job.kind, job.settings
         self.turbines = job.ratings_kw.keys()
         self.notes: list[str] = []
+        self.doubts: list[Doubt] = []
         self.mapped = {
             field: self._mapped(field, column)
             for field, column in source.columns.items()
@@ -80,7 +82,7 @@ class Columns:
     def under(self, header: Header) -> "Columns":
         """The same table under other headings."""
         columns = Columns(header, self._job, self._member, self._grid)
-        columns.notes = self.notes
+        columns.notes, columns.doubts = self.notes, self.doubts
         return columns
 
     def distinct(self, *positions: int) -> list[tuple[str, ...]]:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 
+from windledger.schemas.doubt import Doubt
 from windledger.schemas.settings.sources import StateRule
 from windledger.tasks.ingest.header import Header
 from windledger.tasks.ingest.units import Unit
@@ -60,6 +61,7 @@ class Plan:
     sparse: str | None = None
     log: str | None = None
     rules: list[tuple[StateRule, int | None]] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
 
     @property
     def bindings(self) -> list[tuple[str, Binding]]:
@@ -67,8 +69,19 @@ class Plan:
         return list(dict.fromkeys(pair for each in self.series for pair in each.bindings.items()))
 
     @property
-    def positions(self) -> list[int]:
-        """The columns to read. The first always is, because it marks comments and totals."""
+    def used(self) -> set[int]:
+        """The columns that give a value, or say what a row is."""
         bound = {position for _, binding in self.bindings for position in binding.positions}
         bound |= {binding.where[0] for _, binding in self.bindings if binding.where}
-        return sorted({0, *bound, *(at for _, at in self.rules if at is not None)})
+        return bound | {at for _, at in self.rules if at is not None}
+
+    @property
+    def unread(self) -> list[str]:
+        """The headings of the other columns."""
+        used = self.used
+        return [name for at, name in enumerate(self.header.names) if name and at not in used]
+
+    @property
+    def positions(self) -> list[int]:
+        """The columns to read. The first always is, because it marks comments and totals."""
+        return sorted({0, *self.used})

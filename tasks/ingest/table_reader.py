@@ -10,6 +10,7 @@ from windledger.schemas.names import name_key
 from windledger.schemas.tables.inputs import KINDS
 from windledger.tasks.ingest import events, lists
 from windledger.tasks.ingest.cells import SERIES_KINDS, Cells
+from windledger.tasks.ingest.checks import checks_for
 from windledger.tasks.ingest.clock import Clock
 from windledger.tasks.ingest.grid import Grid
 from windledger.tasks.ingest.header import candidates
@@ -76,11 +77,12 @@ class TableReader:
             yield pl.concat(whole, how="diagonal_relaxed")
 
     def batches(self) -> Iterator[Batch]:
-        """The last batch has no rows: it brings the notes and the log's period."""
+        """The last batch has no rows: it brings the notes, the doubts and the log's period."""
         job, plan = self.job, self.plan
         screen = Screen(job, plan, self.member)
         measurements = Measurements(job, plan) if job.kind in SERIES_KINDS else None
         coverage = events.Coverage(job, plan, self.clock.zone) if plan.log else None
+        checks = checks_for(job, plan)
         for records in self._records():
             if measurements:
                 records = measurements.completed(records)
@@ -91,9 +93,18 @@ class TableReader:
             batch = screen.batch(records)
             if coverage:
                 coverage.add(batch.rows)
+            for check in checks:
+                check.add(batch)
             yield batch
         notes = (*plan.notes, *(measurements.verdict() if measurements else ()), *screen.verdict())
-        last = Batch(no_rows(KINDS[job.kind]), plan.layout, notes=notes)
+        doubts = (*plan.doubts, *(doubt for check in checks for doubt in check.verdict()))
+        last = Batch(
+            no_rows(KINDS[job.kind]),
+            plan.layout,
+            notes=(*notes, *(doubt.message for doubt in doubts)),
+            doubts=doubts,
+            unread=tuple(plan.unread),
+        )
         if coverage:
             last = replace(last, log_periods=coverage.periods(self.member))
         if not screen.rows_read and last.log_periods.is_empty():

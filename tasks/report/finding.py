@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 import polars as pl
 
+from windledger.schemas.doubt import Figure
 from windledger.tasks.wording import number
 
 Row = dict[str, Any]
@@ -18,13 +19,18 @@ _SENTENCE_END = re.compile(r"(?<!\b[A-Z]\.)(?<!\b[A-Z][a-z]\.)(?<=\.) (?=[A-Z0-9
 
 @dataclass(frozen=True)
 class Finding:
-    """A row of the table `findings`, which describes the fields."""
+    """A row of the table `findings`, which describes the fields.
+
+    `rests_on` is the sort of figure that it states of the fleet, which a doubt may take away.
+    """
 
     topic: Literal["problem", "fleet", "cost", "trend", "study", "change", "data"]
     sentence: str
     detail: str | None = None
     study: str | None = None
     in_summary: bool = True
+    in_doubt: bool = False
+    rests_on: Figure | None = None
 
 
 def first(frame: pl.DataFrame) -> Row | None:

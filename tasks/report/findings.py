@@ -1,12 +1,14 @@
 """What a run found, in plain sentences: the rows of the table `findings`."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
+from dataclasses import replace
 
 import polars as pl
 
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables.operations import FINDINGS
+from windledger.tasks.open_doubts import IN_DOUBT, OpenDoubts
+from windledger.tasks.report.doubted import with_doubts
 from windledger.tasks.report.finding import Finding, sentences
 from windledger.tasks.report.fleet_findings import costs, overview
 from windledger.tasks.report.trend_findings import trends
@@ -24,13 +26,14 @@ def findings(
         *(Finding("problem", problem) for problem in problems),
         *overview(snapshot, settings),
         *costs(snapshot, settings.currency),
-        *trends(snapshot),
+        *(replace(trend, rests_on=trend.rests_on or "failures") for trend in trends(snapshot)),
         *_studies(snapshot),
         *_changes(snapshot),
         *_doubts(snapshot),
     )
     return FINDINGS.frame(
-        asdict(finding) | {"position": position} for position, finding in enumerate(found, start=1)
+        {"position": position} | {name: getattr(finding, name) for name in FINDINGS.names[1:]}
+        for position, finding in enumerate(with_doubts(found, OpenDoubts(snapshot)), start=1)
     )
 
 
@@ -42,7 +45,7 @@ def _studies(snapshot: Snapshot) -> Iterator[Finding]:
         overdue = [sentence for sentence in rest if sentence.startswith("Overdue")]
         detail = " ".join(sentence for sentence in rest if sentence not in overdue)
         told = " ".join((f"{name}:", answer, *overdue, confidence)).strip()
-        yield Finding("study", told, detail or None, study=name)
+        yield Finding("study", told, detail or None, study=name, in_doubt=IN_DOUBT in answer)
 
 
 def _changes(snapshot: Snapshot) -> Iterator[Finding]:
@@ -58,7 +61,7 @@ def _changes(snapshot: Snapshot) -> Iterator[Finding]:
     widest_first = (subject.starts_with("turbine"), ~subject.starts_with("fleet"), "subject")
     rates = changes.filter(kind="rate").sort(widest_first)["sentence"]
     for place, sentence in enumerate(rates[:_MOST_RATE_CHANGES]):
-        yield Finding("change", sentence, in_summary=place == 0)
+        yield Finding("change", sentence, in_summary=place == 0, rests_on="failures")
     if len(rates) > _MOST_RATE_CHANGES:
         yield Finding("change", f"In all, {len(rates):,} rates moved: see the table changes.")
 

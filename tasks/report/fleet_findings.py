@@ -6,6 +6,7 @@ from datetime import timedelta
 import polars as pl
 
 from windledger.schemas.components import TOTAL, UNASSIGNED
+from windledger.schemas.doubt import Figure
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.tasks.report.finding import Finding, Row, capital, energy, first, percent
 from windledger.tasks.wording import counted, listed, money, number, spoken
@@ -34,6 +35,7 @@ def overview(snapshot: Snapshot, settings: ProjectSettings) -> Iterator[Finding]
             f"{_period(snapshot)}, {turbines} had {_rate(fleet)}.",
             f"The 95% interval is {number(fleet['rate_low'])} to {number(fleet['rate_high'])}. "
             f"A failure is a forced outage{least}.{_other_thresholds(snapshot)}",
+            rests_on="failures",
         )
         yield from _beside_benchmarks(snapshot, totals)
     else:
@@ -90,6 +92,7 @@ def _beside_benchmarks(snapshot: Snapshot, totals: pl.DataFrame) -> Iterator[Fin
                 f"{number(row['benchmark_rate_per_year'])} failures a turbine-year.",
                 "The benchmark may define a failure differently.",
                 in_summary=False,
+                rests_on="failures",
             )
 
 
@@ -107,7 +110,7 @@ def _availability(snapshot: Snapshot) -> Iterator[Finding]:
             name, share = ranked.select("scope_id", "time_based").row(0)
             details.append(f"The lowest {scope} is {name}, at {percent(share, 1)}.")
     sentence = f"Availability was {percent(fleet['time_based'], 1)} of the time."
-    yield Finding("fleet", sentence, " ".join(details))
+    yield Finding("fleet", sentence, " ".join(details), rests_on="availability")
 
 
 def _wind(snapshot: Snapshot) -> Iterator[Finding]:
@@ -118,7 +121,7 @@ def _wind(snapshot: Snapshot) -> Iterator[Finding]:
             speeds = [
                 f"{row['mean_speed_ms']:.1f} m/s at {row['scope_id']}" for row in places.to_dicts()
             ]
-            yield Finding("fleet", f"The mean wind was {listed(speeds, 3)}.")
+            yield Finding("fleet", f"The mean wind was {listed(speeds, 3)}.", rests_on="wind")
             return
 
 
@@ -171,7 +174,8 @@ def _costliest(rates: pl.DataFrame, where: str) -> Iterator[Finding]:
     if (unknown := first(parts.filter(component=UNASSIGNED))) and unknown["share"] >= 0.05:
         whole = "downtime is" if by_downtime else "failures are"
         details.append(f"{percent(unknown['share'])} of the {whole} not assigned to a component.")
-    yield Finding("cost", capital(where + sentence), " ".join(details) or None)
+    figure: Figure | None = None if where else "downtime" if by_downtime else "failures"
+    yield Finding("cost", capital(where + sentence), " ".join(details) or None, rests_on=figure)
 
 
 def _losses(snapshot: Snapshot, currency: str) -> Iterator[Finding]:
@@ -197,4 +201,5 @@ def _losses(snapshot: Snapshot, currency: str) -> Iterator[Finding]:
         "cost",
         f"Over the whole record, stops lost {'at least ' * partly}{energy(kwh)}{worth}.",
         " ".join(details),
+        rests_on="energy",
     )

@@ -8,6 +8,8 @@ from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from windledger.schemas.doubt import Figure
+from windledger.tasks.open_doubts import OpenDoubts
 from windledger.tasks.report import data_section, energy_section, reliability_section, wind_section
 from windledger.tasks.report.exhibits import Chart, Exhibit, Section, Source
 from windledger.tasks.report.faults import FAULTS
@@ -33,6 +35,7 @@ class _Tile:
     value: str
     label: str
     unit: str = ""
+    rests_on: Figure | None = None
 
 
 def render_page(
@@ -43,7 +46,7 @@ def render_page(
     faults: dict[str, BaseException] = {}
     with snapshot.session() as session:
         source = Source(session, currency)
-        tiles = list(_tiles(source))
+        tiles = [_marked(tile, OpenDoubts(snapshot)) for tile in _tiles(source)]
         for title, build in _builders(source):
             try:
                 section = build()
@@ -87,14 +90,23 @@ def _tiles(source: Source) -> Iterator[_Tile]:
         farms = f" in {counted(row['farms'], 'farm')}" * (row["farms"] > 0)
         yield _Tile(f"{row['turbines']:,}", f"turbine{'s' * (row['turbines'] > 1)}{farms}")
     if row["time_based"] is not None:
-        yield _Tile(percent(row["time_based"], 1), "of the time available")
+        yield _Tile(percent(row["time_based"], 1), "of the time available", rests_on="availability")
     if row["rate_per_year"] is not None:
-        yield _Tile(number(row["rate_per_year"]), "failures a turbine-year")
+        yield _Tile(number(row["rate_per_year"]), "failures a turbine-year", rests_on="failures")
     if row["lost_energy_kwh"]:
         revenue = row["lost_revenue"]
         lost = money(revenue, source.currency) if revenue else energy(row["lost_energy_kwh"])
         value, _, unit = lost.partition(" ")
-        yield _Tile(value, "known loss from stops, in all", unit)
+        yield _Tile(value, "known loss from stops, in all", unit, "energy")
+
+
+def _marked(tile: _Tile, doubts: OpenDoubts) -> _Tile:
+    doubt = doubts.about(tile.rests_on) if tile.rests_on else None
+    if doubt is None:
+        return tile
+    if doubt.is_withheld:
+        return _Tile("In doubt", f"{tile.label}: see “Missing or doubtful”")
+    return _Tile(tile.value, f"{tile.label}, but {doubt.clause}", tile.unit)
 
 
 def _templates() -> Environment:

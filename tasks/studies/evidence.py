@@ -41,11 +41,15 @@ class UnanswerableError(StudyError):
 
 @dataclass(frozen=True)
 class Used:
-    """An observed input as it was resolved. `fell_back` says why its fallback was taken."""
+    """An observed input as it was resolved. `fell_back` says why its fallback was taken.
+
+    `source` is the data that gave it, and None for an assumed fallback.
+    """
 
     estimate: Estimate[Any]
     origin: str
     fell_back: str | None = None
+    source: Observed | None = None
 
 
 @dataclass(frozen=True)
@@ -228,7 +232,7 @@ def _resolved(
         why = str(error)
     else:
         origin = "benchmark" if source.scope == "benchmark" else "observed"
-        return Used(estimate, estimate.origin or origin)
+        return Used(estimate, estimate.origin or origin, source=source)
     if source.fallback is None:
         raise UnanswerableError(f"{key}: {why}. Add data, give a number, or name a fallback.")
     if isinstance(source.fallback, Observed):

@@ -16,8 +16,10 @@ from windledger.schemas.names import suggestion
 from windledger.schemas.settings.base import validated
 from windledger.schemas.table import Table
 from windledger.schemas.tables import studies as shared
+from windledger.tasks.open_doubts import IN_DOUBT
 from windledger.tasks.settings_file import read_toml
 from windledger.tasks.studies.case import Case
+from windledger.tasks.studies.doubted import doubted_inputs
 from windledger.tasks.studies.evidence import Evidence, UnanswerableError
 from windledger.tasks.studies.kind import StudyKind
 from windledger.tasks.studies.observations import Observations
@@ -94,13 +96,15 @@ def _answered(case: Case) -> dict[Table, Rows]:
         for name, used in case.evidence.used.items()
         if used.fell_back
     )
+    doubted = doubted_inputs(case.evidence)
+    warning = f"{IN_DOUBT}, since {doubted} (see the table doubts): " if doubted else ""
     row = {
         "kind": case.settings.kind,
         "title": case.settings.title,
         "status": answer.status,
         "recommendation": main.choice,
         "probability_best": found[0].probability_best if found else None,
-        "finding": f"{answer.finding} {confidence}".strip(),
+        "finding": f"{warning}{answer.finding} {confidence}".strip(),
         "confidence": confidence or None,
         "message": " ".join((*fallbacks, *answer.remarks, *left_out)) or None,
     }

@@ -51,4 +51,5 @@ def plan_for(columns: Columns) -> Plan:
     plan.timezone = plan.timezone or zone_column(columns, plan)
     plan.marks_end = times_mark_end(columns, plan)
     plan.notes = list(dict.fromkeys((*columns.notes, *plan.notes)))
+    plan.doubts = list(dict.fromkeys((*columns.doubts, *plan.doubts)))
     return plan

@@ -1,0 +1,26 @@
+"""The doubts that reading left about the files whose rows are in the store."""
+
+from dataclasses import replace
+
+import polars as pl
+
+from windledger.schemas.tables.operations import DOUBTS, doubt_rows
+from windledger.warehouse.manifest import Manifest
+
+
+def file_doubts(manifest: Manifest) -> pl.DataFrame:
+    """Rows of `doubts`, with turbines under their ids."""
+    rows: list[dict[str, object]] = []
+    for file, record in sorted(manifest.files.items()):
+        if (loaded := record.loaded) is None:
+            continue
+        for doubt in loaded.doubts:
+            if record.kind == "weather":
+                rows += doubt_rows(doubt, "site", file)
+                continue
+            names = doubt.subjects or loaded.turbine_names
+            ids = {turbine for name in names if (turbine := manifest.turbine_ids.get(name))}
+            # The rows of turbines that the list lacks are in no figure.
+            if ids or not names:
+                rows += doubt_rows(replace(doubt, subjects=tuple(sorted(ids))), "turbine", file)
+    return DOUBTS.frame(rows)
