@@ -85,6 +85,7 @@ WEATHER = Table(
         _TEMPERATURE,
         real("pressure_hpa", "Air pressure at the surface", low=500, high=1100),
         real("wave_height_m", "Significant wave height", low=0, high=35),
+        real("twin_speed_ms", "Mean wind speed by the height's second anemometer", low=0, high=100),
         *PROVENANCE,
     ),
     key=("site", "timestamp", "height_m"),
