@@ -16,6 +16,7 @@ SECTIONS = {
     "rates": "Failure rates",
     "lifetimes": "Lifetimes and trends",
     "energy": "Availability and energy",
+    "common_stops": "Common stops",
     "wind": "Wind and data quality",
     "studies": "All studies",
     "cms": "Condition monitoring",

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.tasks.derive import doubts, fleet, quality
-from windledger.tasks.derive.energy import availability, curves, losses, scada
+from windledger.tasks.derive.energy import availability, common_stops, curves, losses, scada
 from windledger.tasks.derive.reliability import (
     benchmarks,
     definitions,
@@ -32,6 +32,7 @@ STEPS: tuple[Callable[[Workspace, ProjectSettings], None], ...] = (
     failures.publish_stops,
     losses.total_losses,
     availability.derive_availability,
+    common_stops.derive_common_stops,
     rates.derive_failure_rates,
     definitions.derive_other_definitions,
     benchmarks.compare_with_benchmarks,
