@@ -1,4 +1,5 @@
 from . import repowering, topology
+from .bursts import count_dispersion
 from .cms import (
     MonitoredGroup,
     MonitoringEffect,
@@ -10,8 +11,9 @@ from .cms import (
 from .finance import annuity, cumulative_npv, irr, lcoe, npv, payback_year, present_value
 from .lifetimes import NoFitError, WeibullFit, expected_replacements, fit_weibull, kaplan_meier
 from .offshore_power import PowerChain, chain_power_kw
+from .pooling import PooledRates, pool_rates
 from .power_curve import expected_power, power_at
-from .rates import poisson_interval, rate_ratio_interval
+from .rates import burst_interval, poisson_interval, rate_ratio_interval
 from .repowering import failure_chance, optimise_repowering, repowering_performance
 from .sizing import SizingCase, TurbineCosts, farm_sizes, turbine_availability
 from .sizing_impact import failure_impacts
@@ -29,6 +31,7 @@ __all__ = [
     "MonitoringEffect",
     "NoFitError",
     "PointCurve",
+    "PooledRates",
     "PowerChain",
     "SizingCase",
     "TurbineCosts",
@@ -36,8 +39,10 @@ __all__ = [
     "air_density",
     "annuity",
     "break_even_reduction",
+    "burst_interval",
     "chain_power_kw",
     "cheapest_design",
+    "count_dispersion",
     "cumulative_npv",
     "demand_levels",
     "demand_series",
@@ -64,6 +69,7 @@ __all__ = [
     "pareto_front",
     "payback_year",
     "poisson_interval",
+    "pool_rates",
     "power_at",
     "present_value",
     "rate_ratio_interval",

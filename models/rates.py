@@ -21,6 +21,17 @@ def poisson_interval(
     return low / time, special.gammaincinv(count + 1, 1 - tail) / time
 
 
+def burst_interval(
+    failures: ArrayLike, exposure: ArrayLike, dispersion: ArrayLike, level: float = 0.95
+) -> tuple[Floats, Floats]:
+    """The interval of a rate whose count has `dispersion` times a Poisson count's variance.
+
+    It is the exact interval of the independent events, `failures / dispersion`.
+    """
+    count, time, factor = _floats(failures, exposure, dispersion)
+    return poisson_interval(count / factor, time / factor, level)
+
+
 def rate_ratio_interval(
     failures: ArrayLike,
     exposure: ArrayLike,

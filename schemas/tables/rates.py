@@ -16,8 +16,28 @@ _COUNT = integer("failures", "Number of failures", required=True, low=0)
 _KNOWN_DOWNTIME = real("downtime_h", "Downtime of the failures whose downtime is known", low=0)
 RATE = (
     real("rate_per_year", "Failures a turbine-year", required=True, low=0),
-    real("rate_low", "Lower end of its exact Poisson 95% interval", required=True, low=0),
+    real("rate_low", "Lower end of its 95% interval, allowing for bursts", required=True, low=0),
     real("rate_high", "Upper end of that interval", required=True, low=0),
+)
+_BURSTS = (
+    real(
+        "dispersion",
+        "Variance of the count over its mean, so that failures / dispersion are independent "
+        "events; 1 if failures come singly, and for benchmarks",
+        low=1,
+    ),
+    real("poisson_low", "Lower end of the exact 95% interval, if failures came singly", low=0),
+    real("poisson_high", "Upper end of that interval", low=0),
+)
+_POOLED = (
+    real(
+        "pooled_rate_per_year",
+        "The rate after borrowing from like farms, models or turbines; components add up to 'all'",
+        low=0,
+    ),
+    real("pooled_low", "Lower end of its 95% interval", low=0),
+    real("pooled_high", "Upper end of that interval", low=0),
+    real("pooled_shape", "Shape of its gamma posterior: own and borrowed events", low=0),
 )
 _DOWNTIME = (
     real(
@@ -51,6 +71,8 @@ FAILURE_RATES = Table(
         real("repair_cost", "Mean cost of the failures that have one", low=0),
         integer("pareto_rank", "1 for the component with most downtime, or else failures", low=1),
         share("pareto_share", "Cumulative share of downtime, or else failures, up to this rank"),
+        *_BURSTS,
+        *_POOLED,
     ),
     key=("scope", "scope_id", "component"),
     history=True,
@@ -59,7 +81,7 @@ FAILURE_RATES = Table(
 FAILURE_RATES_BY_YEAR = Table(
     "failure_rates_by_year",
     "Failure rates by the year in which a failure began; benchmarks only where given by year",
-    (SCOPE, SCOPE_ID, COMPONENT, YEAR, _FAILURES, TURBINE_YEARS, *RATE, *_DOWNTIME),
+    (SCOPE, SCOPE_ID, COMPONENT, YEAR, _FAILURES, TURBINE_YEARS, *RATE, *_DOWNTIME, *_BURSTS),
     key=("scope", "scope_id", "component", "year"),
 )
 
@@ -75,6 +97,7 @@ FAILURE_THRESHOLDS = Table(
         _KNOWN_DOWNTIME,
         TURBINE_YEARS,
         *RATE,
+        *_BURSTS,
     ),
     key=("scope", "scope_id", "min_downtime_minutes"),
 )
@@ -92,6 +115,7 @@ FAILURE_DEFINITIONS = Table(
         _KNOWN_DOWNTIME,
         TURBINE_YEARS,
         *RATE,
+        *_BURSTS,
     ),
     key=("scope", "scope_id", "map_categories", "on_site_repair"),
 )
@@ -107,7 +131,7 @@ BENCHMARK_COMPARISON = Table(
         RATE[0],
         real("benchmark_rate_per_year", "The benchmark's rate", required=True, low=0),
         real("rate_ratio", "Own rate over the benchmark's", low=0),
-        real("ratio_low", "Lower end of its exact 95% interval", low=0),
+        real("ratio_low", "Lower end of its 95% interval, allowing for bursts", low=0),
         real("ratio_high", "Upper end; null if the benchmark has no failure", low=0),
         text(
             "verdict",

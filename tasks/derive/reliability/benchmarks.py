@@ -130,12 +130,10 @@ def compare_with_benchmarks(work: Workspace, settings: ProjectSettings) -> None:
     both = rates.filter(pl.col("scope").is_in(["fleet", "farm", "model"])).join(
         theirs, on="component"
     )
-    low, high = rate_ratio_interval(
-        both["failures"],
-        both["turbine_years"],
-        both["benchmark_failures"],
-        both["benchmark_turbine_years"],
-    )
+    # A summary does not show its bursts, so it is taken to have as many as the scope beside it.
+    counts = ("failures", "turbine_years", "benchmark_failures", "benchmark_turbine_years")
+    own, years, other, other_years = both.select(pl.col(counts) / pl.col("dispersion"))
+    low, high = rate_ratio_interval(own, years, other, other_years)
     comparable = pl.col("benchmark_failures") > 0
     both = both.with_columns(ratio_low=pl.Series(low), ratio_high=pl.Series(high)).with_columns(
         ratio_high=pl.when(comparable).then("ratio_high"),

@@ -3,13 +3,15 @@
 import polars as pl
 
 from windledger.models.constants import HOURS_PER_YEAR
-from windledger.models.rates import poisson_interval
+from windledger.models.rates import burst_interval, poisson_interval
 from windledger.schemas.components import COMPONENTS, TOTAL, UNASSIGNED
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables import rates as tables
 from windledger.schemas.tables.failures import UNMAPPED_CODES
 from windledger.tasks.derive.reliability.benchmarks import benchmark_counts
+from windledger.tasks.derive.reliability.bursts import with_dispersion
 from windledger.tasks.derive.reliability.exposure import exposure_spans
+from windledger.tasks.derive.reliability.pooling import with_pooled_rates
 from windledger.tasks.derive.spans import by_period, hours, known_sum
 from windledger.warehouse.workspace import Workspace
 
@@ -18,11 +20,15 @@ _MUCH_UNASSIGNED = 0.2
 
 
 def _with_rates(counts: pl.DataFrame) -> pl.DataFrame:
-    low, high = poisson_interval(counts["failures"], counts["turbine_years"])
+    failures, years = counts["failures"], counts["turbine_years"]
+    low, high = burst_interval(failures, years, counts["dispersion"])
+    poisson_low, poisson_high = poisson_interval(failures, years)
     return counts.with_columns(
         rate_per_year=pl.col("failures") / pl.col("turbine_years"),
         rate_low=pl.Series(low),
         rate_high=pl.Series(high),
+        poisson_low=pl.Series(poisson_low),
+        poisson_high=pl.Series(poisson_high),
     )
 
 
@@ -34,7 +40,13 @@ def derive_failure_rates(work: Workspace, settings: ProjectSettings) -> None:
     )
     work.register("exposure_years", years)
     own = work.run("failure_counts", standard=list(COMPONENTS))
-    counts = _with_rates(pl.concat([own, benchmark_counts(work)], how="diagonal_relaxed"))
+    dated = work.frame("failures").select(
+        "turbine_id", "started_at", "component", year=pl.col("started_at").dt.year().cast(pl.Int64)
+    )
+    # A summary has no times, so its bursts are unknown.
+    benchmarks = benchmark_counts(work).with_columns(dispersion=1.0)
+    own = with_dispersion(work, own, dated)
+    counts = _with_rates(pl.concat([own, benchmarks], how="diagonal_relaxed"))
     none, downtime = pl.col("failures") == 0, pl.col("downtime_h")
     mttr = pl.when(pl.col("timed") > 0).then(downtime / pl.col("timed"))
     loss_per_hour = pl.when(pl.col("estimated_h") >= downtime / 2, downtime > 0).then(
@@ -50,7 +62,7 @@ def derive_failure_rates(work: Workspace, settings: ProjectSettings) -> None:
         .then(0.0)
         .otherwise(loss_per_hour * hours_a_year),
     )
-    whole = _in_pareto_order(counts.filter(pl.col("year").is_null()))
+    whole = _in_pareto_order(with_pooled_rates(work, counts.filter(pl.col("year").is_null())))
     rates = work.put(tables.FAILURE_RATES, whole.select(tables.FAILURE_RATES.names))
     by_year = tables.FAILURE_RATES_BY_YEAR
     work.put(by_year, counts.drop_nulls("year").select(by_year.names))
@@ -98,11 +110,13 @@ def total_rates(work: Workspace, failures: pl.DataFrame) -> pl.DataFrame:
         .agg(known_sum("downtime_h"), failures=pl.len())
     )
     none = pl.col("failures").is_null()
-    return _with_rates(
-        exposure.select(*_SCOPE, "turbine_years")
+    totals = (
+        exposure.select(*_SCOPE, "component", "turbine_years")
         .join(counts, on=_SCOPE, how="left")
         .with_columns(
             failures=pl.col("failures").fill_null(0),
             downtime_h=pl.when(none).then(0.0).otherwise("downtime_h"),
         )
     )
+    timed = failures.select("turbine_id", "started_at", component=pl.lit(TOTAL))
+    return _with_rates(with_dispersion(work, totals, timed)).drop("component")
