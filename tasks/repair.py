@@ -1,20 +1,37 @@
 """Making the store fit for a run: damaged files are found, and older ones brought up to date."""
 
 import shutil
+from collections.abc import Iterable
 from copy import deepcopy
 
 from windledger.schemas.errors import StoreError
 from windledger.schemas.tables import all_tables
-from windledger.tasks.run import Run
+from windledger.tasks.run import Run, code_version
 from windledger.warehouse.columns import add_new_columns
 
 
 def check_store(run: Run) -> None:
     """Name each damaged file. Input rows are restored during ingestion, from the inbox."""
-    run.damaged = run.store.damaged(run.manifest, thorough=run.request.full)
+    # Other code may migrate any file, and derives from all of them again.
+    thorough = run.request.full or run.manifest.checked_by != code_version()
+    run.damaged = run.store.damaged(run.manifest, thorough=thorough)
+    run.manifest.checked_by = code_version()
     _drop_results(run)
-    lost = _drop_history(run)
-    for blob in sorted(run.damaged):
+    _tell(run, run.damaged, lost=_drop_history(run))
+
+
+def check_periods(run: Run, places: Iterable[tuple[str, str]]) -> bool:
+    """Check these periods of input tables before they are written again. True if all are whole."""
+    stored = (run.previous.partitions.get(table, {}).get(period) for table, period in places)
+    blobs = {blob for partition in stored if partition for blob in partition.blobs()}
+    found = {blob for blob in blobs - run.damaged if not run.store.blobs.is_whole(blob)}
+    run.damaged |= found
+    _tell(run, found, lost=set())
+    return not found
+
+
+def _tell(run: Run, damaged: set[str], lost: set[str]) -> None:
+    for blob in sorted(damaged):
         outcome = "The history in it is lost" if blob in lost else "It was made again"
         run.notice("store", "warning", f"{run.store.blobs.path(blob)} was damaged. {outcome}.")
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import polars as pl
 
+from windledger.schemas.errors import StoreError
 from windledger.warehouse.durable import write_whole
 from windledger.warehouse.manifest import Blob
 
@@ -30,13 +31,23 @@ class Blobs:
         buffer = io.BytesIO()
         frame.write_parquet(buffer, compression_level=1, row_group_size=_ROW_GROUP)
         content = buffer.getbuffer()
-        blob = f"{label}.{hashlib.sha256(content).hexdigest()[:_DIGITS]}.parquet"
+        blob = label + _ending(hashlib.sha256(content).hexdigest())
         if not self.is_whole(blob):
             write_whole(self.path(blob), content)
         return blob
 
     def read(self, blob: Blob) -> pl.DataFrame:
-        return pl.read_parquet(self.path(blob), glob=False, hive_partitioning=False)
+        """The frame, checked first, since what is read here may be stored again."""
+        content = self.path(blob).read_bytes()
+        if not blob.endswith(_ending(hashlib.sha256(content).hexdigest())):
+            raise self.damage(blob)
+        return pl.read_parquet(content)
+
+    def damage(self, blob: Blob) -> StoreError:
+        return StoreError(
+            f"{self.path(blob)} is damaged. Restore it from a backup, or run `windledger run "
+            "--full`, which makes it again if it can and gives up damaged history."
+        )
 
     def columns(self, blob: Blob) -> list[str]:
         with self.path(blob).open("rb") as file:
@@ -56,4 +67,8 @@ class Blobs:
                 digest = hashlib.file_digest(file, "sha256").hexdigest()
         except FileNotFoundError:
             return False
-        return blob.endswith(f".{digest[:_DIGITS]}.parquet")
+        return blob.endswith(_ending(digest))
+
+
+def _ending(digest: str) -> str:
+    return f".{digest[:_DIGITS]}.parquet"

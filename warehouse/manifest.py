@@ -114,6 +114,8 @@ class Manifest(Record):
 
     # Size and modification time of each blob when it was last known to be whole.
     verified: dict[Blob, tuple[int, int]] = {}
+    # The digest of the code that last held every blob against its checksum.
+    checked_by: str | None = None
     # Blobs out of use that an open connection may still read, and since when.
     retired: dict[Blob, datetime] = {}
 

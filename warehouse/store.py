@@ -18,6 +18,11 @@ from windledger.warehouse.migrations import migrated
 from windledger.warehouse.paths import ProjectPaths
 from windledger.warehouse.snapshot import Snapshot
 
+_AFRESH = (
+    "To start afresh from the inbox, without the history and the rows of files that have left "
+    "it, move warehouse.duckdb and any store/ away. Nothing was changed."
+)
+
 
 class Store:
     def __init__(self, paths: ProjectPaths) -> None:
@@ -35,16 +40,32 @@ class Store:
             fault = "is missing"
         except (ValidationError, ValueError, KeyError, TypeError):
             fault = "is damaged"
+        if fault == "is damaged" or self._has_content():
+            spare = f"Copy {self._spare.name} from the same folder over it, or restore"
+            remedy = spare if self._spare.exists() else "Restore"
+            raise StoreError(f"{path} {fault}. {remedy} store/ from a backup. {_AFRESH}")
         raise StoreError(
-            f"{path} {fault}. Copy {self._spare.name} from the same folder over it, or restore "
-            "store/ from a backup. Nothing was changed."
+            f"{self.paths.store} is missing or empty, and a run without it would overwrite "
+            f"{self.paths.warehouse.name}, which has the results of earlier runs. Mount the "
+            f"folder, or restore it from a backup. {_AFRESH}"
         )
+
+    def _has_content(self) -> bool:
+        return self._spare.exists() or any(self.paths.data.glob("*.parquet"))
+
+    def _was_published(self) -> bool:
+        """A file in the warehouse's place that is not one holds nothing to lose."""
+        try:
+            with self.paths.warehouse.open("rb") as file:
+                return file.read(12).endswith(b"DUCK")
+        except (FileNotFoundError, IsADirectoryError):
+            return False
 
     def _manifest_bytes(self) -> bytes:
         try:
             return self.paths.manifest.read_bytes()
         except FileNotFoundError:
-            if self._spare.exists() or any(self.paths.data.glob("*.parquet")):
+            if self._has_content() or self._was_published():
                 # Either it is lost, or the project's first run wrote it a moment ago.
                 return self.paths.manifest.read_bytes()
             return Manifest().model_dump_json().encode()
@@ -110,11 +131,18 @@ class Store:
         shutil.rmtree(self.paths.scratch, ignore_errors=True)
 
     def damaged(self, manifest: Manifest, *, thorough: bool) -> set[Blob]:
-        """Blobs that are gone or altered. Unless `thorough`, untouched files are taken on trust."""
+        """Blobs that are gone or altered.
+
+        Unless `thorough`, input rows and history are taken on trust while their size and time
+        stand; whoever writes them again checks them first. The rest is small, and each run uses it.
+        """
+        partitions = [p for periods in manifest.partitions.values() for p in periods.values()]
+        small = {*manifest.result_blobs(), *(blob for p in partitions for blob in p.tally)}
+        doubted = manifest.blobs() if thorough else small
         return {
             blob
             for blob in manifest.blobs()
-            if (thorough or self.blobs.stamp(blob) != manifest.verified.get(blob, ()))
+            if (blob in doubted or self.blobs.stamp(blob) != manifest.verified.get(blob, ()))
             and not self.blobs.is_whole(blob)
         }
 

@@ -44,6 +44,15 @@ class Project:
         """Take the rows of ingested files out, in a run like any other. Returns its row."""
         return _as_row(run_project(self._paths, forget=files))
 
+    def verify(self) -> pl.DataFrame:
+        """Hold every stored file against its checksum, and change nothing.
+
+        Returns a row for each file that is damaged or missing, so none if the store is whole.
+        """
+        from windledger.warehouse.verify import verify_store
+
+        return verify_store(self._paths).faults
+
     def sql(self, query: str) -> pl.DataFrame:
         """The result of a read-only query on the warehouse."""
         from windledger.warehouse.query import result_frame

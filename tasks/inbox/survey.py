@@ -3,6 +3,7 @@
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from pathlib import Path
 
 from windledger.schemas.names import suggestion
 from windledger.schemas.tables.inputs import KINDS
@@ -18,10 +19,12 @@ _DIGESTING_THREADS = 4
 def survey_inbox(run: Run, records: Records) -> dict[InboxFile, str]:
     """The files that may need reading, each with the digest of its content."""
     files = scan_inbox(run.paths.inbox)
+    _notice_missing_inbox(run, records)
+    away = _out_of_sight(run.paths.inbox, records)
     for name in run.request.forget:
         records.unload(name)
         records.by_name[name].status, records.by_name[name].message = "forgotten", None
-    _note_absences(records, {file.name for file in files})
+    _note_absences(records, {file.name for file in files}, away)
     with ThreadPoolExecutor(_DIGESTING_THREADS) as pool:
         digests = list(pool.map(partial(_digest, run, records), files))
     for source in run.settings.sources:
@@ -31,13 +34,57 @@ def survey_inbox(run: Run, records: Records) -> dict[InboxFile, str]:
     return {file: digest for file, digest in zip(files, digests, strict=True) if digest}
 
 
-def _note_absences(records: Records, present: set[str]) -> None:
-    """A file that left the inbox keeps its rows. One that had none leaves no trace."""
+def _is_bare(folder: Path) -> bool:
+    """Whether it shows nothing, as a mount point does without its disk."""
+    try:
+        return all(path.name.startswith(".") for path in folder.iterdir())
+    except OSError:
+        return True
+
+
+def _notice_missing_inbox(run: Run, records: Records) -> None:
+    inbox = run.paths.inbox
+    if inbox.is_dir():
+        had_files = any(record.in_inbox for record in records.by_name.values())
+        state = "is empty" if had_files and _is_bare(inbox) else None
+    elif inbox.is_symlink():
+        state = "is a link that leads nowhere"
+    else:
+        state = "is missing" if records.by_name else None
+    if state:
+        run.notice(
+            "inbox",
+            "missing",
+            f"inbox/ {state}, so nothing new was read. The stored rows stay. If it lies on another "
+            "disk or a network share, check that this is mounted.",
+        )
+
+
+def _out_of_sight(inbox: Path, records: Records) -> set[str]:
+    """The files whose whole folder is away, so that nothing shows them to have been removed."""
+    folders: dict[Path, list[str]] = {}
+    for name, record in records.by_name.items():
+        if record.in_inbox or record.status == "forgotten":
+            folders.setdefault((inbox / name).parent, []).append(name)
+
+    def is_away(folder: Path, names: list[str]) -> bool:
+        # A folder that stands empty after its only file went is no sign of a lost disk.
+        is_alone = len(names) == 1 and records.by_name[names[0]].in_inbox
+        return not folder.is_dir() or (_is_bare(folder) and not is_alone)
+
+    return {name for folder, names in folders.items() if is_away(folder, names) for name in names}
+
+
+def _note_absences(records: Records, present: set[str], away: set[str]) -> None:
+    """A file that left the inbox keeps its rows. One that had none leaves no trace.
+
+    A forgotten file that is only out of sight stays forgotten, for the day that it is back.
+    """
     for name, record in list(records.by_name.items()):
         record.in_inbox = name in present
         if not record.in_inbox and record.loaded:
             record.status, record.message = "loaded", None
-        elif not record.in_inbox:
+        elif not record.in_inbox and not (record.status == "forgotten" and name in away):
             del records.by_name[name]
 
 

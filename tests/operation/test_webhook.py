@@ -1,4 +1,5 @@
 import socket
+from pathlib import Path
 
 import pytest
 from operation.fleet import STUDY, first_files
@@ -7,6 +8,7 @@ from support import command, make_project, write_files
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.tasks import closing
 from windledger.tasks import webhook as posting
+from windledger.warehouse.paths import ProjectPaths
 
 
 def _settings(url):
@@ -68,3 +70,35 @@ def test_a_webhook_that_is_down_is_said_without_its_address(webhook, monkeypatch
         said = _post(f"http://127.0.0.1:{deaf.getsockname()[1]}/secret-token", monkeypatch)
     assert "could not be reached" in said
     assert "secret-token" not in said
+
+
+def _tell(project, webhook, messages, *, is_down=False):
+    said = []
+    webhook.statuses[:] = [404] * is_down
+    settings = ProjectSettings.model_validate({"serve": {"webhook_url": webhook.url}})
+    alerts = [{"event": "run_failed", "message": message} for message in messages]
+    posting.post_alerts(settings, alerts, said.append, ProjectPaths(project.path))
+    if is_down:
+        webhook.posts.clear()
+    return " ".join(said)
+
+
+def test_alerts_that_the_webhook_missed_are_sent_later_once_and_in_order(project, webhook):
+    assert "the next run sends them" in _tell(project, webhook, ["A.", "B."], is_down=True)
+    _tell(project, webhook, ["B.", "C."], is_down=True)
+    _tell(project, webhook, ["D."])
+    _tell(project, webhook, [])
+    (post,) = webhook.posts
+    assert webhook.messages("run_failed") == ["A.", "B.", "C.", "D."]
+    assert ["raised_at" in alert for alert in post["alerts"]] == [True, True, True, False]
+    assert "secret-token" not in str(list(map(Path.read_bytes, project.path.glob("store/al*"))))
+
+
+def test_a_long_outage_keeps_the_newest_alerts_and_says_how_many_it_lost(project, webhook):
+    for night in range(3):
+        _tell(project, webhook, [f"{night}.{n}" for n in range(100)], is_down=True)
+    _tell(project, webhook, ["New."])
+    kept = [f"{night}.{n}" for night in (1, 2) for n in range(100)]
+    assert webhook.messages("run_failed") == [*kept, "New."]
+    assert "it missed 100 alerts" in webhook.messages("alerts_dropped")[0]
+    assert webhook.posts[0]["text"].endswith("New.\nAnd 182 more.")

@@ -154,6 +154,14 @@ def status(project: Folder = HERE) -> None:
 
 
 @app.command()
+def verify(project: Folder = HERE) -> None:
+    """Check every stored file against its checksum, read-only."""
+    from windledger.cli.verify import show_verification
+
+    show_verification(_paths(project))
+
+
+@app.command()
 def forget(
     files: Annotated[list[str], typer.Argument(metavar="FILE...")], project: Folder = HERE
 ) -> None:
