@@ -7,6 +7,10 @@ from collections.abc import Iterable
 
 _SPACING = re.compile(r"[\s_]+")
 _BETWEEN_DIGITS = re.compile(r"(?<=\d)[\s_]+(?=\d)")
+# NDBC's station, then a product's letter or a month, then the year; realtime files have neither.
+_BUOY = re.compile(
+    r"(?i)(?<![a-z\d])(\d[a-z\d]{4}|[a-z][a-z\d]{3}\d)(?:(?:[a-z]{1,2}|\d)(?:19|20)\d\d|(?![a-z\d]))"
+)
 
 
 def name_key(name: str) -> str:
@@ -16,6 +20,19 @@ def name_key(name: str) -> str:
     """
     folded = unicodedata.normalize("NFKC", name).casefold()
     return _SPACING.sub("", _BETWEEN_DIGITS.sub("\0", folded)).replace("\0", " ")
+
+
+def buoy_in(name: str) -> str | None:
+    """The station in the name of an NDBC file, in the lower case that its archive uses."""
+    found = _BUOY.search(name)
+    return found[1].lower() if found else None
+
+
+def site_key(name: str, sites: Iterable[str]) -> str:
+    """The `name_key` of the site that a setting means. A buoy also goes by its files' names."""
+    keys, key = set(map(name_key, sites)), name_key(name)
+    buoy = buoy_in(name)
+    return buoy if key not in keys and buoy and buoy in keys else key
 
 
 def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:

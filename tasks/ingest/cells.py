@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 import polars as pl
 
 from windledger.schemas.table import Column, real
+from windledger.schemas.table import text as text_column
 from windledger.schemas.tables.inputs import KINDS
 from windledger.tasks.ingest.date_order import check_not_half_converted, date_order
 from windledger.tasks.ingest.decimal_mark import Range, decimal_marks, shows_points
@@ -16,7 +17,7 @@ from windledger.tasks.ingest.filler import cell, filler_rows
 from windledger.tasks.ingest.grid import TOO_FEW, TOO_MANY, Grid
 from windledger.tasks.ingest.job import ReadJob
 from windledger.tasks.ingest.numbers import is_missing, read_numbers, sentinels
-from windledger.tasks.ingest.plan import VECTOR, Binding, Plan, Series
+from windledger.tasks.ingest.plan import ANEMOMETER, ONE_MINUTE_WIND, VECTOR, Binding, Plan, Series
 from windledger.tasks.ingest.times import read_times, time_text
 from windledger.tasks.ingest.vocabulary import MISSING_WORDS, OPEN_END
 from windledger.tasks.ingest.workbook import SheetGrid
@@ -28,6 +29,8 @@ _EXTRA_COLUMNS = {
     "year": real("year", "The calendar year of a summary", low=1900, high=2100),
     "turbines": real("turbines", "The number of turbines in a summary", low=0),
     **{name: real(name, "A component of the wind", low=-100, high=100) for name in VECTOR},
+    ANEMOMETER: text_column(ANEMOMETER, "The heading of the wind speed"),
+    ONE_MINUTE_WIND: real(ONE_MINUTE_WIND, "A storm's highest one-minute mean", low=0, high=120),
 }
 
 

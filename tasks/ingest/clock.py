@@ -59,7 +59,7 @@ class Clock:
         # A summary's periods are calendar years wherever it was compiled.
         is_calendar = job.kind == "failure_summaries"
         self.zone = Zone("UTC", timedelta(0)) if is_calendar else _zone(job, plan, self._times)
-        self._marks_end = plan.marks_end
+        self._marks_end, self._earlier_offset = plan.marks_end, plan.earlier_offset
         self._hour = RepeatedHour(is_series=job.kind in SERIES_KINDS)
 
     def to_utc(self, records: pl.DataFrame) -> pl.DataFrame:
@@ -70,6 +70,9 @@ class Clock:
 
     def _converted(self, records: pl.DataFrame, name: str) -> pl.DataFrame:
         wall, east = records[name], records[f"{name}:east"]
+        if self._earlier_offset:
+            until, seconds = self._earlier_offset
+            east = pl.select(pl.coalesce(east, pl.when(wall < until).then(seconds))).to_series()
         has_offsets = east.null_count() < east.len()
         if has_offsets:
             stated = pl.select(wall - pl.duration(seconds=pl.lit(east))).to_series()

@@ -2,11 +2,12 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 
 from windledger.tasks.ingest.grid import Row
+from windledger.tasks.ingest.preamble import preamble_length
 from windledger.tasks.ingest.refusal import NoTable, Refusal
 from windledger.tasks.ingest.units import UNIT_KEYS, unit_key
 
@@ -23,7 +24,8 @@ _MOST_CANDIDATES = 3
 class Header:
     """`units` are the cells of a unit row, or empty. `sample` has the first rows of data.
 
-    `above` are the titles and comments, also those right below the header.
+    `above` are the titles and comments, also those right below the header. `below` are the rows
+    of units and statistics.
     """
 
     names: tuple[str, ...]
@@ -32,6 +34,7 @@ class Header:
     first_line: int
     above: list[Row]
     sample: list[Row]
+    below: Sequence[Row] = ()
 
     def values(self, position: int, most: int | None = None) -> list[str]:
         """The column's filled cells in the sample."""
@@ -123,7 +126,7 @@ def header_at(head: list[Row], index: int) -> Header:
     comments = takewhile(lambda row: row.cells[0][:1] == "#", head[index + 1 :])
     above = [*head[:index], *(row for row in comments if len(row.filled) < len(names))]
     sample = [r for r in head[end:] if r.cells[0][:1] != "#" or len(r.cells) == len(names)]
-    return Header(names, units, row.line, head[end - 1].next_line, above, sample)
+    return Header(names, units, row.line, head[end - 1].next_line, above, sample, below)
 
 
 def candidates(
@@ -137,7 +140,8 @@ def candidates(
             if row.line == stated_line:
                 return [header_at(head, index)]
         raise Refusal(f"line {stated_line} is empty or too far down. Correct `header_line`.")
-    widths = Counter(len(row.filled) for row in head if len(row.filled) > 1)
+    table = head[preamble_length(["\t".join(row.filled) for row in head]) :]
+    widths = Counter(len(row.filled) for row in table if len(row.filled) > 1)
     usual = max(widths, key=lambda width: (widths[width], width), default=1)
     scores = {}
     for index, row in enumerate(head):

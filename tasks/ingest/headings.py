@@ -13,6 +13,8 @@ _ZONE = re.compile(r"(?i)(?<![a-z])((?:utc|gmt)(?: ?[+-]\d\d?(?::?\d\d)?)?|mez|c
 _HEIGHT = re.compile(r"(?<![\d.])(\d{1,3}(?:\.\d+)?)[ _]?[mM](?:[NSEW]{1,2}|[AB])?(?![a-z/])")
 _AVERAGING = re.compile(r"(?i)(?<!\d)10[ _-]?min(ute)?s?(?![a-z])")
 _BARE_HEIGHT = re.compile(r"(?<=[A-Za-z_ ])([1-9]\d\d?)(?= *(?:[(\[]|$))")
+# ECMWF's short names put the height first: 100u, 10si.
+_LEADING_HEIGHT = re.compile(r"^(10|100|200)(?=(?:u|v|si|fg)$)")
 _ZONE_REMARK = re.compile(
     r"(?:Africa|America|Asia|Atlantic|Australia|Europe|Pacific|US)/[\w/-]+"
     r"|(?<=[(\[])(?:[A-Z]{2,4}T|MESZ|[+-]\d\d:\d\d)(?=[)\]])"
@@ -25,6 +27,7 @@ _TRIMMING = re.compile(
     r"(?i)(?:(?<=wtur)|(?<=wmet)|(?<=wnac)|(?<=wrot)|(?<=wgen))\d(?=[.$_ ])"
     r"|(?<=avg\.) \(\d+\)$|^wec: "
 )
+_JOINT = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])|(?<=\d)(?=\D)|(?<=\D)(?=\d)")
 _AVERAGES = frozenset(
     {"avg", "ava", "average", "mean", "ø", "mittel", "mittelwert", "mittlere", "moy", "moyen"}
     | {"moyenne", "media", "medio", "promedio"}
@@ -86,9 +89,9 @@ def zone_in(heading: str) -> str | None:
     return found[0] if found else None
 
 
-def marks_end(heading: str) -> bool:
-    """Whether the heading of a time says that it is the end of its interval."""
-    return any(re.fullmatch(r"\w*end(e|ing)?|endtime|fin", word) for word in _words(heading))
+def split_words(heading: str) -> list[str]:
+    """The heading's words and numbers in lower case, also of those written as one: `WindSpeed1`."""
+    return _words(_JOINT.sub(" ", heading))
 
 
 def is_average(heading: str) -> bool:
@@ -127,7 +130,9 @@ def match_heading(kind: str, heading: str, unit_below: str = "") -> Match | None
     text = _AVERAGING.sub(" ", _ZONE.sub(" ", _DATA_ATTRIBUTE.sub(" ", heading)))
     text = _TRIMMING.sub("", text)
     height = _HEIGHT.search(text) if kind in ("weather", "scada") else None
-    bare = _BARE_HEIGHT.search(text) if kind == "weather" and not height else None
+    bare = None
+    if kind == "weather" and not height:
+        bare = _BARE_HEIGHT.search(text) or _LEADING_HEIGHT.search(text)
     height = height or bare
     if height:
         text = f"{text[: height.start()]} {text[height.end() :]}"

@@ -3,6 +3,8 @@
 LINE_BYTES = 1_000_000
 COLUMNS = 10_000
 HEAD_LINES = 200
+# A logger may describe each of its channels above the header.
+PREAMBLE_LINES = 5000
 ARCHIVE_MEMBERS = 10_000
 UNPACKED_BYTES = 100_000_000_000
 # Measurements pack 3 to 30 times; only filler packs far better. Small files are let through.

@@ -1,7 +1,7 @@
 """Matching a header's columns to ours, by the source entry first and then by synonyms."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 
@@ -40,10 +40,11 @@ class Candidate:
     position: int
     name: str
     match: Match
+    missing: tuple[str, ...] = ()
 
     @property
     def binding(self) -> Binding:
-        return Binding((self.position,), self.name, self.match.unit)
+        return Binding((self.position,), self.name, self.match.unit, missing=self.missing)
 
 
 class Columns:
@@ -79,21 +80,29 @@ class Columns:
         name = PurePosixPath(self._member or self._job.file).name
         return re.sub(r"(\.[A-Za-z]\w{0,6})+$", "", name)
 
+    @property
+    def place(self) -> tuple[str, str | None]:
+        """The file's path under the inbox, and the sheet or archive member."""
+        return self._job.file, self._member
+
     def under(self, header: Header) -> "Columns":
         """The same table under other headings."""
         columns = Columns(header, self._job, self._member, self._grid)
         columns.notes, columns.doubts = self.notes, self.doubts
         return columns
 
+    def chunks(self, *positions: int) -> Iterator[pl.DataFrame]:
+        """These columns of the whole table, a piece at a time."""
+        header = self.header
+        return self._grid.chunks(header.first_line, len(header.names), sorted(set(positions)))
+
     def distinct(self, *positions: int) -> list[tuple[str, ...]]:
         """The different cells of these columns in the whole table, which this reads."""
-        header, found = self.header, dict[tuple[str, ...], None]()
+        found = dict[tuple[str, ...], None]()
         cells = [
             pl.col(str(at)).cast(pl.String).str.strip_chars().fill_null("") for at in positions
         ]
-        for chunk in self._grid.chunks(
-            header.first_line, len(header.names), sorted(set(positions))
-        ):
+        for chunk in self.chunks(*positions):
             rows = chunk.select(cell.alias(f"cell {i}") for i, cell in enumerate(cells))
             found |= dict.fromkeys(rows.unique(maintain_order=True).head(_MOST_DISTINCT).rows())
         return list(found)

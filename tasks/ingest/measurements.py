@@ -5,36 +5,51 @@ import polars as pl
 from windledger.schemas.names import name_key
 from windledger.tasks.ingest.cells import fault, raw
 from windledger.tasks.ingest.job import ReadJob
-from windledger.tasks.ingest.plan import VECTOR, Plan
+from windledger.tasks.ingest.plan import ANEMOMETER, VECTOR, Plan
 from windledger.tasks.ingest.rating import RatingCheck
 from windledger.tasks.ingest.refusal import Refusal, column_setting, quoted
 from windledger.tasks.ingest.steps import Steps
 from windledger.tasks.ingest.units import SIGNED_DEGREES
 
 _LONGEST_STEP_S = {"scada": 3600, "weather": 86_400}
+_MAIN = ("power_kw", "wind_speed_ms")
 _FEWEST_SIGNED, _SIGNED_SHARE = 20, 0.1
 _FEWEST_RIVALS, _RIVAL_SHARE = 12, 0.45
 
 
 def _from_vector(records: pl.DataFrame) -> pl.DataFrame:
-    """Speed, and the direction that the wind comes from, given its components."""
+    """The direction that the wind comes from, and its speed where no anemometer gives that."""
+
+    def present(name: str) -> pl.Expr:
+        return pl.col(name) if name in records.columns else pl.lit(None)
+
     east, north = map(pl.col, VECTOR)
     speed = (east**2 + north**2).sqrt().round(9)
     direction = (pl.arctan2(-east, -north).degrees().round(9) + 360) % 360
     written = pl.concat_str(map(raw, VECTOR), separator=", ", ignore_nulls=True)
-    faults = [fault(name) for name in VECTOR if fault(name) in records.columns]
+    broken = pl.coalesce(*(present(fault(name)) for name in VECTOR), pl.lit(None, pl.String))
+    derived = {
+        "wind_speed_ms": speed,
+        raw("wind_speed_ms"): written,
+        fault("wind_speed_ms"): broken,
+    }
+    has_no_cup = present(ANEMOMETER).is_null()
     return records.with_columns(
-        written.alias(raw("wind_speed_ms")),
-        pl.coalesce(*faults, pl.lit(None, pl.String)).alias(fault("wind_speed_ms")),
-        wind_speed_ms=speed,
-        wind_direction_deg=pl.when(speed > 0).then(direction),
+        *(
+            pl.coalesce(present(name), pl.when(has_no_cup).then(value)).alias(name)
+            for name, value in derived.items()
+        ),
+        wind_direction_deg=pl.coalesce(
+            present("wind_direction_deg"), pl.when(speed > 0).then(direction)
+        ),
     )
 
 
 class Measurements:
     def __init__(self, job: ReadJob, plan: Plan) -> None:
         self._stated_step = job.settings.step_s
-        self._marks_end = plan.marks_end
+        self._marks_end, self._usual_step = plan.marks_end, plan.usual_step_s
+        self._empty = {name: b.name for name, b in plan.bindings if name in _MAIN}
         self._steps = Steps(_LONGEST_STEP_S[job.kind], self._marks_end)
         power = next((binding for name, binding in plan.bindings if name == "power_kw"), None)
         self._rating = power and RatingCheck(job.ratings_kw, power)
@@ -45,6 +60,7 @@ class Measurements:
     def completed(self, records: pl.DataFrame) -> pl.DataFrame:
         if VECTOR[0] in records.columns:
             records = _from_vector(records)
+        self._empty = {n: h for n, h in self._empty.items() if not records[n].count()}
         if "site" in records.columns:
             records = records.with_columns(self._with_one_spelling(records["site"]))
         if self._vane:
@@ -63,8 +79,10 @@ class Measurements:
         step = pl.col("step_s")
         self._without_step += records["step_s"].null_count() - records["timestamp"].null_count()
         if self._marks_end:
-            self._require_step(records, "its times mark the end of the interval")
-            length = pl.duration(microseconds=(step * 1e6).round().cast(pl.Int64))
+            if self._usual_step is None:
+                self._require_step(records, "its times mark the end of the interval")
+            seconds = step.fill_null(self._usual_step or 0)
+            length = pl.duration(microseconds=(seconds * 1e6).round().cast(pl.Int64))
             records = records.with_columns(pl.col("timestamp") - length)
         if "is_energy" in records.columns:
             self._require_step(records, "it gives the energy of each interval")
@@ -75,7 +93,7 @@ class Measurements:
 
     def _count_rivals(self, records: pl.DataFrame, key: list[str]) -> None:
         """Rows that would overrule another of the same time with other values."""
-        values = [name for name in ("power_kw", "wind_speed_ms") if name in records.columns]
+        values = [name for name in _MAIN if name in records.columns]
         rows = records.select(*key, *values).drop_nulls(["timestamp", *values]).unique()
         self._rivals += rows.height - rows.n_unique(key)
 
@@ -109,9 +127,12 @@ class Measurements:
                 column_setting("wind_direction_deg", name, SIGNED_DEGREES)
                 + f"  # or: ignore = {quoted(name)}",
             )
+        notes = [
+            f"'{h}' holds no value of {name}." for name, h in self._empty.items() if self._rows
+        ]
         if self._without_step > 1:
-            return [
+            notes.append(
                 f"{self._without_step:,} rows are too few or too far apart to show their step, so "
                 "each counts as 10 minutes. If they are means over another time, set step_s."
-            ]
-        return []
+            )
+        return notes

@@ -11,6 +11,9 @@ from windledger.tasks.ingest.units import Unit
 Constant = str | float | datetime | None
 # What a file may give in place of wind speed and direction.
 VECTOR = ("wind_east_ms", "wind_north_ms")
+# Names the column of a series' speed, where the components beside it give only the direction.
+ANEMOMETER = "anemometer"
+ONE_MINUTE_WIND = "one_minute_wind_ms"
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,9 @@ class Series:
 class Plan:
     """`timezone`, `date_format` and `period` are what the file says, or its layout implies.
 
-    With `marks_end`, the times of a series are the ends of its intervals.
+    With `marks_end`, the times of a series are the ends of its intervals, which are
+    `usual_step_s` long where the rows do not show it. `earlier_offset` is a time, and the seconds
+    east of UTC that hold before it in place of the zone.
 
     A record whose `sparse` column is empty is no record. `log` and `rules` are for event logs;
     each rule comes with the position of its column.
@@ -57,6 +62,8 @@ class Plan:
     timezone: str | None = None
     date_format: str | None = None
     marks_end: bool = False
+    usual_step_s: float | None = None
+    earlier_offset: tuple[datetime, int] | None = None
     period: tuple[datetime, datetime] | None = None
     sparse: str | None = None
     log: str | None = None

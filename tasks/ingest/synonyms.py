@@ -19,7 +19,8 @@ _MODEL = (
     "modèle, modelo | type, typ, tipo"
 )
 _TIMESTAMP = (
-    "timestamp | date time, date and time, time stamp, datetime start, timestamp start, "
+    "timestamp | date time, date and time, date time stamp, time stamp, datetime start, "
+    "timestamp start, "
     "interval start, zeitstempel, datum zeit, datum uhrzeit, datum und uhrzeit, zeitpunkt, "
     "horodatage, horodate, date heure, date et heure, fecha hora, fecha y hora, marca tiempo, "
     "marca temporal, iso time, valid time, pc timestamp | ts, start, start time, period start, "
@@ -27,7 +28,10 @@ _TIMESTAMP = (
 )
 _INTERVAL = (
     f"{_TIMESTAMP} | timestamp end, datetime end, end time, time end, period end, interval end, "
-    "end of interval, end of period, period ending, time ending, intervallende, fin période"
+    "end of interval, end of period, period ending, time ending, intervallende, fin période, "
+    "end timestamp, end datetime, interval ending, hour ending, time to, endzeit, zeit bis, "
+    "zeitstempel ende, periodenende, fin intervalle, heure fin, horodatage fin, hora fin, "
+    "fin intervalo, fin periodo, fecha hora fin"
 )
 _DATE = "date, datum, fecha | day, tag, jour, día"
 _TIME = "time, zeit, uhrzeit, heure, hora, time of day | temps, tiempo, hour, stunde"
@@ -130,18 +134,22 @@ SYNONYMS: dict[str, dict[str, str]] = {
         "timestamp": _INTERVAL,
         "date": _DATE,
         "time": _TIME,
-        "wind_east_ms": "u, u wind, wind u, u component of wind, eastward wind",
-        "wind_north_ms": "v, v wind, wind v, v component of wind, northward wind",
+        "wind_east_ms": "u, u wind, wind u, u component of wind, eastward wind, u component, "
+        "wind speed u, zonal wind, ugrd",
+        "wind_north_ms": "v, v wind, wind v, v component of wind, northward wind, v component, "
+        "wind speed v, meridional wind, vgrd",
         "height_m": "height, measurement height, höhe, messhöhe, hauteur, altura",
-        "wind_speed_ms": f"{_WIND} | {_ANY_SPEED}",
+        "wind_speed_ms": f"{_WIND} | {_ANY_SPEED}, si",
+        "twin_speed_ms": "twin speed",
         "wind_direction_deg": _DIRECTION,
         "gust_ms": "gust, gusts, wind gust, wind gusts, gust speed, gust max, gst, böe, böen, "
         "windböe, windspitze, rafale, rafales, racha, ráfaga | wind speed max, max wind speed, "
-        "wind speed maximum, spd max, ws max",
+        "wind speed maximum, spd max, ws max, fg, instantaneous wind gust",
         "temperature_c": _TEMPERATURE,
-        "pressure_hpa": "surface pressure, station pressure | pressure, air pressure, pres, "
+        "pressure_hpa": "surface pressure, station pressure, surf pres, surf pressure, sfc pres, "
+        "surface air pressure, psfc | pressure, air pressure, pres, "
         "barometric pressure, atmospheric pressure, wmet env pres, luftdruck, druck, pression, "
-        "pression atmosphérique, presión, presión atmosférica | p, bp, baro, sp",
+        "pression atmosphérique, presión, presión atmosférica | p, bp, baro, sp, ps",
         "wave_height_m": "wave height, significant wave height, hs, hm0, swh, wvht, wellenhöhe, "
         "signifikante wellenhöhe, hauteur vague, hauteur vagues, hauteur houle, "
         "hauteur significative, altura ola, altura olas, altura significativa",

@@ -8,7 +8,7 @@ import polars as pl
 
 from windledger.schemas.names import name_key
 from windledger.schemas.tables.inputs import KINDS
-from windledger.tasks.ingest import events, lists
+from windledger.tasks.ingest import events, lists, storm_winds
 from windledger.tasks.ingest.cells import SERIES_KINDS, Cells
 from windledger.tasks.ingest.checks import checks_for
 from windledger.tasks.ingest.clock import Clock
@@ -27,6 +27,7 @@ _READ_WHOLE: dict[str, Callable[[pl.DataFrame, Plan], pl.DataFrame]] = {
     "turbines": lists.turbines,
     "failure_summaries": lists.summaries,
     "power_curves": lists.curves,
+    "storms": storm_winds.completed,
 }
 
 

@@ -12,6 +12,7 @@ from windledger.tasks.ingest import limits
 from windledger.tasks.ingest.decoding import blocks, encoding_of, is_utf8, line_ends
 from windledger.tasks.ingest.dialect import find_dialect, records, rows_in
 from windledger.tasks.ingest.grid import TOO_FEW, TOO_MANY, check_width, numbered
+from windledger.tasks.ingest.preamble import may_be_preamble, preamble_length
 from windledger.tasks.ingest.refusal import NoTable, Refusal
 from windledger.tasks.ingest.truncation import check_last_field, check_last_row
 
@@ -36,24 +37,31 @@ class TextGrid:
         may_be_cut: bool = True,
     ) -> None:
         self._opener, self._encoding, self._may_be_cut = opener, encoding, may_be_cut
-        text = b""
         with opener() as stream:
             start = stream.read(limits.FIRST_BLOCK_BYTES)
-        with opener() as stream:
-            for block in blocks(stream, encoding):
-                text += block
-                if text.count(b"\n") >= limits.HEAD_LINES or len(text) > _HEAD_BYTES:
-                    break
-        if not text.strip():
+        lines = self._first_lines(limits.HEAD_LINES)
+        if not any(map(str.strip, lines)):
             raise NoTable("it is empty. Export or copy it again.")
-        text = b"\n".join(text.split(b"\n", limits.HEAD_LINES)[: limits.HEAD_LINES])
-        self._dialect = find_dialect(text, delimiter, is_heading)
-        self.head = rows_in(text, self._dialect, limits.HEAD_LINES)
+        if len(lines) == limits.HEAD_LINES and may_be_preamble(lines):
+            lines = self._first_lines(limits.PREAMBLE_LINES)
+        above = preamble_length(lines)
+        lines = lines[: above + limits.HEAD_LINES]
+        self._dialect = find_dialect("\n".join(lines[above:]).encode(), delimiter, is_heading)
+        self.head = rows_in("\n".join(lines).encode(), self._dialect, len(lines))
         check_width(max((len(row.cells) for row in self.head), default=0))
         self.decimal = "." if self._dialect.delimiter == "," else None
         name = encoding_of(start, encoding)
         name = "cp1252" if name == "utf-8" and not is_utf8(start) else name
         self.description = f"{self._dialect.name}-separated text, {name}"
+
+    def _first_lines(self, most: int) -> list[str]:
+        text = b""
+        with self._opener() as stream:
+            for block in blocks(stream, self._encoding):
+                text += block
+                if text.count(b"\n") >= most or len(text) > _HEAD_BYTES:
+                    break
+        return [line.decode() for line in text.split(b"\n", most)[:most]]
 
     def _body(self, first_line: int) -> Iterator[bytes]:
         """Blocks of about the batch size from `first_line` on. None ends in a quoted field."""

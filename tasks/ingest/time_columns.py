@@ -2,7 +2,6 @@
 
 import re
 
-from windledger.tasks.ingest.headings import marks_end
 from windledger.tasks.ingest.matching import Columns
 from windledger.tasks.ingest.plan import Binding, Plan
 from windledger.tasks.ingest.refusal import Refusal, quoted
@@ -129,14 +128,6 @@ def zone_column(columns: Columns, plan: Plan) -> str | None:
         return None
     zones = {zone for (zone,) in columns.distinct(at)} - {names[at]}
     return " and ".join(sorted(z for z in zones if z.lower() not in MISSING_WORDS)[:3]) or None
-
-
-def times_mark_end(columns: Columns, plan: Plan) -> bool:
-    """By the source entry, else by the heading."""
-    if stated := columns.source.timestamp_marks:
-        return stated == "end"
-    time = plan.series[0].bindings.get("timestamp")
-    return columns.kind != "storms" and time is not None and marks_end(time.name)
 
 
 def _is_numbered(columns: Columns, parts: Binding) -> bool:

@@ -116,6 +116,7 @@ UNITS = {
     "wind_direction_deg": _ANGLE | _units((Unit(SIGNED_DEGREES, is_signed=True), "+-180°")),
     **dict.fromkeys(("wind_speed_ms", "gust_ms", "peak_wind_ms"), _SPEED),
     **dict.fromkeys(("wind_east_ms", "wind_north_ms"), _SPEED),
+    **dict.fromkeys(("twin_speed_ms", "one_minute_wind_ms"), _SPEED),
     **dict.fromkeys(("pitch_deg", "latitude", "longitude"), _ANGLE),
     **dict.fromkeys(("downtime_h", "duration_h"), _DURATION),
     **dict.fromkeys(

@@ -194,7 +194,7 @@ def test_campbell(project):
     columns = "height_m, wind_speed_ms, gust_ms, wind_direction_deg, pressure_hpa"
     assert weather(project, "campbell", columns) == [
         (
-            datetime.strptime(row["Timestamp"], "%d/%m/%Y %H:%M:%S+00:00"),
+            datetime.strptime(row["Timestamp"], "%d/%m/%Y %H:%M:%S+00:00") - timedelta(minutes=10),
             height,
             *(float(row[name]) for name in (f"Spd{height}mN", f"Spd{height}mNMax")),
             *(float(row[name]) for name in (f"Dir{height - 2}mS", "P2m")),

@@ -6,6 +6,7 @@ own. They are tried in order, and the last of each kind reads any plain table.
 
 from collections.abc import Callable
 
+from windledger.tasks.ingest.interval_ends import times_mark_end
 from windledger.tasks.ingest.layouts import (
     campbell,
     curves,
@@ -14,6 +15,7 @@ from windledger.tasks.ingest.layouts import (
     ibtracs,
     logs,
     ndbc,
+    nrg,
     open_meteo,
     scada,
     storms,
@@ -23,12 +25,12 @@ from windledger.tasks.ingest.layouts import (
 )
 from windledger.tasks.ingest.matching import Columns
 from windledger.tasks.ingest.plan import Plan
-from windledger.tasks.ingest.time_columns import times_mark_end, zone_column
+from windledger.tasks.ingest.time_columns import zone_column
 
 _VENDORS: dict[str, tuple[Callable[[Columns], Plan | None], ...]] = {
     "turbines": (greenbyte.turbine_list,),
     "scada": (greenbyte.turbine_data, scada.by_signal, scada.wide),
-    "weather": (campbell.toa5, ndbc.buoy, dwd.station, open_meteo.export),
+    "weather": (campbell.toa5, nrg.export, ndbc.buoy, dwd.station, open_meteo.export),
     "events": (greenbyte.status,),
     "failure_summaries": (summaries.across,),
     "power_curves": (curves.speeds_across, curves.models_across),

@@ -9,6 +9,7 @@ from windledger.tasks.ingest.plan import Plan
 
 # The logger's wind-vector instruction appends these to the mean speed and direction.
 _WIND_VECTOR = re.compile(r"_(S|D1|DU)_WVT$")
+_LABELS = ("timestamp", "site", "height_m")
 
 
 def toa5(columns: Columns) -> Plan | None:
@@ -18,11 +19,19 @@ def toa5(columns: Columns) -> Plan | None:
     if not columns.source.columns:
         header = replace(header, names=tuple(_WIND_VECTOR.sub("", name) for name in header.names))
     renamed = columns.under(header)
-    station = next(iter(header.above[0].filled[1:]), columns.stem)
+    station = next(iter(header.above[0].cells[1:]), None)
     plan = weather.plain(renamed, "Campbell TOA5", station)
-    if columns.source.timestamp_marks is None:
-        plan.notes.append(
-            "Times are taken as the start of each interval. If they are as the logger wrote them, "
-            'they mark the end: set timestamp_marks = "end".'
-        )
+    # The logger stamps a record when it stores it, which is after the interval that it sums up.
+    plan.marks_end, plan.usual_step_s = not _is_sampled(plan), 600
+    if not plan.marks_end:
+        plan.notes.append("Its values are samples and not means, so their times are not moved.")
     return plan
+
+
+def _is_sampled(plan: Plan) -> bool:
+    """Whether the row of processing calls the wind, or without wind all that is read, samples."""
+    read = [(name, b.positions[0]) for name, b in plan.bindings if name not in _LABELS]
+    positions = [at for name, at in read if name == "wind_speed_ms"] or [at for _, at in read]
+    return any(
+        all(row.cells[at : at + 1] == ("Smp",) for at in positions) for row in plan.header.below
+    )

@@ -1,30 +1,48 @@
-"""Standard meteorological files of NOAA's National Data Buoy Center."""
+"""Text files of NOAA's National Data Buoy Center: historical, monthly and realtime."""
 
-import re
-
+from windledger.schemas.names import buoy_in
 from windledger.tasks.ingest.layouts import weather
 from windledger.tasks.ingest.matching import Columns
 from windledger.tasks.ingest.plan import Plan
+from windledger.tasks.ingest.refusal import NoTable
 
 _COLUMNS = {
-    "wind_speed_ms": (("WSPD",), "m/s"),
-    "wind_direction_deg": (("WDIR", "WD"), "°"),
-    "gust_ms": (("GST",), "m/s"),
+    "wind_speed_ms": (("WSPD", "SPD"), "m/s"),
+    "wind_direction_deg": (("WDIR", "WD", "DIR"), "°"),
+    "gust_ms": (("GST", "GSP"), "m/s"),
     "wave_height_m": (("WVHT",), "m"),
-    "pressure_hpa": (("PRES", "BAR"), "hPa"),
+    "pressure_hpa": (("PRES", "BAR", "BARO"), "hPa"),
     "temperature_c": (("ATMP",), "°C"),
+}
+_DATES = (["YY", "MM", "DD"], ["YYYY", "MM", "DD"])
+_OWN_HEADINGS = {"WSPD", "GDR", "WVHT"}
+# Products whose columns would pass for the wind's, by a heading that only they have.
+_LOOK_ALIKES = {
+    "WTIME": "each hour's highest one-minute wind and lowest pressure",
+    "DEP01": "ocean currents",
 }
 
 
 def buoy(columns: Columns) -> Plan | None:
-    names = [name.upper() for name in columns.header.names]
-    if names[:3] not in (["YY", "MM", "DD"], ["YYYY", "MM", "DD"]) or "WSPD" not in names:
+    names = [name.upper().lstrip("#") for name in columns.header.names]
+    dated = [name for name in names if name not in ("STN", "LAT", "LON")]
+    if dated[:3] not in _DATES:
+        return None
+    for heading, content in _LOOK_ALIKES.items():
+        if heading in names:
+            raise NoTable(
+                f"it is NDBC's file of {content}, and has no mean wind. Use the station's "
+                "standard meteorological or continuous winds file."
+            )
+    if _OWN_HEADINGS.isdisjoint(names):
         return None
     # Historical files mark gaps with nines, which the shared sentinels cover.
     for field, (headings, unit) in _COLUMNS.items():
         columns.named(field, *headings, unit=unit, missing=("MM",))
-    # Only the file's name tells the station, as in 41001h2020.txt.
-    station = re.match(r"([A-Za-z\d]{5})(h\d{4}|$)", columns.stem)
-    plan = weather.plain(columns, "NOAA NDBC", station[1] if station else columns.stem)
+    columns.others.clear()
+    if "STN" in names:
+        columns.named("site", "STN")
+    # Else only the file's name tells the station, as in 41001h2020.txt.
+    plan = weather.plain(columns, "NOAA NDBC", None if "STN" in names else buoy_in(columns.stem))
     plan.timezone = "UTC"
     return plan

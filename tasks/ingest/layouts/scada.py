@@ -8,15 +8,16 @@ from windledger.schemas.names import name_key
 from windledger.tasks.ingest.headings import Match, height_in, match_heading, unit_in
 from windledger.tasks.ingest.job import WIDE_SCADA
 from windledger.tasks.ingest.matching import Candidate, Columns
-from windledger.tasks.ingest.plan import Plan, Series
-from windledger.tasks.ingest.refusal import Refusal, column_setting, listed
+from windledger.tasks.ingest.plan import Binding, Plan, Series
+from windledger.tasks.ingest.refusal import Refusal, listed
+from windledger.tasks.ingest.sensor_headings import sensor_in
 from windledger.tasks.ingest.time_columns import time_binding
+from windledger.tasks.ingest.unread_signals import check_unread
 
 SIGNALS = ("power_kw", "wind_speed_ms", "wind_direction_deg", "temperature_c", "pitch_deg")
 _MAIN = SIGNALS[:2]
 _LABEL_HEADINGS = ("signal", "signal name", "tag", "variable", "parameter", "channel", "Messgröße")
 _VALUE_HEADINGS = ("value", "Wert", "valeur", "valor")
-_NUMBER = re.compile(r"-?\d")
 _SEPARATOR = re.compile(r"[\s_.:|/\\-]+")
 _BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]")
 _STATISTIC = re.compile(r"(?i)(?<![a-z])(min|max|std|sd|dev|limit|setpoint|reactive)(?![a-z])")
@@ -29,22 +30,33 @@ def _timed(columns: Columns) -> Series:
     return series
 
 
+def _by_its_words(columns: Columns, field: str) -> Binding | None:
+    """The one column that plainly names the field, or the first of numbered anemometers."""
+    header, found = columns.header, []
+    for at in columns.others:
+        sensor = sensor_in("scada", header.names[at], header.units[at])
+        if sensor and sensor.is_plain and sensor.match.field == field:
+            found.append(Candidate(at, header.names[at], sensor.match))
+    # Without a turbine column, the numbers may be those of turbines.
+    is_clear = len(found) == 1 or (field == "wind_speed_ms" and columns.has("turbine_id"))
+    if not (found and is_clear):
+        return None
+    columns.notes.append(f"'{found[0].name}' is read as {field}.")
+    return columns.one(field, found[:1])
+
+
 def plain(columns: Columns) -> Plan:
     series = _timed(columns)
     series.bindings |= columns.bind(*SIGNALS)
+    for field in _MAIN:
+        if not series.has(field) and (binding := _by_its_words(columns, field)):
+            series.bindings[field] = binding
     columns.require(series, *_MAIN)
     columns.name_turbine(series)
     columns.require_turbine(series)
-    header = columns.header
-    unread = [
-        header.names[at] for at in columns.others if any(map(_NUMBER.match, header.values(at, 5)))
-    ]
     for field in _MAIN:
-        if unread and not series.has(field):
-            columns.notes.append(
-                f"No column for {field} was found. If one of {listed(unread, 5)} holds it, "
-                f"set {column_setting(field, '<its heading>')}."
-            )
+        if not series.has(field):
+            check_unread(columns, series, field)
     return Plan("SCADA table", columns.header, [series])
 
 
@@ -63,16 +75,28 @@ def by_signal(columns: Columns) -> Plan | None:
         ]
     series = _timed(columns)
     rivals: dict[str, list[Candidate]] = {}
-    for cells in columns.distinct(label, label if unit is None else unit):
-        match = match_heading("scada", cells[0], "" if unit is None else cells[1])
+    unread = []
+    for name, spelled in columns.distinct(label, label if unit is None else unit):
+        unit_text = "" if unit is None else spelled
+        sensor = sensor_in("scada", name, unit_text)
+        match = match_heading("scada", name, unit_text)
+        match = match or (sensor.match if sensor and sensor.is_plain else None)
         if match and match.field in SIGNALS:
-            rivals.setdefault(match.field, []).append(Candidate(value, cells[0], match))
+            rivals.setdefault(match.field, []).append(Candidate(value, name, match))
+        else:
+            unread.append(name)
     for field, among in rivals.items():
         if binding := columns.one(field, among):
             series.bindings[field] = replace(binding, where=(label, binding.name))
     columns.require(series, *_MAIN)
     columns.name_turbine(series)
     columns.require_turbine(series)
+    for field in _MAIN:
+        if unread and not series.has(field):
+            columns.notes.append(
+                f"No signal for {field} was found among {listed(unread, 8)}. If one holds it, "
+                f"rename it to {field}."
+            )
     return Plan("SCADA table, a row for each signal", columns.header, [series])
 
 

@@ -3,47 +3,27 @@
 import re
 from dataclasses import replace
 
-from windledger.tasks.ingest.headings import height_in
-from windledger.tasks.ingest.matching import Candidate, Columns
-from windledger.tasks.ingest.plan import VECTOR, Binding, Plan, Series
-from windledger.tasks.ingest.time_columns import time_binding
-from windledger.tasks.ingest.units import unit_named
+import polars as pl
 
-_COMPANIONS = ("wind_direction_deg", "gust_ms", "temperature_c", "pressure_hpa", "wave_height_m")
+from windledger.schemas.doubt import Doubt
+from windledger.tasks.ingest.layouts.anemometers import SPEED, TWIN, Level, add_sensors, levels
+from windledger.tasks.ingest.matching import Candidate, Columns
+from windledger.tasks.ingest.plan import ANEMOMETER, VECTOR, Binding, Plan, Series
+from windledger.tasks.ingest.sensor_headings import sensor_number
+from windledger.tasks.ingest.site_names import site_from_path
+from windledger.tasks.ingest.time_columns import time_binding
+from windledger.tasks.ingest.times import DAY_FIRST, MONTH_FIRST, read_times, time_text
+from windledger.tasks.ingest.units import unit_named
+from windledger.tasks.ingest.unread_signals import check_unread
+
+_DIRECTION = "wind_direction_deg"
+_COMPANIONS = (_DIRECTION, "gust_ms", "temperature_c", "pressure_hpa", "wave_height_m")
 # A vane sits a little below its anemometer. Gusts from farther away describe another wind.
 _SAME_LEVEL_M = 5
 _EVIDENT = {
     "temperature_c": ("K", r"(2[1-9]|3[0-3])\d([.,]\d+)?"),
     "pressure_hpa": ("Pa", r"([5-9]|10)\d{4}([.,]\d+)?"),
 }
-
-
-def _vectors(columns: Columns) -> dict[float | None, dict[str, Binding]]:
-    """The heights that have both of the wind's components, as reanalyses give them."""
-    east, north = ({c.match.height_m: c.binding for c in columns.found.get(f, ())} for f in VECTOR)
-    return {h: dict(zip(VECTOR, (east[h], north[h]), strict=True)) for h in east if h in north}
-
-
-def _levels(columns: Columns) -> dict[float | None, dict[str, Binding]]:
-    """The wind columns of each height."""
-    if mapped := columns.mapped.get("wind_speed_ms"):
-        return {columns.source.height_m or height_in(mapped.name): {"wind_speed_ms": mapped}}
-    speeds = columns.found.get("wind_speed_ms", [])
-    if not speeds and VECTOR[0] not in columns.found:
-        # Without a u beside it, v is the speed.
-        speeds = [c for c in columns.found.get(VECTOR[1], ()) if "wind" not in c.name.lower()]
-    by_height: dict[float | None, list[Candidate]] = {}
-    for candidate in speeds:
-        by_height.setdefault(candidate.match.height_m, []).append(candidate)
-    levels = {} if speeds else _vectors(columns)
-    for height, rivals in by_height.items():
-        best = columns.best("wind_speed_ms", rivals)
-        if height is not None and len(best) > 1:
-            columns.notes.append(f"Of the anemometers at {height:g} m, '{best[0].name}' is read.")
-            best = best[:1]
-        if speed := columns.one("wind_speed_ms", best):
-            levels[height] = {"wind_speed_ms": speed}
-    return levels or {None: {}}
 
 
 def _with_evident_unit(columns: Columns, field: str, binding: Binding) -> Binding:
@@ -58,7 +38,14 @@ def _with_evident_unit(columns: Columns, field: str, binding: Binding) -> Bindin
     return replace(binding, unit=unit_named(field, unit))
 
 
-def _nearest(columns: Columns, field: str, height: float | None) -> Binding | None:
+def _boom(heading: str) -> str:
+    """What tells a sensor from its twin, such as "N" or "2", however its statistic is written."""
+    return re.sub(r"(?i)avg|mean|max(imum)?|gust|[\W_]", "", heading)
+
+
+def _nearest(
+    columns: Columns, field: str, height: float | None, cup: Binding | None
+) -> Binding | None:
     def distance(candidate: Candidate) -> float:
         own = candidate.match.height_m
         return abs((own or 0) - (height or 0)) if own is not None or height is None else 1000
@@ -68,9 +55,63 @@ def _nearest(columns: Columns, field: str, height: float | None) -> Binding | No
         rivals = [c for c in rivals if c.match.height_m is None or distance(c) <= _SAME_LEVEL_M]
     least = min(map(distance, rivals), default=0)
     nearest = [candidate for candidate in rivals if distance(candidate) == least]
-    if nearest and nearest[0].match.height_m is not None:
+    if field == "gust_ms" and cup:
+        nearest = [c for c in nearest if _boom(c.name) == _boom(cup.name)] or nearest
+    if nearest and all(c.match.height_m is not None or sensor_number(c.name) for c in nearest):
         nearest = columns.best(field, nearest)[:1]
     return columns.one(field, nearest)
+
+
+def _has_vane(columns: Columns, height: float | None) -> bool:
+    """Whether a direction is given for this height, which then goes before the components."""
+    heights = (c.match.height_m for c in columns.found.get(_DIRECTION, ()))
+    return _DIRECTION in columns.mapped or any(
+        own is None or height is None or abs(own - height) <= _SAME_LEVEL_M for own in heights
+    )
+
+
+def _series(columns: Columns, height: float | None, level: Level) -> Series:
+    series = Series(dict(zip((SPEED, TWIN), level.cups, strict=False)))
+    cup = series.bindings.get(SPEED)
+    has_vector = bool(level.vector) and not (cup and _has_vane(columns, height))
+    if has_vector:
+        series.bindings |= level.vector
+    if cup and has_vector:
+        series.constants[ANEMOMETER] = cup.name
+        names = " and ".join(f"'{binding.name}'" for binding in level.vector.values())
+        columns.notes.append(f"The wind direction is from {names}, as eastward and northward wind.")
+    if height is None and (column := columns.one("height_m")):
+        series.bindings["height_m"] = column
+    else:
+        height = columns.source.height_m if height is None else height
+        series.constants["height_m"] = height
+    for field in _COMPANIONS[has_vector:]:
+        if binding := _nearest(columns, field, height, cup):
+            series.bindings[field] = _with_evident_unit(columns, field, binding)
+    return series
+
+
+def _first_months(columns: Columns, time: Binding) -> set[int]:
+    rows = [row.cells for row in columns.header.sample[:3] if len(row.cells) > max(time.positions)]
+    text = time_text([pl.Series([row[at] for row in rows], dtype=str) for at in time.positions])
+    readings = (read_times(text, order)["wall"] for order in (DAY_FIRST, MONTH_FIRST))
+    return {month for times in readings for month in times.dt.month().drop_nulls()}
+
+
+def _name_site(columns: Columns, series: Series, site: str | None) -> None:
+    if site and "site" not in columns.source.columns:
+        series.constants["site"] = columns.source.site or site
+        return
+    columns.name(series, "site", columns.source.site)
+    if series.has("site"):
+        return
+    months = _first_months(columns, series.bindings["timestamp"])
+    series.constants["site"] = name = site_from_path(*columns.place, months)
+    message = (
+        f"It names no site, so it is taken to be of '{name}', after its path. To choose the "
+        "name, set site in its [[sources]] entry."
+    )
+    columns.doubts.append(Doubt("site_from_path", message, subjects=(name,)))
 
 
 def plain(columns: Columns, layout: str = "weather table", site: str | None = None) -> Plan:
@@ -78,23 +119,11 @@ def plain(columns: Columns, layout: str = "weather table", site: str | None = No
     time = time_binding(columns, "timestamp")
     common = Series({"timestamp": time} if time else {})
     columns.require(common, "timestamp")
-    series = []
-    for height, wind in _levels(columns).items():
-        level = Series(common.bindings | wind)
-        if height is None and (column := columns.one("height_m")):
-            level.bindings["height_m"] = column
-        else:
-            height = columns.source.height_m if height is None else height
-            level.constants["height_m"] = height
-        for field in _COMPANIONS:
-            if binding := _nearest(columns, field, height):
-                level.bindings[field] = _with_evident_unit(columns, field, binding)
-        if not wind:
-            columns.require(level, "wind_speed_ms", *_COMPANIONS[1:])
-        if site and "site" not in columns.source.columns:
-            level.constants["site"] = columns.source.site or site
-        else:
-            columns.name(level, "site", columns.source.site)
-        columns.require(level, "site", setting='site = "<its name>"')
-        series.append(level)
+    add_sensors(columns)
+    series = [_series(columns, height, level) for height, level in levels(columns).items()]
+    if not series[0].bindings.keys() & {SPEED, *VECTOR}:
+        check_unread(columns, Series(common.bindings | series[0].bindings), SPEED)
+        columns.require(series[0], SPEED, *_COMPANIONS[1:])
+    _name_site(columns, common, site)
+    series = [Series(common.bindings | s.bindings, s.constants | common.constants) for s in series]
     return Plan(layout, columns.header, series)
