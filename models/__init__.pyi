@@ -13,7 +13,7 @@ from .lifetimes import NoFitError, WeibullFit, expected_replacements, fit_weibul
 from .offshore_power import PowerChain, chain_power_kw
 from .pooling import PooledRates, pool_rates
 from .power_curve import expected_power, power_at
-from .rates import burst_interval, poisson_interval, rate_ratio_interval
+from .rates import burst_interval, poisson_interval, predicted_count_interval, rate_ratio_interval
 from .repowering import failure_chance, optimise_repowering, repowering_performance
 from .sizing import SizingCase, TurbineCosts, farm_sizes, turbine_availability
 from .sizing_impact import failure_impacts
@@ -21,7 +21,8 @@ from .topology_conditions import Conditions, CubicCurve, PointCurve, demand_leve
 from .topology_front import pareto_front
 from .topology_search import cheapest_design, most_available_design
 from .topology_space import design_space, evaluate_design, supply_exceedance
-from .trends import laplace_test
+from .trends import damped_years, laplace_test
+from .wear import WearTest, wear_out_test
 from .wind import air_density, fit_wind_weibull, log_law_factor, shear_exponent, vector_mean_deg
 
 __all__ = [
@@ -35,6 +36,7 @@ __all__ = [
     "PowerChain",
     "SizingCase",
     "TurbineCosts",
+    "WearTest",
     "WeibullFit",
     "air_density",
     "annuity",
@@ -44,6 +46,7 @@ __all__ = [
     "cheapest_design",
     "count_dispersion",
     "cumulative_npv",
+    "damped_years",
     "demand_levels",
     "demand_series",
     "design_space",
@@ -71,6 +74,7 @@ __all__ = [
     "poisson_interval",
     "pool_rates",
     "power_at",
+    "predicted_count_interval",
     "present_value",
     "rate_ratio_interval",
     "repowering",
@@ -80,4 +84,5 @@ __all__ = [
     "topology",
     "turbine_availability",
     "vector_mean_deg",
+    "wear_out_test",
 ]

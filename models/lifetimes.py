@@ -14,7 +14,7 @@ from scipy import special
 Floats = NDArray[np.float64]
 
 # Outside these, the likelihood is still rising, or the fit says nothing that could be believed.
-_SHAPES = (0.05, 100.0)
+SHAPES = (0.05, 100.0)
 _LARGEST_LOG = 50.0
 
 
@@ -41,6 +41,7 @@ class WeibullFit:
         return np.asarray(np.exp(-((np.asarray(age, dtype=float) / self.scale) ** self.shape)))
 
     def shape_interval(self, level: float = 0.95) -> tuple[float, float]:
+        """Too narrow for parts seen in a short window of age: see `wear_out_test`."""
         return self._interval(self.shape, self.log_shape_se, level)
 
     def scale_interval(self, level: float = 0.95) -> tuple[float, float]:
@@ -99,7 +100,7 @@ def fit_weibull_hazard(event_ages: Floats, entries: Floats, exits: Floats) -> We
 
 def _best_shape(mean_log_age: float, logs: Floats, moments: Floats) -> float:
     """The root of the profile score, which falls steadily: Newton's method within a bracket."""
-    low, high = _SHAPES
+    low, high = SHAPES
     shape = 1.5
     for _ in range(100):
         total, first, second = (moments @ np.exp(shape * logs)).tolist()
@@ -136,19 +137,26 @@ def kaplan_meier(
     return SurvivalPoints(ages, at_risk, np.cumprod(1 - deaths / at_risk))
 
 
-def expected_replacements(shape: float, scale: float, ages: ArrayLike, periods: int) -> Floats:
+def expected_replacements(
+    shape: float, scale: float, ages: ArrayLike, periods: int, remaining: ArrayLike = math.inf
+) -> Floats:
     """Replacements in each of the next units of time, among parts of these ages.
 
     Every failed part is renewed and may fail again: the renewal equation, solved on a grid.
+    A part counts only for the time that its turbine has `remaining`.
     """
     steps = 100
     times = np.arange(periods * steps + 1) / steps
     hazard = ((np.asarray(ages, dtype=float)[:, None] + times) / scale) ** shape
-    first_failures = -np.diff(np.exp(hazard[:, :1] - hazard).sum(axis=0))
+    ends, retiring = np.unique(np.broadcast_to(remaining, len(hazard)), return_inverse=True)
+    surviving = np.zeros((len(ends), len(times)))
+    np.add.at(surviving, retiring, np.exp(hazard[:, :1] - hazard))
+    first_failures = -np.diff(surviving).T
     # A part renewed in the middle of one step fails so many steps later with these chances.
     later = -np.diff(np.exp(-((np.append(0, times[1:] - 0.5 / steps) / scale) ** shape)))
-    renewals = np.zeros(periods * steps)
+    renewals = np.zeros_like(first_failures)
     for step in range(len(renewals)):
-        again = renewals[:step] @ later[step:0:-1]
+        again = later[step:0:-1] @ renewals[:step]
         renewals[step] = (first_failures[step] + again) / (1 - later[0])
-    return np.asarray(renewals.reshape(periods, steps).sum(axis=1))
+    renewals *= np.clip((ends - times[:-1, None]) * steps, 0, 1)
+    return np.asarray(renewals.sum(axis=1).reshape(periods, steps).sum(axis=1))

@@ -6,6 +6,8 @@ from scipy import special
 
 Floats = NDArray[np.float64]
 
+SIGNIFICANT = 0.05
+
 
 def _floats(*arrays: ArrayLike) -> list[Floats]:
     return [np.asarray(array, dtype=float) for array in arrays]
@@ -67,13 +69,26 @@ def holm(p_values: ArrayLike) -> Floats:
 
 
 def predicted_count_interval(
-    failures: float, exposure: float, future_exposure: float, level: float = 0.95
-) -> tuple[int, int]:
+    failures: ArrayLike,
+    exposure: ArrayLike,
+    future_exposure: ArrayLike,
+    level: float = 0.95,
+    *,
+    dispersion: ArrayLike = 1.0,
+) -> tuple[Floats, Floats]:
     """Bounds on a future count, allowing for chance and for the rate's own uncertainty.
 
-    With Jeffreys' prior on the rate, the count is negative binomial.
+    With Jeffreys' prior on the rate, failures that come singly give a negative binomial count.
+    Bursts give the one whose variance is `dispersion` times as large.
     """
-    size, p = failures + 0.5, exposure / (exposure + future_exposure)
-    tail = (1 - level) / 2
-    low, high = (max(0, int(np.ceil(special.nbdtrik(q, size, p) - 1e-9))) for q in (tail, 1 - tail))
+    count, time, ahead, bursts = _floats(failures, exposure, future_exposure, dispersion)
+    if np.any(count < 0) or np.any(time <= 0) or np.any(ahead < 0) or np.any(bursts < 1):
+        raise ValueError("counts and exposures must be positive, and dispersion 1 or more")
+    ratio = np.maximum(ahead / time, 1e-12)
+    p = 1 / (bursts * (1 + ratio))
+    size, tail = (count + 0.5 * bursts) * ratio * p / (1 - p), (1 - level) / 2
+    low, high = (
+        np.where(p**size >= q, 0.0, np.ceil(special.nbdtrik(q, size, p) - 1e-9))
+        for q in (tail, 1 - tail)
+    )
     return low, high

@@ -15,7 +15,7 @@ counted AS (
            sum(lost_energy_kwh) AS lost_kwh,
            sum(downtime_h) FILTER (lost_energy_kwh IS NOT NULL) AS estimated_h,
            avg(cost) AS repair_cost
-    FROM (SELECT *, year(started_at) AS year FROM failures)
+    FROM dated_failures
     JOIN scope_members USING (turbine_id)
     GROUP BY scope, scope_id, CUBE (year, component)
 ),

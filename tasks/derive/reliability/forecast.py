@@ -1,148 +1,293 @@
-"""Failures and replacements to expect in the five years after the logs end."""
+"""Failures and replacements to expect in the five years after the logs end.
 
-from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass
-from datetime import datetime
-from typing import Any
+They are worked out for each cohort, the turbines of one farm and model, and each component.
+Scopes and totals are sums of those. Beside its `mean`, each has a `lowest` and a `highest` course,
+from which the ends of the interval are taken.
+"""
 
-import numpy as np
+from itertools import pairwise
+
 import polars as pl
 
 from windledger.models.constants import HOURS_PER_YEAR
-from windledger.models.lifetimes import Floats, expected_replacements
 from windledger.models.rates import predicted_count_interval
+from windledger.models.trends import damped_years
 from windledger.schemas.components import TOTAL
 from windledger.schemas.settings.project import ProjectSettings
+from windledger.schemas.settings.reliability import FailureSettings
 from windledger.schemas.tables.lifetimes import FORECAST
+from windledger.tasks.derive.reliability.bursts import codes
 from windledger.tasks.derive.reliability.lifetimes import KEY, group_members
-from windledger.tasks.derive.reliability.trends import aged_exposure
-from windledger.tasks.derive.series import floats
-from windledger.tasks.derive.spans import hours, known_sum
+from windledger.tasks.derive.reliability.pooling import pooled
+from windledger.tasks.derive.reliability.replacements import (
+    COHORT,
+    SCENARIOS,
+    YEARS,
+    replacement_outlooks,
+)
+from windledger.tasks.derive.spans import group_sum, hours
 from windledger.warehouse.workspace import Workspace
 
-_YEARS = 5
 _FEWEST_FAILURES = 3
-_COHORT = ("farm", "model")
-
-Row = dict[str, Any]
-
-
-@dataclass(frozen=True)
-class _Outlook:
-    """What a cohort's failures of one component lead us to expect in each of the coming years."""
-
-    failures: int
-    expected: Floats
-    rising: bool
+_SCOPE = KEY[:2]
+_YEAR = ("start", "cohort", "year_ahead")
+_IS_PART = pl.col("component") != TOTAL
 
 
 def derive_forecast(work: Workspace, settings: ProjectSettings) -> None:
-    """Every scope adds up its cohorts, the turbines of one farm and model, at their own rates."""
-    fitted = work.frame("life_fits").filter(status="ok")
-    fits = fitted.rows_by_key(KEY, named=True, include_key=True, unique=True)
-    counts, shapes = _counts(work), _rising_shapes(work)
-    parts = work.frame("part_lives").filter(outcome="running")
-    scoped = aged_exposure(work).join(group_members(work), on="turbine_id", maintain_order="left")
-    rows: list[Row] = []
-    for scope, periods in scoped.partition_by(KEY[:2], as_dict=True).items():
-        start: datetime = periods.select(pl.max("period_end")).item()
-        runs = (pl.col("decommissioned") > start).fill_null(True)
-        age = pl.col("exit") + hours("period_end", pl.lit(start)) / HOURS_PER_YEAR
-        periods = periods.with_columns(
-            age=pl.when(runs, pl.col("turbine_id").is_last_distinct()).then(age)
+    fleet = work.frame("fleet").with_columns(cohort=pl.Series(codes(work.frame("fleet"), *COHORT)))
+    rates = _cohort_rates(work, fleet)
+    running = _running(work, fleet).join(rates, on="cohort", how="semi", maintain_order="left")
+    if running.is_empty():
+        work.put(FORECAST, FORECAST.empty())
+        return
+    places = _by_year(running, *_SCOPE, "start", "cohort")
+    once = running.unique(("start", "turbine_id"), maintain_order=True)
+    failures = _with_trends(work, rates).join(
+        _by_year(once, "start", "cohort"), on="cohort", maintain_order="left"
+    )
+    replacements = replacement_outlooks(work, once, settings.failures.min_replacements)
+    failures, replacements = _reconciled(work, _courses(failures), replacements)
+    failures = _with_total(_possible(failures, settings.failures))
+    rows = _failures_by_scope(work, places, failures).join(
+        _replacements_by_scope(work, places, replacements), on=(*KEY, "year_ahead"), how="left"
+    )
+    rows = rows.with_columns(
+        period_start=pl.col("start").dt.offset_by(pl.format("{}y", pl.col("year_ahead") - 1))
+    )
+    work.put(FORECAST, rows.select(FORECAST.names))
+
+
+def _running(work: Workspace, fleet: pl.DataFrame) -> pl.DataFrame:
+    """Each scope's turbines that outlast its logs, with the years that they have left."""
+    ends = work.frame("exposure").group_by("turbine_id").agg(pl.max("period_end"))
+    return (
+        fleet.join(ends, on="turbine_id")
+        .join(group_members(work), on="turbine_id")
+        .with_columns(start=pl.max("period_end").over(_SCOPE))
+        .with_columns(left=_years_left())
+        .filter(pl.col("left") > 0)
+        .select(*_SCOPE, "turbine_id", "cohort", "start", "left")
+        .sort(*_SCOPE, "turbine_id")
+    )
+
+
+def _years_left() -> pl.Expr:
+    """In the forecast's own years, so that a leap day leaves no sliver of a further year."""
+    edges = [pl.col("start").dt.offset_by(f"{year}y") for year in range(YEARS + 1)]
+    return pl.sum_horizontal(
+        (hours(first, "decommissioned") / hours(first, last)).clip(0, 1).fill_null(1)
+        for first, last in pairwise(edges)
+    )
+
+
+def _by_year(running: pl.DataFrame, *by: str) -> pl.DataFrame:
+    return (
+        running.join(pl.DataFrame({"year_ahead": range(1, YEARS + 1)}), how="cross")
+        .with_columns(ahead=(pl.col("left") - pl.col("year_ahead") + 1).clip(0, 1))
+        .filter(pl.col("ahead") > 0)
+        .group_by(*by, "year_ahead", maintain_order=True)
+        .agg(group_sum("ahead"), turbines=pl.len())
+    )
+
+
+def _cohort_rates(work: Workspace, fleet: pl.DataFrame) -> pl.DataFrame:
+    """Pooled rates of the components that have failed, or been replaced, anywhere in the fleet."""
+    rates = work.frame("failure_rates")
+    seen = {TOTAL, *work.frame("failures")["component"], *work.frame("part_lives")["component"]}
+    counts = (
+        rates.filter(pl.col("component").is_in(seen), scope="turbine")
+        .join(fleet, left_on="scope_id", right_on="turbine_id", maintain_order="left")
+        .group_by("cohort", *COHORT, "component")
+        .agg(group_sum("failures", "turbine_years"))
+        .with_columns(
+            scope=pl.when(pl.col("farm").is_null()).then(pl.lit("fleet")).otherwise(pl.lit("farm")),
+            scope_id=pl.col("farm").fill_null("all"),
+            kin="model",
         )
-        running = periods.drop_nulls("age")
-        if running.is_empty():
-            continue
-        outlooks: dict[str, list[_Outlook]] = {key[2]: [] for key in fits if key[:2] == scope}
-        for cohort, own in periods.partition_by(_COHORT, as_dict=True).items():
-            for component, outlook in _outlooks(own, counts[cohort], shapes[cohort[0]]).items():
-                outlooks.setdefault(component, []).append(outlook)
-        own_parts = parts.join(running, on="turbine_id", how="semi", maintain_order="left")
-        for component in {TOTAL, *outlooks}:
-            key = (*scope, component)
-            labels = dict(zip(KEY, key, strict=True), period_start=start, turbines=running.height)
-            failures = _failures(outlooks.get(component, []))
-            replacements = _replacements(fits.get(key), own_parts, start)
-            rows += [
-                labels
-                | failures[year]
-                | {"year_ahead": year + 1, "expected_replacements": replacements[year]}
-                for year in range(_YEARS)
-            ]
-    forecast = FORECAST.frame(rows).with_columns(
-        pl.col("period_start").dt.offset_by(pl.format("{}y", pl.col("year_ahead") - 1)),
-        expected_replacements=pl.when(component=TOTAL)
-        .then(known_sum("expected_replacements").over(*KEY[:2], "year_ahead"))
-        .otherwise("expected_replacements"),
+        .join(rates.select(*KEY, "dispersion", "mttr_h"), on=KEY)
     )
-    work.put(FORECAST, forecast)
+    return pooled(counts, ("cohort",)).drop(_SCOPE).rename({"pooled_shape": "events"})
 
 
-def _counts(work: Workspace) -> dict[tuple[Any, ...], dict[str, int]]:
-    """Each cohort's failures by component."""
-    failures = work.frame("failures").join(work.frame("fleet"), on="turbine_id")
-    counts: dict[tuple[Any, ...], dict[str, int]] = defaultdict(dict)
-    for *cohort, component, count in sorted(
-        failures.group_by(*_COHORT, "component").len().rows(), key=repr
-    ):
-        counts[tuple(cohort)][component] = count
-    return counts
+def _with_trends(work: Workspace, rates: pl.DataFrame) -> pl.DataFrame:
+    """A model's or the fleet's trend counts only if none of its farms accounts for it."""
+    lines = work.frame("trend_lines")
+    rates = rates.with_columns(fleet=pl.lit("all"), line=pl.lit(None, lines.schema["line"]))
+    slope = pl.col("line").struct.field("slope")
+    for scope in ("farm", "model", "fleet"):
+        own = lines.filter(scope=scope).select("component", wider="line", **{scope: "scope_id"})
+        rates = rates.join(own, on=(scope, "component"), how="left", maintain_order="left")
+        explained = (
+            (slope * pl.col("wider").struct.field("slope") > 0).any().over(scope, "component")
+        )
+        rates = rates.with_columns(line=pl.coalesce("line", pl.when(~explained).then("wider")))
+        rates = rates.drop("wider")
+    return rates.unnest("line").with_columns(
+        pl.col("slope", "slope_variance", "years_seen").fill_null(0)
+    )
 
 
-def _rising_shapes(work: Workspace) -> dict[str | None, dict[str, float]]:
-    """Each farm's worsening trends by component. A fleet without any farm counts as one.
+def _courses(rows: pl.DataFrame) -> pl.DataFrame:
+    """A rise goes on damped; at the lowest it stops, and at the highest it goes on unchecked.
 
-    An improving trend is not carried on: early faults end, and then the rate levels off.
+    A fall is not counted on, because early faults come to an end. It only lowers the interval.
     """
-    has_farms = work.frame("fleet")["farm"].is_not_null().any()
-    trends = work.frame("failure_trends").filter(
-        pl.col("shape") > 1, trend="worsening", scope="farm" if has_farms else "fleet"
+    ahead = pl.col("year_ahead") - 0.5
+    damped = pl.Series(damped_years(rows["year_ahead"] - 0.5, rows["years_seen"]))
+    steady, since = pl.col("pooled_rate_per_year") * pl.col("ahead"), pl.col("years_seen") / 2
+    slope = pl.col("slope")
+    return rows.with_columns(
+        mean=steady * (1 + slope.clip(0) * (since + damped)),
+        lowest=steady * (1 + slope * since).clip(0),
+        highest=steady * (1 + slope.clip(0) * (since + ahead)),
+        trend_variance=(slope > 0) * pl.col("slope_variance") * (steady * (since + damped)) ** 2,
+        rising=slope > 0,
     )
-    shapes: dict[str | None, dict[str, float]] = defaultdict(dict)
-    for farm, component, shape in trends.select("scope_id", "component", "shape").rows():
-        shapes[farm if has_farms else None][component] = shape
-    return shapes
 
 
-def _outlooks(
-    periods: pl.DataFrame, counts: Mapping[str, int], shapes: Mapping[str, float]
-) -> dict[str, _Outlook]:
-    entries, exits, ages = (floats(periods, name) for name in ("entry", "exit", "age"))
-    later = ages[~np.isnan(ages), None] + np.arange(_YEARS + 1)
-    if not (counts and len(later) and (exits > entries).any()):
-        return {}
+def _reconciled(
+    work: Workspace, failures: pl.DataFrame, replacements: pl.DataFrame
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Replacements that are failures cannot outnumber the failures.
 
-    def outlook(component: str, failures: int) -> _Outlook:
-        shape = shapes.get(component, 1.0)
-        ahead, seen = np.diff((later**shape).sum(axis=0)), (exits**shape - entries**shape).sum()
-        return _Outlook(failures, failures * ahead / seen, component in shapes)
+    Where parts wear out, the failures rise to meet them. Otherwise the failures' rate, which
+    rests on more, is the limit.
+    """
+    ended = work.frame("part_lives").filter(outcome="failed").group_by("component").len("ended")
+    shares = (
+        work.frame("failures")
+        .group_by("component")
+        .agg(pl.sum("replacement"))
+        .join(ended, on="component")
+        .select("component", share=(pl.col("replacement") / pl.col("ended")).clip(0, 1))
+    )
+    key = (*_YEAR, "component")
+    both = (
+        failures.join(replacements, on=key, how="left", suffix="_replaced", maintain_order="left")
+        .join(shares, on="component", how="left", maintain_order="left")
+        .with_columns(pl.col("share").fill_null(0))
+    )
+    wears, share = pl.col("wears_out"), pl.col("share")
+    failures = both.with_columns(
+        *(
+            pl.max_horizontal(name, pl.when(wears).then(share * pl.col(f"{name}_replaced")))
+            for name in SCENARIOS
+        ),
+        worn=(wears & (share * pl.col("mean_replaced") > pl.col("mean"))).fill_null(False),
+    )
+    limit = pl.when(~wears, share > 0).then(pl.col("mean") / share)
+    replacements = both.drop_nulls("wears_out").select(
+        *key,
+        *(pl.min_horizontal(f"{name}_replaced", limit).alias(name) for name in SCENARIOS),
+        "wears_out",
+        events="events_replaced",
+    )
+    return failures, replacements
 
-    parts = {component: outlook(component, failures) for component, failures in counts.items()}
-    # A steep rise in one component shows only faintly in the total's own trend.
-    total = outlook(TOTAL, sum(counts.values()))
-    expected = np.maximum(total.expected, sum(part.expected for part in parts.values()))
-    rising = total.rising or any(part.rising for part in parts.values())
-    return parts | {TOTAL: _Outlook(total.failures, expected, rising)}
+
+def _possible(rows: pl.DataFrame, settings: FailureSettings) -> pl.DataFrame:
+    """A turbine that stands for one failure cannot have the next."""
+    repair_h = pl.col("mttr_h").filter(~_IS_PART).first().over("cohort")
+    minutes = (repair_h * 60).fill_null(settings.min_downtime_minutes) + settings.merge_gap_minutes
+    rows = rows.with_columns(most=pl.col("ahead") * HOURS_PER_YEAR * 60 / minutes.clip(1))
+    return rows.with_columns(
+        pl.col(name) * (pl.col("most") / (pl.col(name) * _IS_PART).sum().over(_YEAR)).clip(None, 1)
+        for name in SCENARIOS
+    )
 
 
-def _failures(cohorts: list[_Outlook]) -> list[Row]:
-    if sum(cohort.failures for cohort in cohorts) < _FEWEST_FAILURES:
-        return [{"basis": "too_little_data"}] * _YEARS
-    expected = np.sum([cohort.expected for cohort in cohorts], axis=0).tolist()
-    if any(cohort.rising for cohort in cohorts):
-        return [{"basis": "trend", "expected_failures": count} for count in expected]
-    # The single count whose rate is just as uncertain as the sum of the cohorts' rates.
-    mean = expected[0]
-    variance = sum(cohort.expected[0] ** 2 / cohort.failures for cohort in cohorts)
-    low, high = predicted_count_interval(mean**2 / variance, mean, variance)
-    bounds = {"failures_low": low, "failures_high": high}
-    return [{"basis": "constant_rate", "expected_failures": mean} | bounds] * _YEARS
+def _with_total(rows: pl.DataFrame) -> pl.DataFrame:
+    """The total is the sum of its components, but as sure as the total's own rate."""
+    parts = rows.filter(_IS_PART)
+    sums = parts.group_by(_YEAR).agg(
+        group_sum(*SCENARIOS, "trend_variance"), pl.col("rising", "worn").any()
+    )
+    totals = rows.filter(~_IS_PART).update(sums, on=_YEAR)
+    return pl.concat([parts, totals])
 
 
-def _replacements(fit: Row | None, parts: pl.DataFrame, start: datetime) -> list[float | None]:
-    if fit is None or (parts := parts.filter(component=fit["component"])).is_empty():
-        return [None] * _YEARS
-    ages = parts.select(hours("installed_at", pl.lit(start)) / HOURS_PER_YEAR).to_series()
-    return list(expected_replacements(fit["shape"], fit["scale_years"], ages, _YEARS).tolist())
+def _summed(places: pl.DataFrame, rows: pl.DataFrame, *more: pl.Expr) -> pl.DataFrame:
+    return (
+        places.join(rows.drop("turbines", strict=False), on=_YEAR, maintain_order="left_right")
+        .with_columns(variance=pl.col("mean") ** 2 / pl.col("events"))
+        .group_by(*KEY, "start", "year_ahead")
+        .agg(group_sum(*SCENARIOS, "variance"), *more)
+    )
+
+
+def _with_interval(rows: pl.DataFrame, variance: pl.Expr) -> pl.DataFrame:
+    """As from a record that is just as uncertain, on a clock that counts expected failures."""
+    bursts = rows["dispersion"]
+    seen = rows.select((pl.col("mean") ** 2 / variance).fill_nan(1)).to_series() * bursts
+    low, _ = predicted_count_interval(seen, seen, rows["lowest"], dispersion=bursts)
+    _, high = predicted_count_interval(seen, seen, rows["highest"], dispersion=bursts)
+    # A rare part's 97.5% point is 0, which would lie below its own mean.
+    return rows.with_columns(
+        low=pl.min_horizontal(pl.Series(low), pl.col("mean").floor()),
+        high=pl.max_horizontal(pl.Series(high), pl.col("mean").ceil()),
+    )
+
+
+def _failures_by_scope(work: Workspace, places: pl.DataFrame, rows: pl.DataFrame) -> pl.DataFrame:
+    rates = work.frame("failure_rates").select(*KEY, "dispersion", "pooled_shape")
+    more = group_sum("trend_variance", "most"), pl.sum("turbines"), pl.col("rising", "worn").any()
+    rows = _summed(places, rows, *more).join(rates, on=KEY)
+    # Cohorts that borrow from each other err together, so their sum is no surer than the scope.
+    level = pl.max_horizontal("variance", pl.col("mean") ** 2 / pl.col("pooled_shape"))
+    rows = _with_interval(rows, level + pl.col("trend_variance"))
+    known = pl.when(work.frame("failures").height >= _FEWEST_FAILURES)
+    basis = (
+        pl.when("worn")
+        .then(pl.lit("wear_out"))
+        .when("rising")
+        .then(pl.lit("trend"))
+        .otherwise(pl.lit("constant_rate"))
+    )
+    return rows.select(
+        *KEY,
+        "start",
+        "year_ahead",
+        "turbines",
+        expected_failures=known.then("mean"),
+        failures_low=known.then("low"),
+        failures_high=known.then(pl.min_horizontal("high", pl.col("most").ceil())),
+        basis=known.then(basis).otherwise(pl.lit("too_little_data")),
+    )
+
+
+def _replacements_by_scope(
+    work: Workspace, places: pl.DataFrame, rows: pl.DataFrame
+) -> pl.DataFrame:
+    fits = work.frame("life_fits")
+    in_all = fits.filter(scope="fleet").select("component", in_all="replacements")
+    parts = (
+        _summed(places, rows, pl.col("wears_out").any())
+        .join(in_all, on="component")
+        .join(fits.select(*KEY, "dispersion"), on=KEY, how="left")
+        .sort(*KEY, "year_ahead")
+        .with_columns(pl.col("dispersion").fill_null(1))
+        .with_columns(
+            variance=pl.max_horizontal("variance", pl.col("mean") ** 2 / pl.col("in_all"))
+            * pl.col("dispersion"),
+            chance=pl.col("mean") * pl.col("dispersion"),
+        )
+    )
+    totals = (
+        parts.group_by(*_SCOPE, "year_ahead")
+        .agg(group_sum(*SCENARIOS, "variance", "chance"), pl.col("wears_out").any())
+        .with_columns(
+            component=pl.lit(TOTAL),
+            dispersion=(pl.col("chance") / pl.col("mean")).fill_nan(1).clip(1),
+        )
+    )
+    return _with_interval(pl.concat([parts, totals], how="diagonal"), pl.col("variance")).select(
+        *KEY,
+        "year_ahead",
+        expected_replacements="mean",
+        replacements_low="low",
+        replacements_high="high",
+        replacements_basis=pl.when("wears_out")
+        .then(pl.lit("wear_out"))
+        .otherwise(pl.lit("constant_hazard")),
+    )

@@ -1,12 +1,17 @@
 """Lifetimes of replaced parts. A repaired stop renews nothing, so only replacements count."""
 
+from dataclasses import asdict
+
 import polars as pl
 
 from windledger.models.constants import SECONDS_PER_YEAR
 from windledger.models.lifetimes import NoFitError, WeibullFit, fit_weibull, kaplan_meier
+from windledger.models.rates import SIGNIFICANT, holm
+from windledger.models.wear import wear_out_test
 from windledger.schemas.components import TOTAL, UNASSIGNED
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables.lifetimes import LIFE_FITS, LIFE_POINTS, PART_LIVES
+from windledger.tasks.derive.reliability.bursts import with_dispersion
 from windledger.tasks.wording import counted, listed
 from windledger.warehouse.workspace import Workspace
 
@@ -16,6 +21,15 @@ KEY = ("scope", "scope_id", "component")
 def group_members(work: Workspace) -> pl.DataFrame:
     """The scopes that hold several turbines: one turbine alone gives too few lives to fit."""
     return work.frame("scope_members").filter(pl.col("scope") != "turbine")
+
+
+def with_adjusted_p_values(rows: pl.DataFrame) -> pl.DataFrame:
+    """All farms are one family of tests. The models, and the fleet, ask of the same data again."""
+    tested = [
+        family.with_columns(p_adjusted=pl.Series(holm(family["p_value"])))
+        for family in rows.drop_nulls("p_value").partition_by("scope")
+    ]
+    return pl.concat([rows.filter(pl.col("p_value").is_null()), *tested])
 
 
 def derive_lifetimes(work: Workspace, settings: ProjectSettings) -> None:
@@ -32,27 +46,49 @@ def derive_lifetimes(work: Workspace, settings: ProjectSettings) -> None:
         ~pl.col("component").is_in([TOTAL, UNASSIGNED]),
         pl.col("failures") > 0,
     )
-    fits, points = [], [LIFE_POINTS.empty()]
+    fits, points, dispersions = [], [LIFE_POINTS.empty()], _dispersions(work, lives, scoped)
     for key in {*groups, *failing.select(KEY).rows()}:
         labels = dict(zip(KEY, key, strict=True))
         group = groups.get(key, lives.clear())
-        row, fit = _fitted(group, settings.failures.min_replacements)
+        row, fit = _fitted(group, settings.failures.min_replacements, dispersions.get(key, 1.0))
         fits.append(labels | row)
         if row["replacements"]:
             points.append(_points(group, fit, labels))
-    work.put(LIFE_FITS, LIFE_FITS.frame(fits))
+    work.put(LIFE_FITS, _with_verdicts(LIFE_FITS.frame(fits)))
     work.put(LIFE_POINTS, pl.concat(points, how="diagonal_relaxed"))
     _notice_gaps(work, replacing, named)
     _notice_uncounted(work, lives)
+
+
+def _dispersions(
+    work: Workspace, lives: pl.DataFrame, scoped: pl.DataFrame
+) -> dict[tuple[str, ...], float]:
+    """Parts that are exchanged in one campaign are of one age, which looks like wear-out."""
+    age = pl.duration(seconds=(pl.col("exit_age_years") * SECONDS_PER_YEAR).round())
+    ended = lives.filter(outcome="failed").select(
+        "turbine_id", "component", started_at=pl.col("installed_at") + age
+    )
+    if ended.is_empty():
+        return {}
+    rows = with_dispersion(work, scoped.select(KEY).unique(), ended)
+    return {tuple(key): dispersion for *key, dispersion in rows.rows()}
+
+
+def _with_verdicts(fits: pl.DataFrame) -> pl.DataFrame:
+    fits = with_adjusted_p_values(fits)
+    return fits.with_columns(wears_out=(pl.col("p_adjusted") < SIGNIFICANT) & (pl.col("shape") > 1))
 
 
 def _observations(lives: pl.DataFrame) -> tuple[pl.Series, pl.Series, pl.Series]:
     return lives["exit_age_years"], lives["outcome"] == "failed", lives["entry_age_years"]
 
 
-def _fitted(lives: pl.DataFrame, fewest: int) -> tuple[dict[str, object], WeibullFit | None]:
+def _fitted(
+    lives: pl.DataFrame, fewest: int, dispersion: float
+) -> tuple[dict[str, object], WeibullFit | None]:
     count = lives.filter(outcome="failed").height
     row: dict[str, object] = {"replacements": count, "censored": lives.height - count}
+    row["dispersion"] = dispersion
     if count < fewest:
         reason = f"{counted(count, 'replacement')} at a known age, and a fit needs {fewest}"
         return row | {"status": "too_few_replacements", "reason": reason}, None
@@ -60,7 +96,7 @@ def _fitted(lives: pl.DataFrame, fewest: int) -> tuple[dict[str, object], Weibul
         fit = fit_weibull(*_observations(lives))
     except NoFitError as error:
         return row | {"status": "no_finite_maximum", "reason": str(error)}, None
-    row["shape_low"], row["shape_high"] = fit.shape_interval()
+    row |= asdict(wear_out_test(*_observations(lives), dispersion=dispersion))
     row["scale_years_low"], row["scale_years_high"] = fit.scale_interval()
     return row | {
         "status": "ok",

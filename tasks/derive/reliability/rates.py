@@ -8,6 +8,7 @@ from windledger.schemas.components import COMPONENTS, TOTAL, UNASSIGNED
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables import rates as tables
 from windledger.schemas.tables.failures import UNMAPPED_CODES
+from windledger.tasks.derive.local_time import year_of
 from windledger.tasks.derive.reliability.benchmarks import benchmark_counts
 from windledger.tasks.derive.reliability.bursts import with_dispersion
 from windledger.tasks.derive.reliability.exposure import exposure_spans
@@ -33,19 +34,19 @@ def _with_rates(counts: pl.DataFrame) -> pl.DataFrame:
 
 
 def derive_failure_rates(work: Workspace, settings: ProjectSettings) -> None:
-    years = by_period(exposure_spans(work), "1y", "year").select(
+    years = by_period(exposure_spans(work), "1y", "year", settings.timezone).select(
         "turbine_id",
         pl.col("year").dt.year().cast(pl.Int64),
         turbine_years=hours() / HOURS_PER_YEAR,
     )
     work.register("exposure_years", years)
+    year = year_of("started_at", settings.timezone).cast(pl.Int64)
+    dated = work.frame("failures").with_columns(year=year)
+    work.register("dated_failures", dated)
     own = work.run("failure_counts", standard=list(COMPONENTS))
-    dated = work.frame("failures").select(
-        "turbine_id", "started_at", "component", year=pl.col("started_at").dt.year().cast(pl.Int64)
-    )
     # A summary has no times, so its bursts are unknown.
     benchmarks = benchmark_counts(work).with_columns(dispersion=1.0)
-    own = with_dispersion(work, own, dated)
+    own = with_dispersion(work, own, dated.select("turbine_id", "started_at", "component", "year"))
     counts = _with_rates(pl.concat([own, benchmarks], how="diagonal_relaxed"))
     none, downtime = pl.col("failures") == 0, pl.col("downtime_h")
     mttr = pl.when(pl.col("timed") > 0).then(downtime / pl.col("timed"))

@@ -1,22 +1,24 @@
 """Whether failures are getting more frequent, and which turbines fail more than their peers."""
 
+import math
 from contextlib import suppress
+from dataclasses import replace
 
 import polars as pl
 
 from windledger.models.constants import HOURS_PER_YEAR
 from windledger.models.lifetimes import NoFitError, fit_weibull_hazard
-from windledger.models.rates import excess_p_value, holm
+from windledger.models.rates import SIGNIFICANT, excess_p_value, holm
 from windledger.models.trends import laplace_test
 from windledger.schemas.components import TOTAL
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables.lifetimes import FAILURE_TRENDS, PEER_COMPARISON
-from windledger.tasks.derive.reliability.lifetimes import KEY, group_members
-from windledger.tasks.derive.spans import hours
+from windledger.tasks.derive.reliability.lifetimes import KEY, group_members, with_adjusted_p_values
+from windledger.tasks.derive.spans import group_sum, hours
 from windledger.warehouse.workspace import Workspace
 
 _FEWEST_FAILURES = 5
-_SIGNIFICANT = 0.05
+_CLEAR_SCORE = 1.96
 
 
 def aged_exposure(work: Workspace) -> pl.DataFrame:
@@ -58,35 +60,73 @@ def derive_trends(work: Workspace, settings: ProjectSettings) -> None:
     windows = periods.join(members, on="turbine_id", maintain_order="left").partition_by(
         KEY[:2], as_dict=True
     )
-    groups = failures.join(members, on="turbine_id", maintain_order="left").partition_by(
-        KEY, as_dict=True
+    dispersions = work.frame("failure_rates").select(*KEY, "dispersion")
+    scoped = (
+        failures.join(members, on="turbine_id", maintain_order="left")
+        .join(dispersions, on=KEY, how="left", maintain_order="left")
+        .with_columns(pl.col("dispersion").fill_null(1))
     )
+    groups = scoped.partition_by(KEY, as_dict=True)
     rows = FAILURE_TRENDS.frame(
         dict(zip(KEY, key, strict=True)) | _trend(group, windows[key[:2]])
         for key, group in groups.items()
     )
-    # All farms are one family of tests. The models, and the fleet, ask of the same failures again.
-    tested = [
-        family.with_columns(p_adjusted=pl.Series(holm(family["p_value"])))
-        for family in rows.drop_nulls("p_value").partition_by("scope")
-    ]
     trend = (
         pl.when(pl.col("p_value").is_null())
         .then(pl.lit("too_few_failures"))
-        .when(pl.col("p_adjusted") >= _SIGNIFICANT)
+        .when(pl.col("p_adjusted") >= SIGNIFICANT)
         .then(pl.lit("no_trend"))
         .when(pl.col("laplace_score") > 0)
         .then(pl.lit("worsening"))
         .otherwise(pl.lit("improving"))
     )
-    rows = pl.concat([rows.filter(pl.col("p_value").is_null()), *tested])
-    work.put(FAILURE_TRENDS, rows.with_columns(trend=trend))
+    trends = work.put(FAILURE_TRENDS, with_adjusted_p_values(rows).with_columns(trend=trend))
+    work.draft("trend_lines", _lines(scoped, trends))
+
+
+def _lines(failures: pl.DataFrame, trends: pl.DataFrame) -> pl.DataFrame:
+    """The straight line of each component that has a trend; its slope is a share of the mean rate.
+
+    Where the total has a trend, the components without one share the line of what is left, unless
+    the others account for it.
+    """
+    seen, is_part = pl.col("seen_in_all"), pl.col("component") != TOTAL
+    shown = trends.filter(pl.col("trend").is_in(["worsening", "improving"]))
+    totals = shown.filter(~is_part).select(*KEY[:2], total_score="laplace_score")
+    sums = (
+        failures.filter(is_part)
+        .with_columns(lead=pl.col("at") - seen / 2, spread=seen**2 / 12, seen=seen)
+        .with_columns(noise=pl.col("spread") * pl.col("dispersion"))
+        .group_by(KEY)
+        .agg(group_sum("lead", "spread", "seen", "noise"))
+        .join(shown.select(*KEY, own=True), on=KEY, how="left")
+        .join(totals, on=KEY[:2], how="left")
+        .sort(KEY)
+        .with_columns(
+            pl.col("lead", "spread", "seen", "noise")
+            .sum()
+            .over(*KEY[:2], pl.when("own").then("component"))
+        )
+    )
+    score = pl.col("lead") / pl.col("noise").sqrt() * pl.col("total_score").sign()
+    unexplained = (score > _CLEAR_SCORE) | ((score > 0) & ~pl.col("own").any().over(KEY[:2]))
+    return sums.filter(pl.col("spread") > 0, pl.col("own") | unexplained).select(
+        *KEY,
+        line=pl.struct(
+            slope=pl.col("lead") / pl.col("spread"),
+            slope_variance=pl.col("noise") / pl.col("spread") ** 2,
+            years_seen=12 * pl.col("spread") / pl.col("seen"),
+        ),
+    )
 
 
 def _trend(failures: pl.DataFrame, windows: pl.DataFrame) -> dict[str, object]:
     row: dict[str, object] = {"failures": failures.height}
     if failures.height >= _FEWEST_FAILURES:
-        test = laplace_test(failures["at"], 0, failures["seen_in_all"], allow_for_bursts=True)
+        times, dispersion = failures["at"], failures["dispersion"][0]
+        test = laplace_test(
+            times, 0, failures["seen_in_all"], allow_for_bursts=True, dispersion=dispersion
+        )
         row |= {"laplace_score": test.score, "p_value": test.p_value}
         ages = failures["age"].to_numpy()
         with suppress(NoFitError):
@@ -94,7 +134,8 @@ def _trend(failures: pl.DataFrame, windows: pl.DataFrame) -> dict[str, object]:
                 ages[ages > 0], windows["entry"].to_numpy(), windows["exit"].to_numpy()
             )
             row |= {"shape": process.shape, "scale_years": process.scale}
-            row["shape_low"], row["shape_high"] = process.shape_interval()
+            widened = replace(process, log_shape_se=process.log_shape_se * math.sqrt(dispersion))
+            row["shape_low"], row["shape_high"] = widened.shape_interval()
     return row
 
 
@@ -115,8 +156,12 @@ def compare_with_peers(work: Workspace, settings: ProjectSettings) -> None:
         )
         .filter(pl.col("peers") > 0, pl.col("total") > 0)
     )
-    p_values = excess_p_value(rows["failures"], rows["total"], rows["share"])
+    # Its own bursts count in full, and its peers' show how far a turbine can stray by luck.
+    typical = (own * pl.col("dispersion")).sum().over(group) / pl.col("total")
+    rows = rows.with_columns(dispersion=pl.max_horizontal("dispersion", typical))
+    events, in_all = rows.select(pl.col("failures", "total") / pl.col("dispersion"))
+    p_values = excess_p_value(events, in_all, rows["share"])
     rows = rows.with_columns(p_value=pl.Series(p_values), p_adjusted=pl.Series(holm(p_values)))
     rows = rows.filter((own > 0) | (pl.col("component") == TOTAL))
-    rows = rows.with_columns(fails_more=pl.col("p_adjusted") < _SIGNIFICANT)
+    rows = rows.with_columns(fails_more=pl.col("p_adjusted") < SIGNIFICANT)
     work.put(PEER_COMPARISON, rows.select(PEER_COMPARISON.names))
