@@ -1,4 +1,4 @@
-"""The processes that Windledger starts: a Prefect server, or one flow run.
+"""The processes that Windledger starts: a Prefect server, one flow run, or one file's reader.
 
 Each ends when its standard input closes, which happens however its parent ends.
 """
@@ -22,7 +22,7 @@ ALIVE_LOCK = "alive.lock"
 
 
 def spawn(
-    role: Literal["server", "flow"],
+    role: Literal["server", "flow", "read"],
     argument: object,
     folder: Path,
     environment: Mapping[str, str],
@@ -65,5 +65,9 @@ if __name__ == "__main__":
     if role == "server":
         with FileLock(ALIVE_LOCK):
             _run_server(sys.argv[1])
+    elif role == "read":
+        from windledger.flows.apart import carry_out
+
+        carry_out(Path(sys.argv[1]))
     else:
         runpy.run_module("prefect.engine", run_name="__main__")

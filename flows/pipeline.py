@@ -2,9 +2,11 @@
 
 from functools import partial
 
+from windledger.flows.apart import read_apart
 from windledger.flows.engine import Fan, engine, fan_out, flow, task
 from windledger.schemas.tables.inputs import KINDS, TURBINES
 from windledger.tasks import closing, study_batch
+from windledger.tasks.crashes import Watch, watched
 from windledger.tasks.derive.derivation import derivation, is_up_to_date
 from windledger.tasks.inbox import ledger, merge
 from windledger.tasks.inbox.intake import Intake
@@ -24,19 +26,26 @@ _ANSWER = Fan("study", study_batch.answer, lambda job: job.name, portable=True)
 def recalculate(run: Run) -> Summary:
     """Bring the warehouse up to date with the inbox and the study files."""
     _keep_freed_memory()
+    say = engine().progress.say
     try:
-        with run.exclusive(on_wait=partial(engine().progress.say, _WAITING)):
+        with run.exclusive(on_wait=partial(say, _WAITING)), watched(run) as watch:
+            if watch.crash:
+                say(f"Run {watch.crash.run_id} failed. {watch.crash.message}")
             task(check_store, run)
             task(upgrade_store, run)
-            ingest(run)
+            watch.begin("taking in the inbox")
+            ingest(run, watch)
+            watch.begin("deriving")
             derive(run)
+            watch.begin("answering the studies")
             studies(run)
+            watch.begin("publishing")
             publish(run)
             summary = summarise(run)
     except Exception as error:
-        post_failure(run.settings, f"The run failed: {error}", engine().progress.say)
+        post_failure(run.settings, f"The run failed: {error}", say, run.paths)
         raise
-    post_alerts(run.settings, summary.alerts, engine().progress.say)
+    post_alerts(run.settings, summary.alerts, say, run.paths)
     return summary
 
 
@@ -49,22 +58,27 @@ def _keep_freed_memory() -> None:
 
 
 @flow
-def ingest(run: Run) -> None:
+def ingest(run: Run, watch: Watch) -> None:
     intake = Intake(run)
     task(intake.survey)
-    _read(intake, {TURBINES.name}, {})
+    _read(intake, watch, {TURBINES.name}, {})
     _merge(run, merge.turbine_list_rebuilds(intake))
     names = merge.turbine_names(run)
-    _read(intake, KINDS.keys() - {TURBINES.name}, names.ratings_kw)
+    _read(intake, watch, KINDS.keys() - {TURBINES.name}, names.ratings_kw)
     _merge(run, merge.other_rebuilds(intake, names))
     task(ledger.account_for_files, run, names)
     task(ledger.find_stale_sources, run)
 
 
-def _read(intake: Intake, kinds: set[str], ratings_kw: dict[str, float]) -> None:
-    stage = partial(stage_files, folder=intake.run.paths.scratch)
+def _read(intake: Intake, watch: Watch, kinds: set[str], ratings_kw: dict[str, float]) -> None:
+    paths = intake.run.paths
+    read = Fan("read", partial(stage_files, paths=paths), _files, portable=True)
     while groups := intake.next_groups(kinds, ratings_kw):
-        for staged in fan_out("Reading", Fan("read", stage, _files, portable=True), groups):
+        suspects = {t.file: t for group in groups for t in group if watch.suspects(t.file.name)}
+        for suspect in suspects.values():
+            intake.accept(task(read_apart, suspect, paths, watch))
+        others = ([each for each in group if each.file not in suspects] for group in groups)
+        for staged in fan_out("Reading", read, list(filter(None, others))):
             intake.accept(staged)
 
 

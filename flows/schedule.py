@@ -69,7 +69,7 @@ class Schedule:
 
     def _fail(self, message: str) -> None:
         self._say(message)
-        post_failure(self._project.settings, message, self._say)
+        post_failure(self._project.settings, message, self._say, self._project.paths)
 
     def _start_due(self) -> None:
         due = self._deployments.due()

@@ -86,7 +86,7 @@ def _keep_schedule(project: Run, server: Server, progress: Progress, stop: _Stop
         while not stop.within(schedule.poll_seconds):
             if server.process and server.process.poll() is not None:
                 fault = f"The Prefect server stopped; {paths.prefect / 'server.log'} says why."
-                post_failure(settings, fault, progress.say)
+                post_failure(settings, fault, progress.say, paths)
                 raise ServerError(f"{fault} Start `windledger serve` again.")
             schedule.tick()
     finally:

@@ -50,6 +50,7 @@ class FileRecord(Record):
     reading: str | None = None
     message: str | None = None
     in_inbox: bool = True
+    kills_reader: bool = False
     loaded: Loaded | None = None
 
 

@@ -79,6 +79,8 @@ class Intake:
         record = self.records.mark(
             file, digest, "waiting" if is_waiting else "refused", read.message
         )
+        if read.status == "fatal":
+            record.reading, record.kills_reader = self._reading(file, None), True
         if read.status == "refused":
             record.reading = self._reading(file, None)
             # Rows that were loaded before the turbine list showed them wrong must not stay.

@@ -16,7 +16,9 @@ from windledger.schemas.errors import FileRefusedError
 from windledger.schemas.tables.inputs import LOG_PERIODS, QUARANTINE
 from windledger.tasks.inbox.scan import InboxFile
 from windledger.tasks.ingest.job import Batch, ReadJob
+from windledger.warehouse.journal import Journal
 from windledger.warehouse.partitions import by_period
+from windledger.warehouse.paths import ProjectPaths
 
 _ROWS_IN_MEMORY = 400_000
 _ROW_GROUP = 65_536
@@ -34,10 +36,14 @@ class ToRead:
 
 @dataclass
 class FileRead:
-    """What came of one file. It is `unreadable` when the fault may not lie in its content."""
+    """What came of one file.
+
+    It is `unreadable` when the fault may not lie in its content, and `fatal` when it kills
+    its reader.
+    """
 
     task: ToRead
-    status: Literal["loaded", "refused", "unreadable", "waiting"] = "loaded"
+    status: Literal["loaded", "refused", "unreadable", "fatal", "waiting"] = "loaded"
     message: str | None = None
     layouts: dict[str, None] = field(default_factory=dict)
     notes: dict[str, None] = field(default_factory=dict)
@@ -112,6 +118,9 @@ def _read(task: ToRead, writer: _Writer) -> FileRead:
             read = FileRead(task, "refused", str(error))
         except OSError as error:
             read = FileRead(task, "unreadable", cannot_open(name, error))
+        except MemoryError:
+            message = f"{name}: there is not enough memory to read it. Export it in parts."
+            read = FileRead(task, "unreadable", message)
         except (Exception, pl.exceptions.PanicException) as error:
             message = f"{name}: reading it hit a fault in Windledger ({error!r}). Please report it."
             read = FileRead(task, "unreadable", message)
@@ -144,10 +153,12 @@ def grouped(tasks: list[ToRead]) -> list[list[ToRead]]:
     return groups
 
 
-def stage_files(tasks: list[ToRead], folder: Path) -> Staged:
+def stage_files(tasks: list[ToRead], paths: ProjectPaths) -> Staged:
     """Read and validate the files. One that is refused does not stop the others."""
     staged = Staged()
-    writer = _Writer(folder, staged)
-    staged.files = [_read(task, writer) for task in tasks]
+    writer, journal = _Writer(paths.scratch, staged), Journal(paths)
+    for task in tasks:
+        with journal.reading(task.file.name):
+            staged.files.append(_read(task, writer))
     writer.flush()
     return staged

@@ -8,6 +8,7 @@ import itertools
 import os
 import signal
 import sys
+from pathlib import Path
 
 from windledger import Project
 
@@ -19,7 +20,9 @@ touches = itertools.count(1)
 def watch(event, arguments):
     if event in ("open", "os.rename", "os.remove") and str(arguments[0]).startswith(store):
         renamed_to = event == "os.rename" and str(arguments[1]).rpartition("/")[2]
-        if moment in (str(next(touches)), renamed_to):
+        # A run that follows a crash also replaces the manifest at its start.
+        is_closing = Path(store, "scratch", "warehouse.duckdb").exists()
+        if moment in (str(next(touches)), is_closing and renamed_to):
             os.kill(os.getpid(), signal.SIGKILL)
 
 

@@ -71,7 +71,12 @@ def test_killed_runs_never_disturb_a_reader_and_the_next_run_completes(project, 
             killed = _doomed(project, moment)
             assert killed.returncode == -signal.SIGKILL, killed.stderr
             assert count(project, "runs") == 1
+        assert "warehouse and the report may not" in " ".join(
+            command("status", "--project", project.path).out.split()
+        )
         project.run()
+        runs = project.sql("SELECT status, message LIKE '%without warning%' FROM runs").rows()
+        assert runs[-3:] == [("failed", True), ("ok", True), ("ok", None)]
         assert analyst.communicate()[0] == "2160 2160 7 7 7\n"
     assert analyst.returncode == 0
     assert_same(results(project), expected)

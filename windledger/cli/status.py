@@ -4,6 +4,7 @@ import polars as pl
 
 from windledger.cli import text
 from windledger.tasks.clock import utc_now
+from windledger.tasks.crashes import runs_with_crash
 from windledger.tasks.project_file import read_settings
 from windledger.warehouse.paths import ProjectPaths
 from windledger.warehouse.staleness import stale_sources
@@ -28,7 +29,8 @@ def show_status(paths: ProjectPaths) -> None:
     settings = read_settings(paths)
     store = Store(paths)
     manifest = store.load()
-    if not manifest.runs:
+    records = runs_with_crash(store, manifest)
+    if not records:
         print("This project has not been run yet. Run it with `windledger run`.")
         return
     runs = [
@@ -39,12 +41,12 @@ def show_status(paths: ProjectPaths) -> None:
             run.files_read,
             run.status,
         )
-        for run in manifest.runs[-_LAST_RUNS:]
+        for run in records[-_LAST_RUNS:]
     ]
     print("Last runs")
     print(text.table(("run", "started (UTC)", "seconds", "files read", "status"), runs))
-    if manifest.runs[-1].status == "failed":
-        print(text.bullets("\nThe last run failed", [manifest.runs[-1].message or ""]))
+    if records[-1].status == "failed":
+        print(text.bullets("\nThe last run failed", [records[-1].message or ""]))
 
     store.require_whole(manifest)
     if not manifest.reported:
