@@ -16,6 +16,7 @@ from windledger.tasks.ingest.vocabulary import ZONE_LABELS, word_key
 from windledger.tasks.ingest.zones import RepeatedHour, Zone, zone_named
 
 _SERIES = ("turbine_id", "site", "height_m", "storm_id", "signal")
+_DAY = timedelta(days=1)
 # As in "All times are UTC+2". The time of the export says nothing about the rows.
 _ABOUT_TIMES = re.compile(
     r"(?i)\b(?:times|timestamps|zeiten|zeitangaben|zeitstempel|heures|horas)\b"
@@ -53,6 +54,15 @@ def _zone(job: ReadJob, plan: Plan, times: list[str]) -> Zone:
     return zone
 
 
+def _with_closing_midnights(records: pl.DataFrame) -> pl.DataFrame:
+    """An end of 00:00 that follows the evening of its own date is that day's 24:00."""
+    time, keys = pl.col("timestamp"), [key for key in _SERIES if key in records.columns]
+    before = time.shift().over(keys) if keys else time.shift()
+    is_midnight = time == time.dt.truncate("1d")
+    closes = is_midnight & (before - time).is_between(timedelta(hours=23), _DAY, "left")
+    return records.with_columns(timestamp=pl.when(closes).then(time + _DAY).otherwise(time))
+
+
 class Clock:
     def __init__(self, job: ReadJob, plan: Plan) -> None:
         self._times = [c.name for c in KINDS[job.kind].columns if c.type == "TIMESTAMP"]
@@ -60,9 +70,14 @@ class Clock:
         is_calendar = job.kind == "failure_summaries"
         self.zone = Zone("UTC", timedelta(0)) if is_calendar else _zone(job, plan, self._times)
         self._marks_end, self._earlier_offset = plan.marks_end, plan.earlier_offset
+        self._has_day_column = any(
+            len(b.positions) > 1 for n, b in plan.bindings if n == "timestamp"
+        )
         self._hour = RepeatedHour(is_series=job.kind in SERIES_KINDS)
 
     def to_utc(self, records: pl.DataFrame) -> pl.DataFrame:
+        if self._marks_end and self._has_day_column:
+            records = _with_closing_midnights(records)
         for name in self._times:
             if f"{name}:east" in records.columns:
                 records = self._converted(records, name)

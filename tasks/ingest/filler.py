@@ -30,10 +30,10 @@ def filler_rows(
     labels = {0, *(bound[name].positions[0] for name in (start, *_LABELS) if name in bound)}
     total = TOTAL_PATTERN if start else TOTAL_PATTERN + r"\W*(\(.*\))?$"
     is_filler = pl.any_horizontal(
-        pl.all_horizontal(cell(at) == "" for at in plan.positions),
+        pl.all_horizontal(cell(at).is_in(("", "-")) for at in plan.positions),
         pl.all_horizontal(_as_heading(at) == plan.header.names[at] for at in plan.positions),
         *(cell(at).str.contains(total) for at in labels),
-        cell(0).str.contains(r"^#(\s|$)"),
+        cell(0).str.contains(r"^(#(\s|$)|```)"),
     )
     is_untimed = pl.lit(records[start].is_null() if start else True)
     figures = {at for name, b in plan.bindings if name not in _SUBJECTS for at in b.positions}

@@ -13,8 +13,8 @@ _ZONE = re.compile(r"(?i)(?<![a-z])((?:utc|gmt)(?: ?[+-]\d\d?(?::?\d\d)?)?|mez|c
 _HEIGHT = re.compile(r"(?<![\d.])(\d{1,3}(?:\.\d+)?)[ _]?[mM](?:[NSEW]{1,2}|[AB])?(?![a-z/])")
 _AVERAGING = re.compile(r"(?i)(?<!\d)10[ _-]?min(ute)?s?(?![a-z])")
 _BARE_HEIGHT = re.compile(r"(?<=[A-Za-z_ ])([1-9]\d\d?)(?= *(?:[(\[]|$))")
-# ECMWF's short names put the height first: 100u, 10si.
-_LEADING_HEIGHT = re.compile(r"^(10|100|200)(?=(?:u|v|si|fg)$)")
+# ECMWF's short names put the height first: 100u, i10fg.
+_LEADING_HEIGHT = re.compile(r"(?:^|(?<=^i))(10|100|200)(?=(?:u|v|si|fg)$)")
 _ZONE_REMARK = re.compile(
     r"(?:Africa|America|Asia|Atlantic|Australia|Europe|Pacific|US)/[\w/-]+"
     r"|(?<=[(\[])(?:[A-Z]{2,4}T|MESZ|[+-]\d\d:\d\d)(?=[)\]])"

@@ -37,6 +37,7 @@ def tidied(text: pl.Expr) -> pl.Expr:
     """Without padding, a spreadsheet's text marks, and spaces or apostrophes between thousands."""
     text = text.str.normalize("NFKC").str.strip_chars().str.strip_chars("='\"")
     text = text.str.replace_all("[−–]", "-").str.replace(r"^(\d[\d.,]*)-$", "-${1}")
+    text = text.str.replace(r"^\((\d[\d.,]*)\)$", "-${1}")
     return text.str.replace_all(r"(\d)[\s'’](\d{3})", "${1}${2}").str.replace_all(
         r"(\d)[\s'’](\d{3})", "${1}${2}"
     )

@@ -8,7 +8,7 @@ from windledger.tasks.ingest.headings import Match, height_in, is_average, split
 from windledger.tasks.ingest.units import unit_named
 
 # After every synonym.
-_RANK = 10
+PLAIN_RANK = 10
 _LONGEST_HEADING = 200
 _LOWEST_BARE_HEIGHT_M = 10
 _SPEED_UNIT = re.compile(
@@ -24,10 +24,12 @@ _DIRECTION = re.compile(
     r"direccion|direzione|direcao|girouette|veleta|vindretning|vindriktning|kierunek"
 )
 _SPEED = re.compile(
-    r"([wv]ind)?(speed|spd|geschw\w*|snelheid|hastighe[dt])|ws|wsp|wspd|wg|ff|anem\w*|cups?|"
+    r"([wv]ind)?(speed|spd|geschw\w*|snelheid|hastighe[dt])|ws|wsp|wspd|wg|anem\w*|cups?|"
     r"vel|veloci(ty|dad|dade|ta)|vitesse|predkosc|vwind"
 )
-_WIND = re.compile(r"[wv]ind\w*|vent|vento|viento|wiatru?|ws|wsp|wspd|anem\w*|vwind")
+_WIND = re.compile(
+    r"[wv]ind(speed|spd|geschw\w*|snelheid|hastighe[dt])?|vent|vento|viento|wiatru?|ws|wsp|wspd|anem\w*|vwind"
+)
 _POWER = re.compile(
     r"(active?|real|gen|grid)?(power|pwr|pow)|\w*leistung|puissance|poten[cz]i?a|vermogen|"
     r"effekt|moc|pact"
@@ -36,20 +38,25 @@ _GUST = re.compile(r"max|maxi\w+|gusts?|peak|boe\w*|rafales?|racha")
 _PLAIN = re.compile(
     r"[a-t]|v|w|[nsew]{2,3}|north|south|east|west|nord|sud|ost|top|boom|hor|horiz\w*|sensor|no|nr|"
     r"mast|met|sonic|ultrasonic|val|value|wvt|wvc|scalar|de|du|del|do|at|amb|ambient|nacelle|hub|"
-    r"deg|degrees?|°|ms|kw|mw|active?|activa|attiva|ativa|aktiv|actief|czynna|total|wtg|turbine"
+    r"deg|degrees?|°|ms|kw|mw|active?|activa|attiva|ativa|aktiv|actief|czynna|total|prom"
 )
 # Other statistics and quantities, whose values or units may pass for those of wind or power.
 _OTHER = re.compile(
-    r"min|mini\w+|sd|std\w*|stdev|dev|deviation|sigma|var|variance|ti|turb|turbulen\w+|shear|"
+    r"min|mini\w+|sd|std\w*|stdev|dev|deviation|dispersion|sigma|var|variance|ti|turb|turbulen\w+|shear|"
     r"vert\w*|u|x|y|z|component|friction|current|curr|sound|rel|relative|err\w*|diff\w*|"
-    r"counts?|samples?|status|state|flag|quality|qc|qn\w*|avail\w*|record|index|id|code|"
+    r"counts?|counter|sector|samples?|status|state|flag|quality|qc|qn\w*|avail\w*|record|index|id|code|"
     r"\w*rotor\w*|\w*drehzahl|rpm|shaft|tip|yaw|pitch\w*|blade|angle|freq\w*|hz|torque|"
-    r"\w*reactiv\w*|blind\w*|schein\w*|apparent|factor|kvar|kva|set\w*|soll\w*|limit\w*|ref\w*|"
+    r"\w*reactiv\w*|blind\w*|schein\w*|apparent|factor|kvar|kva|set\w*|soll\w*|limit\w*|"
     r"possible|potential|theor\w*|expected|rated|nominal|curve|loss\w*|lost|curtail\w*|"
     r"\w*temp\w*|\w*tmp|atmp|dew\w*|chill|rh|humid\w*|\w*feuchte|\w*pres\w*|\w*druck|baro\w*|"
     r"rain\w*|prec\w*|prcp|\w*niederschlag|snow\w*|rad|radiation|solar|ghi|sun\w*|cloud\w*|"
-    r"volt\w*|batt\w*|dens\w*|vis|visibility|tide|level|depth|wave\w*|swell|period\w*|tp|tz|"
-    r"hour|day|month|year|lat\w*|lon\w*|height|elev\w*|percent"
+    r"volt\w*|batt\w*|dens\w*|vis|visibility|tide|depth|wave\w*|swell|period\w*|tp|tz|"
+    r"percent"
+)
+# Alone these name other quantities too, but they may also describe an anemometer.
+_OTHER_IF_ALONE = re.compile(
+    r"hour|day|month|year|lat\w*|lon\w*|height|level|elev\w*|ref\w*|gen|generator|rtr|energy|"
+    r"[km]wh|sst|soil|boden\w*|sea|water|wasser\w*|eau|agua|taupunkt|rosee|rocio|humedad"
 )
 
 
@@ -69,7 +76,9 @@ def is_other_quantity(heading: str, unit_below: str = "") -> bool:
     """Whether the heading names something that is neither a mean wind speed nor active power."""
     words = split_words(_AVERAGING.sub(" ", f"{heading} {unit_below}"))
     has_unit = any(unit_in(f, heading, unit_below) for f in ("temperature_c", "pressure_hpa"))
-    return has_unit or any(_any(pattern, words) for pattern in (_OTHER, _GUST, _DIRECTION))
+    return has_unit or any(
+        _any(pattern, words) for pattern in (_OTHER, _OTHER_IF_ALONE, _GUST, _DIRECTION)
+    )
 
 
 def _place(heading: str) -> tuple[float | None, str | None, list[str]]:
@@ -110,6 +119,9 @@ def sensor_in(kind: str, heading: str, unit_below: str = "") -> Sensor | None:
     elif is_speed or speed_unit:
         field, unit = "gust_ms" if _any(_GUST, words) else "wind_speed_ms", speed_unit
     elif kind == "scada" and (_any(_POWER, words) or power_unit):
+        # Energies are often counters, and a reference is a setpoint.
+        if (power_unit and power_unit.per_interval) or {"ref", "reference"}.intersection(words):
+            return None
         field, unit = "power_kw", power_unit
     else:
         return None
@@ -119,4 +131,7 @@ def sensor_in(kind: str, heading: str, unit_below: str = "") -> Sensor | None:
     is_plain = all(any(pattern.fullmatch(word) for pattern in known) for word in words)
     # A unit that is not understood must not pass for none.
     is_plain &= bool(unit) or not unit_below.strip("()[]- ") or is_average(unit_below)
-    return Sensor(Match(field, _RANK, unit, height if kind == "weather" else None), is_plain)
+    return Sensor(
+        Match(field, PLAIN_RANK + (not is_plain), unit, height if kind == "weather" else None),
+        is_plain,
+    )

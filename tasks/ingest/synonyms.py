@@ -144,7 +144,7 @@ SYNONYMS: dict[str, dict[str, str]] = {
         "wind_direction_deg": _DIRECTION,
         "gust_ms": "gust, gusts, wind gust, wind gusts, gust speed, gust max, gst, böe, böen, "
         "windböe, windspitze, rafale, rafales, racha, ráfaga | wind speed max, max wind speed, "
-        "wind speed maximum, spd max, ws max, fg, instantaneous wind gust",
+        "wind speed maximum, spd max, ws max, fg, ifg, instantaneous wind gust",
         "temperature_c": _TEMPERATURE,
         "pressure_hpa": "surface pressure, station pressure, surf pres, surf pressure, sfc pres, "
         "surface air pressure, psfc | pressure, air pressure, pres, "

@@ -7,6 +7,7 @@ import polars as pl
 
 from windledger.schemas.doubt import Doubt
 from windledger.tasks.ingest.header import Header
+from windledger.tasks.ingest.headings import Match
 from windledger.tasks.ingest.matching import Columns
 from windledger.tasks.ingest.plan import Series
 from windledger.tasks.ingest.refusal import Refusal, column_setting, listed, quoted
@@ -41,6 +42,13 @@ def _looks_like(field: str, values: pl.Series) -> bool:
         return bool(_HIGHEST_POWER_KW[0] <= known[-1] <= _HIGHEST_POWER_KW[1])
     is_usual = _USUAL_WIND_MS[0] <= known[known.len() // 2] <= _USUAL_WIND_MS[1]
     return bool(is_usual and known[0] >= 0 and known[-1] <= _HIGHEST_WIND_MS)
+
+
+def fits_its_unit(header: Header, position: int, match: Match) -> bool:
+    """Whether the column holds numbers, and a wind speed without a unit could be in m/s."""
+    known = sampled(header, position).drop_nulls().sort()
+    is_in_doubt = match.field == "wind_speed_ms" and match.unit is None
+    return bool(known.len()) and not (is_in_doubt and known[known.len() // 2] > _USUAL_WIND_MS[1])
 
 
 def _follows(values: pl.Series, other: pl.Series) -> bool:

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import polars as pl
 
-from windledger.schemas.names import name_key, suggestion
+from windledger.schemas.names import name_key, site_key, suggestion
 from windledger.schemas.studies.base import Observed
 from windledger.warehouse.snapshot import Snapshot
 
@@ -86,7 +86,8 @@ class Observations:
             spellings = aliases | spellings
         if source.id in known:
             return source.id
-        if found := spellings.get(name_key(source.id)):
+        key = site_key(source.id, known) if source.scope == "site" else name_key(source.id)
+        if found := spellings.get(key):
             return found
         other = self._other_scope(source)
         hint = f'Did you mean scope = "{other}"?' if other else suggestion(source.id, known)

@@ -2,6 +2,7 @@
 
 import pytest
 
+from windledger.schemas.names import site_key
 from windledger.tasks.ingest.site_names import site_from_path
 
 WINDS = [6.1, 7.3, 8.6, 9.9]
@@ -171,3 +172,29 @@ def test_the_sheets_of_two_masts_stay_apart(read, workbook):
     got = read("weather", book, name="Moor_03_2022.xlsx")
     assert got["site"] == ["Moor North", "Moor South", "Moor"]
     assert "names no site" in got.notes
+
+
+def test_an_end_at_midnight_closes_the_day_that_it_is_listed_under(read):
+    rows = "".join(f"14.03.2022;{end};7\n" for end in ("23:30", "23:40", "23:50", "00:00"))
+    assert read("weather", "Datum;Endzeit;Wind\n" + rows).times()[-1] == "2022-03-14 23:50"
+
+
+def test_words_that_only_resemble_the_wind_or_a_zone(read, refusal):
+    winding = table({"turbine": "T1", "power": POWERS, "Winding 1": 20})
+    assert read("scada", winding)["wind_speed_ms"] == [None] * 4
+    assert read("weather", table({"Hs": 1.5, "Tz": WINDS}))["wave_height_m"] == [1.5] * 4
+    in_tenths = table({"WS1": [61, 73, 86, 99], "temperature": 4})
+    assert "'WS1' may hold the wind speed" in refusal("weather", in_tenths)
+
+
+def test_a_pasted_table_with_dashes_for_units_and_negatives_in_brackets(read):
+    text = "```\ntime,wind,temperature\n,-,-\n2022-03-14 00:00,7,(3.5)\n```\n"
+    got = read("weather", text)
+    assert (got["temperature_c"], got.faults) == ([-3.5], [])
+
+
+@pytest.mark.parametrize(
+    ("name", "key"), [("41999c2021", "41999"), ("ABCD1", "abcd1"), ("41998c2021", "41998c2021")]
+)
+def test_a_buoy_answers_to_the_names_of_its_files(name, key):
+    assert site_key(name, ["41999", "abcd1", "41998", "41998c2021"]) == key

@@ -7,8 +7,8 @@ from windledger.tasks.ingest.headings import height_in
 from windledger.tasks.ingest.matching import Candidate, Columns
 from windledger.tasks.ingest.plan import VECTOR, Binding
 from windledger.tasks.ingest.refusal import Refusal, column_setting, listed
-from windledger.tasks.ingest.sensor_headings import sensor_in
-from windledger.tasks.ingest.unread_signals import sampled
+from windledger.tasks.ingest.sensor_headings import PLAIN_RANK, sensor_in
+from windledger.tasks.ingest.unread_signals import fits_its_unit, sampled
 
 SPEED, TWIN = "wind_speed_ms", "twin_speed_ms"
 # Cups of one height differ by a few percent in the mast's lee.
@@ -29,13 +29,16 @@ def add_sensors(columns: Columns) -> None:
     header, had = columns.header, set(columns.found)
     for at in list(columns.others):
         sensor = sensor_in("weather", header.names[at], header.units[at])
-        if sensor is None or not sampled(header, at).count():
+        if sensor is None or not fits_its_unit(header, at, sensor.match):
             continue
         match, is_wanted = sensor.match, sensor.match.field not in had
         has_height = match.height_m is not None
+        # Any two of these make it safe: a further sensor needs a plain heading and a height.
         if sum((sensor.is_plain, is_wanted, has_height)) >= 2:
             columns.found.setdefault(match.field, []).append(Candidate(at, header.names[at], match))
             columns.others.remove(at)
+            if match.field == SPEED and not sensor.is_plain:
+                columns.notes.append(f"'{header.names[at]}' is taken for an anemometer.")
 
 
 def _vectors(columns: Columns) -> dict[float | None, dict[str, Binding]]:
@@ -57,8 +60,8 @@ def _cups(columns: Columns, height: float | None, rivals: list[Candidate]) -> li
     if len(best) > 2:
         best[1:] = sorted(best[1:], key=lambda c: not sampled(columns.header, c.position).count())
     if height is not None:
-        is_clear = {c: not (c.match.unknown_unit or c.match.qualifier) for c in rivals}
-        best += [each for each in rivals if is_clear[each] and each not in best]
+        clear = (c for c in rivals if not (c.match.unknown_unit or c.match.qualifier))
+        best += [c for c in clear if c.match.rank <= PLAIN_RANK and c not in best]
     elif not all(_are_twins(columns, best[0], other) for other in best[1:]):
         raise Refusal(
             f"{listed([each.name for each in best])} could each be {SPEED}. They read differently, "

@@ -12,7 +12,7 @@ from windledger.tasks.ingest.plan import Binding, Plan, Series
 from windledger.tasks.ingest.refusal import Refusal, listed
 from windledger.tasks.ingest.sensor_headings import sensor_in
 from windledger.tasks.ingest.time_columns import time_binding
-from windledger.tasks.ingest.unread_signals import check_unread
+from windledger.tasks.ingest.unread_signals import check_unread, fits_its_unit
 
 SIGNALS = ("power_kw", "wind_speed_ms", "wind_direction_deg", "temperature_c", "pitch_deg")
 _MAIN = SIGNALS[:2]
@@ -35,8 +35,9 @@ def _by_its_words(columns: Columns, field: str) -> Binding | None:
     header, found = columns.header, []
     for at in columns.others:
         sensor = sensor_in("scada", header.names[at], header.units[at])
-        if sensor and sensor.is_plain and sensor.match.field == field:
-            found.append(Candidate(at, header.names[at], sensor.match))
+        match = sensor.match if sensor and sensor.is_plain else None
+        if match and match.field == field and fits_its_unit(header, at, match):
+            found.append(Candidate(at, header.names[at], match))
     # Without a turbine column, the numbers may be those of turbines.
     is_clear = len(found) == 1 or (field == "wind_speed_ms" and columns.has("turbine_id"))
     if not (found and is_clear):

@@ -120,6 +120,9 @@ def plain(columns: Columns, layout: str = "weather table", site: str | None = No
     common = Series({"timestamp": time} if time else {})
     columns.require(common, "timestamp")
     add_sensors(columns)
+    if columns.has("wave_height_m"):
+        # Beside waves, Tz is their period and no time zone.
+        columns.others = [at for at in columns.others if columns.header.names[at].lower() != "tz"]
     series = [_series(columns, height, level) for height, level in levels(columns).items()]
     if not series[0].bindings.keys() & {SPEED, *VECTOR}:
         check_unread(columns, Series(common.bindings | series[0].bindings), SPEED)
