@@ -13,6 +13,7 @@ SECTIONS = {
     "inputs": "Inputs",
     "operations": "Runs and files",
     "failures": "Stops and failures",
+    "incidents": "Incidents",
     "rates": "Failure rates",
     "lifetimes": "Lifetimes and trends",
     "energy": "Availability and energy",

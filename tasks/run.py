@@ -17,6 +17,7 @@ from windledger.schemas.errors import StoreError, WindledgerError
 from windledger.schemas.table import Table
 from windledger.tasks.clock import utc_now
 from windledger.tasks.derive.reliability.component_map import read_component_map
+from windledger.tasks.derive.reliability.corrections import read_corrections
 from windledger.tasks.project_file import read_settings
 from windledger.warehouse.faults import explained
 from windledger.warehouse.manifest import Blob, RunRecord, RunStatus
@@ -64,6 +65,7 @@ class Run:
         self.request = request
         self.settings = read_settings(paths)
         self.component_rules = read_component_map(paths.component_map)
+        self.corrections = read_corrections(paths.corrections, self.settings.timezone)
         self.store = Store(paths)
         self.previous = self.store.load()
         self.manifest = self.previous

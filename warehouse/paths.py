@@ -19,6 +19,10 @@ class ProjectPaths:
         return self.root / "components.csv"
 
     @property
+    def corrections(self) -> Path:
+        return self.root / "corrections.csv"
+
+    @property
     def inbox(self) -> Path:
         return self.root / "inbox"
 

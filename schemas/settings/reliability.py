@@ -1,6 +1,6 @@
 """`[failures]` and `[availability]`: what counts as a failure, and as unavailable time."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, NonNegativeFloat, field_validator, model_validator
 
@@ -13,6 +13,7 @@ Minutes = Annotated[NonNegativeFloat, Field(le=10 * 525_600)]
 
 
 class FailureSettings(Settings):
+    definition: Literal["incidents", "logged"] = "incidents"
     merge_gap_minutes: Minutes = 60
     min_downtime_minutes: Minutes = 60
     thresholds_minutes: tuple[Minutes, ...] = (0, 10, 60, 360, 1440, 4320)

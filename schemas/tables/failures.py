@@ -10,6 +10,20 @@ from windledger.schemas.tables.columns import (
 from windledger.schemas.tables.inputs import CATEGORIES, STOP_CATEGORIES
 
 UNCATEGORISED = "uncategorised"
+CAUSES = ("turbine", "grid", "weather", "operator", "planned", "routine", "unknown")
+OWNERS_RULES = ("correction", "map")
+_RULES = (
+    *OWNERS_RULES,
+    *("logbook", "replacement", "message", "category", "uncategorised"),
+    *("stuck_routine", "grid_alarm", "farm_event", "repair"),
+)
+
+VERDICT = (
+    text("cause", f"What stopped the turbine: {', '.join(CAUSES)}", choices=CAUSES),
+    text("rule", f"What decided the cause: {', '.join(_RULES)}", choices=_RULES),
+    text("reason", "That, in words"),
+)
+FARM_EVENT_ID = integer("farm_event_id", "The farm event that it is part of, if any")
 
 _PART = text("component", "Part of the turbine; 'unassigned' if no rule maps it", required=True)
 _FAILURE_ID = integer("failure_id", "Numbers the failures of this warehouse", required=True)
@@ -37,6 +51,7 @@ COMPONENT_RULES = Table(
         text("category", "The category that replaces the log's own", choices=CATEGORIES),
         flag("replacement", "Whether such a stop means that the part was replaced"),
         flag("on_site", "Whether such a stop is work at the turbine"),
+        text("cause", "The cause that it assigns", choices=CAUSES),
     ),
     key=("line",),
 )
@@ -56,7 +71,7 @@ EXPOSURE = Table(
 
 STOPS = Table(
     "stops",
-    "Every logged stop that touches the exposure, with its component, category and loss",
+    "Every logged stop that touches the exposure, with its cause, component, category and loss",
     (
         integer("stop_id", "Numbers the stops of this warehouse", required=True),
         TURBINE_ID,
@@ -81,20 +96,24 @@ STOPS = Table(
         _PART,
         text(
             "component_source",
-            "What assigned the component: the 'log', the 'map' or a 'built_in' message rule",
-            choices=("log", "map", "built_in"),
+            "What assigned the component: a 'correction', the 'log', the 'map', a 'built_in' "
+            "message rule, or the 'failure' that the stop repairs",
+            choices=("correction", "log", "map", "built_in", "failure"),
         ),
         flag("replacement", "Whether the part was replaced", required=True),
         integer("failure_id", "The failure that the stop is part of, if any"),
         *LOSS,
         *PROVENANCE,
+        integer("incident_id", "Its incident; null if the turbine is not known to have stood"),
+        *VERDICT,
+        FARM_EVENT_ID,
     ),
     key=("stop_id",),
 )
 
 FAILURES = Table(
     "failures",
-    "Forced outages, merged and filtered by the project's definition; file and line cite the first",
+    "Faults with their repairs, by the project's definition; file and line cite the first stop",
     (
         _FAILURE_ID,
         TURBINE_ID,
@@ -109,6 +128,7 @@ FAILURES = Table(
         real("cost", "Repair cost, where the log gives one", low=0),
         *LOSS[:2],
         *PROVENANCE,
+        integer("incident_id", "The incident that it is part of"),
     ),
     key=("failure_id",),
 )

@@ -104,12 +104,13 @@ FAILURE_THRESHOLDS = Table(
 
 FAILURE_DEFINITIONS = Table(
     "failure_definitions",
-    "The total failure rate with and without the owner's own say over what counts",
+    "The total failure rate by incidents, and by the log's categories in four variants",
     (
         SCOPE,
         SCOPE_ID,
-        flag("map_categories", "Whether the map's categories replace the log's", required=True),
-        flag("on_site_repair", "Whether on-site work after a fault counts", required=True),
+        text("definition", "By 'incidents', or as 'logged'", choices=("incidents", "logged")),
+        flag("map_categories", "As logged: whether the owner's word replaces the log's category"),
+        flag("on_site_repair", "As logged: whether on-site work after a fault counts"),
         flag("in_use", "Whether this is the project's own definition", required=True),
         _COUNT,
         _KNOWN_DOWNTIME,

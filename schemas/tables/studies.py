@@ -123,10 +123,11 @@ STUDY_SENSITIVITY = Table(
 
 CHANGES = Table(
     "changes",
-    "Since the previous run: rates that left their interval, and recommendations that flipped",
+    "Since the previous run: figures counted by another method, rates that left their interval, "
+    "and recommendations that flipped",
     (
-        text("kind", "What changed", required=True, choices=("rate", "recommendation")),
-        text("subject", "The scope and component, or the study", required=True),
+        text("kind", "What changed", required=True, choices=("method", "rate", "recommendation")),
+        text("subject", "The figure, the scope and component, or the study", required=True),
         text("before", "The earlier rate or recommendation"),
         text("after", "The present one"),
         text("inputs_moved", "The inputs that changed with it, the most changed first"),

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from datetime import date
 
 from windledger.schemas.tables.failures import COMPONENT_RULES
+from windledger.schemas.tables.incidents import CORRECTIONS
 from windledger.schemas.tables.operations import DOUBTS, SOURCE_MONTHS
 from windledger.tasks.inbox.file_doubts import file_doubts
 from windledger.tasks.run import Run, code_version
@@ -44,6 +45,7 @@ def _key(run: Run) -> str:
         code_version(),
         run.settings.model_dump(exclude=_NOT_DERIVING),
         run.component_rules,
+        run.corrections,
         file_doubts(run.manifest),
         sorted(path.name for paths in _inputs(run).files.values() for path in paths),
     )
@@ -66,6 +68,7 @@ def derivation(run: Run) -> Iterator[Workspace]:
     }
     with Workspace(_inputs(run), months, _StoredDigests(run), run.paths.scratch / "spill") as work:
         work.put(COMPONENT_RULES, run.component_rules)
+        work.draft(CORRECTIONS.name, run.corrections)
         work.draft(DOUBTS.name, file_doubts(run.manifest))
         yield work
         run.manifest.derived = {}

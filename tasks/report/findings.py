@@ -55,7 +55,7 @@ def _changes(snapshot: Snapshot) -> Iterator[Finding]:
             sentence = "There is no change to report, in the failure rates or in the advice."
             yield Finding("change", sentence, in_summary=False)
         return
-    for sentence in changes.filter(kind="recommendation")["sentence"]:
+    for sentence in changes.filter(pl.col("kind") != "rate")["sentence"]:
         yield Finding("change", sentence)
     subject = pl.col("subject").str
     widest_first = (subject.starts_with("turbine"), ~subject.starts_with("fleet"), "subject")

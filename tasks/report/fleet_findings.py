@@ -15,6 +15,10 @@ from windledger.warehouse.snapshot import Snapshot
 _MOST_BENCHMARKS = 2
 _COMPLETE = 0.995
 _MOST = 0.9
+_DEFINITIONS = {
+    "incidents": "a fault of the turbine, with its repair,",
+    "logged": "a forced outage",
+}
 _VERDICTS = {
     "higher": "more often than",
     "lower": "less often than",
@@ -34,7 +38,8 @@ def overview(snapshot: Snapshot, settings: ProjectSettings) -> Iterator[Finding]
             "fleet",
             f"{_period(snapshot)}, {turbines} had {_rate(fleet)}.",
             f"The 95% interval is {number(fleet['rate_low'])} to {number(fleet['rate_high'])}. "
-            f"A failure is a forced outage{least}.{_other_thresholds(snapshot)}",
+            f"A failure is {_DEFINITIONS[settings.failures.definition]}{least}."
+            f"{_other_thresholds(snapshot)}",
             rests_on="failures",
         )
         yield from _beside_benchmarks(snapshot, totals)
@@ -48,7 +53,7 @@ def overview(snapshot: Snapshot, settings: ProjectSettings) -> Iterator[Finding]
 
 def _other_thresholds(snapshot: Snapshot) -> str:
     rates = snapshot.frame("failure_thresholds").filter(scope="fleet")
-    wordings = {0: "every forced outage", 1440: "only those of a day or more"}
+    wordings = {0: "those of any length", 1440: "only those of a day or more"}
     own = first(rates.filter("in_use"))
     others = [
         f"{number(row['rate_per_year'])} counting {words}"

@@ -1,9 +1,10 @@
-"""What changed from one run to the next: rates beyond their interval, and flipped advice."""
+"""What changed from one run to the next: methods, rates beyond their interval, and advice."""
 
 import polars as pl
 
 from windledger.schemas.components import TOTAL
 from windledger.schemas.tables.studies import CHANGES
+from windledger.tasks.studies.recounts import recounts
 from windledger.tasks.wording import listed, number, spoken
 from windledger.warehouse.snapshot import Snapshot
 
@@ -11,7 +12,11 @@ _NOTICEABLE = 1e-6
 
 
 def what_changed(previous: Snapshot, current: Snapshot) -> pl.DataFrame:
-    return CHANGES.frame([*_moved_rates(previous, current), *_flips(previous, current)])
+    recounted = recounts(previous, current)
+    # Rates under two definitions differ without anything having happened at the farm.
+    comparable = all(row["subject"] != "Failures" for row in recounted)
+    rates = _moved_rates(previous, current) if comparable else []
+    return CHANGES.frame([*recounted, *rates, *_flips(previous, current)])
 
 
 def _moved_rates(previous: Snapshot, current: Snapshot) -> list[dict[str, object]]:

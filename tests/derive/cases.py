@@ -18,7 +18,7 @@ _FAILURES = ("derive_exposure", "derive_stops", "digest_weather", "digest_scada"
 _LOSSES = (
     *_FAILURES,
     *("match_reference_curves", "derive_power_curves", "choose_references"),
-    *("estimate_losses", "publish_stops", "total_losses"),
+    *("derive_incidents", "estimate_losses", "publish_stops", "total_losses"),
 )
 
 # Each is the least that its tables need.

@@ -149,7 +149,7 @@ def test_the_rate_is_shown_with_and_without_the_owners_say(rules):
     farm = Derived(
         DEFINITIONS,
         events,
-        {"failures": {"on_site_repair": True}},
+        {"failures": {"on_site_repair": True, "definition": "logged"}},
         component_rules=rules("code,category\n21,Requested shutdown\n"),
     )
     shown = farm.rows("failure_definitions", scope="fleet")
@@ -158,6 +158,7 @@ def test_the_rate_is_shown_with_and_without_the_owners_say(rules):
         (False, True, False, 3, 9.25),
         (True, False, False, 1, 2),
         (True, True, True, 2, 6.25),
+        (None, None, False, 2, 6.25),
     ]
     assert farm.column("failures", "downtime_h") == [4.25, 2]
     remote = farm.row("stops", code="021")
@@ -173,10 +174,12 @@ def test_the_rate_is_shown_with_and_without_the_owners_say(rules):
 
 def test_the_map_can_say_that_a_stop_costs_no_time(rules):
     events = [stop(10, 3, code="1"), stop(20, 3, "full_performance", code="2")]
-    farm = Derived(STOPS, events, component_rules=rules("code,category\n1,Full performance\n"))
+    mapped = rules("code,category\n1,Full performance\n")
+    farm = Derived(STOPS, events, component_rules=mapped)
     assert farm.column("stops", "downtime_h") == [0, 3]
     assert farm.rows("failures").is_empty()
-    assert "Of 2 stops, 1 (such as events/log.csv, line 3) have no category" in farm.notices
+    logged = Derived(STOPS, events, {"failures": {"definition": "logged"}}, component_rules=mapped)
+    assert "Of 2 stops, 1 (such as events/log.csv, line 3) have no category" in logged.notices
 
 
 def test_the_log_names_a_component_before_the_map_and_the_map_before_the_message(rules):
@@ -258,7 +261,7 @@ def test_a_summarys_exposure_counts_once_a_period_and_stays_out_of_the_fleet():
         ],
         orient="row",
     )
-    events = [stop(20 * day, 2, component="gearbox") for day in range(5)]
+    events = [stop(1500 * n, 2, component="gearbox") for n in range(5)]
     farm = Derived(STEPS, events, failure_summaries=summary, log_periods=covers(end_h=8760))
     rates = farm.mapping("failure_rates", "component", "rate_per_year", scope="benchmark")
     assert rates == approx({"all": 11 / 40, "gearbox": 10 / 40, "blades": 1 / 40})

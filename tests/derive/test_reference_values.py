@@ -5,7 +5,7 @@ import shutil
 import pytest
 from pytest import approx
 
-from support import EXAMPLES
+from support import EXAMPLES, without_report
 from windledger import Project
 from windledger.demo import fleet
 from windledger.demo.weather import WIND_SHAPE
@@ -17,18 +17,59 @@ def row(project, table, **equal):
     return found
 
 
+@pytest.fixture(scope="module")
+def as_logged(kelmarsh, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("logged") / "kelmarsh"
+    shutil.copytree(kelmarsh.path, folder, symlinks=True, ignore=shutil.ignore_patterns("studies"))
+    settings = folder / "windledger.toml"
+    text = settings.read_text().replace("[failures]", '[failures]\ndefinition = "logged"')
+    settings.write_text(text)
+    with without_report():
+        Project(folder).run()
+    return Project(folder)
+
+
+def incidents(kelmarsh, day, where="true"):
+    return kelmarsh.sql(f"FROM incidents WHERE started_at::DATE = '{day}' AND {where}")
+
+
+def test_kelmarshs_failures_by_incident(kelmarsh):
+    failures = kelmarsh.sql(
+        "SELECT turbine_id[-1] AS turbine, started_at::DATE::TEXT AS day, downtime_h AS hours "
+        "FROM failures ORDER BY hours DESC"
+    )
+    assert 50 <= failures.height <= 80 and 1500 <= failures["hours"].sum() <= 1850
+    assert failures.row(0) == ("6", "2021-02-05", approx(677, abs=0.5))
+    for turbine, day, hours in (("3", "2020-10-29", 146), ("1", "2018-03-06", 70)):
+        assert failures.filter(turbine=turbine, day=day)["hours"].item() == approx(hours, abs=0.5)
+    remote = kelmarsh.sql("SELECT DISTINCT failure_id FROM stops WHERE code = '21'")
+    service = incidents(kelmarsh, "2018-05-23", "turbine_id = 'Kelmarsh 4' AND downtime_h > 31")
+    assert (remote.item(), service["failure_id"].item()) == (None, None)
+
+
+@pytest.mark.parametrize("day", ["2020-09-22", "2018-10-23"])
+def test_kelmarshs_grid_trips_are_one_event_each(kelmarsh, day):
+    struck = incidents(kelmarsh, day, "cause = 'grid' AND failure_id IS NULL")
+    assert struck["turbine_id"].n_unique() == 6
+    (number,) = struck["farm_event_id"].unique()
+    event = row(kelmarsh, "farm_events", farm_event_id=number)
+    assert (event["turbines"], event["cause"]) == (6, "grid")
+
+
 @pytest.mark.parametrize("scope", ["fleet", "farm", "model"])
-def test_kelmarshs_failures(kelmarsh, scope):
-    total = row(kelmarsh, "failure_rates", scope=scope, component="all")
+def test_kelmarshs_logged_failures(as_logged, scope):
+    total = row(as_logged, "failure_rates", scope=scope, component="all")
     assert total["failures"] == 82
-    rate = [total[name] for name in ("turbine_years", "rate_per_year", "rate_low", "rate_high")]
+    rate = [
+        total[name] for name in ("turbine_years", "rate_per_year", "poisson_low", "poisson_high")
+    ]
     assert rate == approx([31.2822, 2.6213, 2.0848, 3.2537], abs=5e-5)
     assert [total["downtime_h"], total["downtime_h_per_year"]] == approx([754.52, 24.12], abs=5e-3)
 
 
 @pytest.mark.parametrize(("minutes", "failures", "hours"), [(0, 286, 811.05), (1440, 8, 362.55)])
-def test_kelmarshs_failures_under_other_thresholds(kelmarsh, minutes, failures, hours):
-    found = row(kelmarsh, "failure_thresholds", scope="fleet", min_downtime_minutes=minutes)
+def test_kelmarshs_logged_failures_by_threshold(as_logged, minutes, failures, hours):
+    found = row(as_logged, "failure_thresholds", scope="fleet", min_downtime_minutes=minutes)
     assert (found["failures"], found["downtime_h"]) == (failures, approx(hours, abs=0.01))
 
 

@@ -3,7 +3,13 @@
 import polars as pl
 
 from windledger.schemas.components import TOTAL, UNASSIGNED, component_named
-from windledger.tasks.derive.reliability.component_map import as_regex, plain_code, with_wildcards
+from windledger.tasks.derive.reliability.component_map import (
+    MAPPED,
+    as_regex,
+    plain_code,
+    with_wildcards,
+)
+from windledger.tasks.derive.reliability.messages import cause_in
 
 # The first that matches decides, so a part comes before the larger one that it sits on. Words
 # that name a symptom or a protection, such as "overspeed" or "safety chain", settle nothing.
@@ -62,7 +68,7 @@ def _fitting(said: pl.DataFrame, rules: pl.DataFrame) -> pl.DataFrame:
 
 def _mapped(said: pl.DataFrame, rules: pl.DataFrame) -> pl.DataFrame:
     """What the map says of each row. For each column, the best rule that fills it decides."""
-    columns = pl.col("component", "category", "replacement", "on_site")
+    columns = pl.col(MAPPED)
     return (
         _fitting(said, rules)
         .sort("rank", "line")
@@ -86,7 +92,7 @@ def idle_rules(stops: pl.DataFrame, rules: pl.DataFrame) -> list[int]:
 
 
 def classified(stops: pl.DataFrame, rules: pl.DataFrame) -> pl.DataFrame:
-    """The stops with `component`, `component_source`, `map_category` and `on_site`."""
+    """The stops with `component`, `component_source`, `on_site`, and what map and message say."""
     stops = stops.rename({"component": "logged_component", "category": "logged_category"})
     said = stops.select(_SAID).unique().with_row_index("row")
     names = {name: component_named(name) for name in said["logged_component"].drop_nulls()}
@@ -104,12 +110,14 @@ def classified(stops: pl.DataFrame, rules: pl.DataFrame) -> pl.DataFrame:
     said = said.join(_mapped(said, rules), on="row", how="left").select(
         *_SAID,
         "map_category",
+        "map_cause",
         "map_replacement",
         "map_on_site",
         component=pl.coalesce(*sources.values(), pl.lit(UNASSIGNED)),
         component_source=pl.coalesce(
             pl.when(part.is_not_null()).then(pl.lit(name)) for name, part in sources.items()
         ),
+        said_cause=cause_in(pl.col("message")),
         says_on_site=pl.col("message").str.contains(_ON_SITE),
     )
     work = pl.col("logged_category").is_in(["scheduled_maintenance", "planned_corrective_action"])

@@ -6,36 +6,38 @@ import polars as pl
 
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables import rates as tables
-from windledger.tasks.derive.reliability.outages import categorised, outages, reaching
+from windledger.tasks.derive.reliability.incidents import faults_of
+from windledger.tasks.derive.reliability.outages import (
+    categorised,
+    forced_outages,
+    incident_faults,
+    reaching,
+)
 from windledger.tasks.derive.reliability.rates import total_rates
 from windledger.warehouse.workspace import Workspace
 
 
 def derive_other_definitions(work: Workspace, settings: ProjectSettings) -> None:
-    """The total rate under other thresholds, and with and without the owner's own say."""
+    """The total rate under other thresholds, by incidents, and by the log's categories."""
     own, stops = settings.failures, work.frame("all_stops")
-    gap = own.merge_gap_minutes
+    gap, least = own.merge_gap_minutes, own.min_downtime_minutes
 
-    def rates(failures: pl.DataFrame, **labels: object) -> pl.DataFrame:
-        return total_rates(work, failures).with_columns(**{k: pl.lit(v) for k, v in labels.items()})
+    def rates(faults: pl.DataFrame, minutes: float, **labels: object) -> pl.DataFrame:
+        found = total_rates(work, reaching(faults, minutes))
+        return found.with_columns(**{name: pl.lit(label) for name, label in labels.items()})
 
-    chains = outages(stops, gap)
+    faults = faults_of(stops, own)
     thresholds = (
-        rates(
-            reaching(chains, minutes),
-            min_downtime_minutes=float(minutes),
-            in_use=minutes == own.min_downtime_minutes,
-        )
-        for minutes in {*own.thresholds_minutes, own.min_downtime_minutes}
+        rates(faults, minutes, min_downtime_minutes=float(minutes), in_use=minutes == least)
+        for minutes in {*own.thresholds_minutes, least}
     )
     work.put(tables.FAILURE_THRESHOLDS, pl.concat(thresholds))
-    definitions = []
+
+    by_log = own.definition == "logged"
+    definitions = [rates(incident_faults(stops), least, definition="incidents", in_use=not by_log)]
     for mapped, repair in product((False, True), repeat=2):
         choice = {"map_categories": mapped, "on_site_repair": repair}
-        failures = reaching(
-            outages(categorised(stops, gap, **choice), gap), own.min_downtime_minutes
-        )
-        definitions.append(
-            rates(failures, **choice, in_use=mapped and repair == own.on_site_repair)
-        )
-    work.put(tables.FAILURE_DEFINITIONS, pl.concat(definitions))
+        faults = forced_outages(categorised(stops, gap, **choice), gap, owners_causes=mapped)
+        in_use = by_log and mapped and repair == own.on_site_repair
+        definitions.append(rates(faults, least, **choice, definition="logged", in_use=in_use))
+    work.put(tables.FAILURE_DEFINITIONS, pl.concat(definitions, how="diagonal"))

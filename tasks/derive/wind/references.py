@@ -13,22 +13,25 @@ _FEWEST_HOURS = 24 * 7
 LOWEST_R_SQUARED = 0.5
 
 
-def choose_references(work: Workspace, settings: ProjectSettings) -> None:
-    """The site that the project names; else the longest series that explains half the variance."""
-    sites = work.frame("site_hours").drop_nulls("wind_ms")
-    if not work.months("scada") or sites.is_empty():
-        return
+def farm_wind(work: Workspace) -> pl.DataFrame:
+    """The mean of each `farm`'s anemometers in each `hour`, as `farm_ms`. It needs SCADA."""
     farms = work.frame("numbered_fleet").select("farm", "farm_number").unique()
-    common = (
+    return (
         work.frame("scada_farm_hours")
         .group_by(
             "farm_number", hour=pl.col("month").cast(pl.Datetime("us")) + pl.duration(hours="hour")
         )
         .agg(farm_ms=group_sum("speed_h") / group_sum("hours"))
         .join(farms, on="farm_number")
-        .join(sites.select("site", "hour", "wind_ms"), on="hour")
-        .sort("hour")
     )
+
+
+def choose_references(work: Workspace, settings: ProjectSettings) -> None:
+    """The site that the project names; else the longest series that explains half the variance."""
+    sites = work.frame("site_hours").drop_nulls("wind_ms")
+    if not work.months("scada") or sites.is_empty():
+        return
+    common = farm_wind(work).join(sites.select("site", "hour", "wind_ms"), on="hour").sort("hour")
     named = dict(farm_sites(work, settings).rows()) if settings.wind.references else {}
     length = dict(sites.group_by("site").len().rows())
     fits = []
