@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, datetime, time, timedelta
 from fnmatch import fnmatchcase
 from typing import Annotated, Any, Literal, Self
@@ -11,6 +11,7 @@ from pydantic import (
     BeforeValidator,
     Field,
     PositiveInt,
+    ValidationInfo,
     ValidatorFunctionWrapHandler,
     WrapValidator,
     field_validator,
@@ -42,6 +43,14 @@ def _offset_or_zone(value: object, as_zone: ValidatorFunctionWrapHandler) -> obj
 
 Name = Annotated[str, BeforeValidator(_as_text), Field(min_length=1)]
 Texts = Annotated[tuple[str, ...], BeforeValidator(_as_texts)]
+
+
+def _placeholders(value: object, pattern: str) -> Iterator[str]:
+    if isinstance(value, str) and re.fullmatch(pattern, value.strip()):
+        yield value
+    elif isinstance(value, Mapping | list | tuple):
+        for item in value.values() if isinstance(value, Mapping) else value:
+            yield from _placeholders(item, pattern)
 
 
 class SourceColumn(Settings):
@@ -96,6 +105,15 @@ class Source(Settings):
     signal: str | None = None
     log: Literal["failures", "events", "states"] | None = None
     states: tuple[StateRule, ...] = ()
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _is_filled_in(cls, given: Any, info: ValidationInfo) -> Any:
+        # Files do write <NA> or <none>, but no placeholder that Windledger prints is one word.
+        is_files_own = info.field_name in ("missing", "states", "ignore")
+        for text in _placeholders(given, r"<.+ .+>" if is_files_own else r"<[^<>]+>|<.+ .+>"):
+            raise ValueError(f"'{text}' is a placeholder. Write in its place what it asks for.")
+        return given
 
     @field_validator("columns")
     @classmethod

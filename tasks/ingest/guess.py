@@ -20,7 +20,9 @@ def _fit(job: ReadJob, grid: Grid) -> float:
         with suppress(Refusal):
             source = job.settings.model_copy(update=names)
             plan = find_plan(replace(job, source=source), grid, None)
-            return len(dict(plan.bindings)) + (names is given) / 2
+            guessed = sum(doubt.check == "unknown_heading" for doubt in plan.doubts)
+            # A heading that is known counts for more than a column that was read by its content.
+            return len(dict(plan.bindings)) - 0.9 * guessed + (names is given) / 2
     return 0
 
 

@@ -15,11 +15,11 @@ from windledger.tasks.ingest.header import Header
 from windledger.tasks.ingest.headings import Match, match_heading, unit_in, zone_in
 from windledger.tasks.ingest.job import ReadJob
 from windledger.tasks.ingest.plan import Binding, Series
-from windledger.tasks.ingest.refusal import NoTable, Refusal, column_setting, listed
+from windledger.tasks.ingest.refusal import NoTable, Refusal, column_setting, listed, one_of
 from windledger.tasks.ingest.synonyms import SYNONYMS
+from windledger.tasks.ingest.turbine_naming import name_by_content, no_turbine
 from windledger.tasks.ingest.units import unit_named, unit_names
 
-TURBINE_SETTING = 'turbine = "<its name>"'
 _MOST_DISTINCT = 5000
 # Better read without than refused, when it is unclear which column holds them.
 _DISPENSABLE = frozenset(
@@ -106,6 +106,11 @@ class Columns:
             rows = chunk.select(cell.alias(f"cell {i}") for i, cell in enumerate(cells))
             found |= dict.fromkeys(rows.unique(maintain_order=True).head(_MOST_DISTINCT).rows())
         return list(found)
+
+    def read_by_content(self, what: str, *settings: str) -> None:
+        """Say what was made of a column whose heading is not known."""
+        message = f"{what}, by its content. To confirm that, set {' and '.join(settings)}."
+        self.doubts.append(Doubt("unknown_heading", message))
 
     def has(self, field: str) -> bool:
         return field in self.mapped or field in self.found
@@ -226,28 +231,25 @@ class Columns:
             series.constants[field] = value
 
     def name_turbine(self, series: Series) -> None:
-        """As `name`. Failing that, a sheet or file named after a listed turbine is that one's."""
+        """As `name`, or by a column's content, or by the sheet's or file's name if it is listed."""
         listed_name = self.stem if name_key(self.stem) in self.turbines else None
         self.name(series, "turbine_id", self.source.turbine, listed_name)
+        name_by_content(self, series)
 
     def require_turbine(self, series: Series) -> None:
-        try:
-            self.require(series, "turbine_id", setting=TURBINE_SETTING)
-        except Refusal as refusal:
-            other_way = "Or name the file or sheet after a turbine of the turbine list."
-            raise Refusal(
-                f"{refusal.cause} {other_way}", TURBINE_SETTING, line=refusal.line
-            ) from None
+        if not series.has("turbine_id"):
+            raise no_turbine(self, series)
 
     def require(self, series: Series, *fields: str, setting: str | None = None) -> None:
         """Refuse the table unless it has one of the fields. `setting` is a way to do without."""
         if any(map(series.has, fields)):
             return
         names = [name for name in self.header.names if name]
+        unread = [self.header.names[at] for at in self.others]
         raise (Refusal if setting else NoTable)(
             f"no column for {' or '.join(fields)} was found among {listed(names)}."
             + (f" If there is one, name it with columns.{fields[0]}." if setting else ""),
-            setting or column_setting(fields[0], "<its heading>"),
+            setting or column_setting(fields[0], one_of(unread)),
             line=self.header.line,
         )
 

@@ -39,6 +39,18 @@ def column_setting(field: str, name: str, unit: str | None = None) -> str:
     return f"columns.{field} = {{ from = {quoted(name)}, unit = {quoted(unit)} }}"
 
 
+def columns_setting(field: str, names: list[str]) -> str:
+    """As `column_setting`, for a value that may be spread over several columns."""
+    if len(names) == 1:
+        return column_setting(field, names[0])
+    return f"columns.{field} = [{', '.join(map(quoted, names))}]"
+
+
+def one_of(headings: list[str]) -> str:
+    """A placeholder that offers the file's columns. The project file refuses it as it stands."""
+    return f"<one of {listed(headings)}>" if headings else "<its heading>"
+
+
 def listed(names: list[str], most: int = 12) -> str:
     shown = ", ".join(f"'{name[:60]}'" for name in names[:most])
     return shown + (f" and {len(names) - most} more" if len(names) > most else "")

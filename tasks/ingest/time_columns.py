@@ -2,9 +2,11 @@
 
 import re
 
+from windledger.tasks.ingest.content import moments
+from windledger.tasks.ingest.interval_ends import heading_marks_end
 from windledger.tasks.ingest.matching import Columns
 from windledger.tasks.ingest.plan import Binding, Plan
-from windledger.tasks.ingest.refusal import Refusal, quoted
+from windledger.tasks.ingest.refusal import Refusal, columns_setting, quoted
 from windledger.tasks.ingest.vocabulary import MISSING_WORDS, ZONE_LABELS, word_key
 
 # A spreadsheet keeps a time of day as a time on its day zero.
@@ -66,8 +68,28 @@ def time_binding(columns: Columns, field: str) -> Binding | None:
         # A data frame's index is saved without a heading.
         index = Binding((0,), "the first column")
         time = index if _mostly(columns, index, _DATE_AND_TIME) else None
+    if time is None and field == "timestamp":
+        time = _only_time(columns)
     if time and columns.kind in ("scada", "weather") and field not in columns.mapped:
         _check_time_of_day(columns, time)
+    return time
+
+
+def setting_for(columns: Columns, field: str, binding: Binding) -> str:
+    return columns_setting(field, [columns.header.names[at] for at in binding.positions])
+
+
+def _only_time(columns: Columns) -> Binding | None:
+    """The one column of times, whatever its heading; of an interval's two, the start."""
+    found = moments(columns.header, columns.others)
+    if len(found) == 2:
+        found = [each for each in found if not heading_marks_end(each.name)]
+    if len(found) != 1:
+        return None
+    (time,) = found
+    columns.others = [at for at in columns.others if at not in time.positions]
+    setting = setting_for(columns, "timestamp", time)
+    columns.read_by_content(f"'{time.name}' is read as the time", setting)
     return time
 
 

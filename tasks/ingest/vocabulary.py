@@ -1,4 +1,4 @@
-"""The words that cells hold, in English, German, French and Spanish."""
+"""The words that cells hold, in English, German, French and Spanish; a few in others too."""
 
 import re
 import unicodedata
@@ -16,6 +16,13 @@ def folded(text: str) -> str:
 def word_key(text: str) -> str:
     """What is left without case, accents and punctuation. 'ü', 'ue' and 'u' agree."""
     return re.sub(r"(?<=[aou])e+", "", re.sub(r"[\W_]+", "", folded(text)))
+
+
+@lru_cache(maxsize=8192)
+def words_of(text: str) -> tuple[str, ...]:
+    """The words, folded. "TimeOff", "time_off" and "Time off" have the same."""
+    spaced = re.sub(r"(?<=[a-zäöüß])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text)
+    return tuple(re.findall(r"[^\W\d_]+|\d+", folded(spaced)))
 
 
 def _by_key(spellings: Mapping[str, str]) -> dict[str, str]:
@@ -46,13 +53,16 @@ _CATEGORIES = _by_key(
         "scheduled, planned outage, scheduled outage, inspection, geplant, "
         "preventive maintenance, preventive, Wartung, geplante Wartung, planmäßige Wartung, "
         "maintenance préventive, maintenance planifiée, maintenance programmée, mantenimiento, "
-        "mantenimiento programado, mantenimiento preventivo",
+        "mantenimiento programado, mantenimiento preventivo, manutenzione, "
+        "manutenção, onderhoud, vedligehold, underhåll, konserwacja, huolto, bakım",
         "planned_corrective_action": "IANOPCA, planned corrective, planned repair, retrofit, "
         "geplante Instandsetzung, action corrective planifiée, correctivo planificado",
         "forced_outage": "IANOFO, forced, fault, failure, error, breakdown, unplanned outage, "
         "unplanned, unscheduled, unplanned maintenance, ungeplant, "
         "unscheduled maintenance, Störung, Fehler, Ausfall, Schaden, erzwungener Ausfall, panne, "
-        "défaut, défaillance, arrêt forcé, avería, fallo, falla, parada forzada, parada forzosa",
+        "défaut, défaillance, arrêt forcé, avería, fallo, falla, parada forzada, parada forzosa, "
+        "faults, failures, malfunction, corrective, correctivo, guasto, errore, avaria, falha, "
+        "storing, fejl, feil, fel, awaria, usterka, vika, arıza",
         "suspended": "IANOS, ausgesetzt, suspendu, suspendido",
         "force_majeure": "IAFM, höhere Gewalt, fuerza mayor",
         "information_unavailable": "IU, no data, keine Daten",
@@ -64,18 +74,32 @@ _RUNNING = (
     "operational, normal operation, producing, production, generating, online, system ok, "
     "turbine operational, ready, starting, turbine starting, start-up, betriebsbereit, "
     "turbine ok, Betrieb, in Betrieb, Anlage in Betrieb, Produktion, läuft, marche, en marche, "
-    "en service, en production, en marcha, operando, en operación, producción"
+    "en service, en production, en marcha, operando, en operación, producción, "
+    "in funzione, in marcia, em operação, in bedrijf, drift, i drift, praca"
+)
+WARNING_WORDS = (
+    "warning, warnings, warn, Warnung, Warnungen, Warnmeldung, avertissement, avertissements, "
+    "aviso, avisos, advertencia, advertencias, avviso, avvisi, avvertimento, waarschuwing, "
+    "advarsel, varning, ostrzeżenie, varoitus, uyarı"
 )
 _KINDS = _by_key(
     {
         "stop": "stops, stopped, outage, down, downtime, shutdown, trip, Stopp, Stillstand, "
         "Abschaltung, arrêt, parada, paro, Alarm log (A)",
-        "warning": "warnings, warn, Warnung, avertissement, aviso, advertencia, Warning log (W)",
+        "warning": f"{WARNING_WORDS}, Warning log (W)",
         "information": f"informational, info, Hinweis, información, {_RUNNING}",
         "communication": "communications, comm, comms, Kommunikation, comunicación",
     }
 )
 _RUNNING_KEYS = _keys(_RUNNING)
+# Beside these, a word such as "fault" does not say that there is one.
+_DENIALS = _keys(
+    "no, not, non, without, kein, keine, nicht, ohne, pas, sans, sin, reset, cleared, resolved, "
+    "end, ended, over, quittiert, behoben, ende, fin, free, test"
+)
+_COMPOUND = re.compile(r"..(storung|fehler|ausfall|wartung|warnung|storing|fejl)$")
+_OUTSIDE = {"out_of_electrical_specification", "out_of_environmental_specification"}
+_LONGEST_PHRASE = 3
 _PAPERWORK = _keys(
     "open, closed, done, resolved, completed, fixed, repaired, pending, in progress, offen, "
     "erledigt, geschlossen, behoben, ouvert, fermé, clos, terminé, abierto, cerrado, resuelto"
@@ -121,6 +145,46 @@ def category_named(text: str) -> str | None:
 def kind_named(text: str) -> str | None:
     """The member of `EVENT_KINDS` that a spelling means."""
     return _KINDS.get(word_key(text))
+
+
+def _class_named(text: str) -> str | None:
+    return kind_named(text) or category_named(text)
+
+
+def _classes_among(words: list[str]) -> set[str]:
+    """The meanings of the phrases in a text; a longer phrase takes its words from shorter ones."""
+    found, at = set(), 0
+    while at < len(words):
+        for size in range(_LONGEST_PHRASE, 0, -1):
+            compound = _COMPOUND.search(word_key(words[at])) if size == 1 else None
+            phrase = " ".join(words[at : at + size])
+            if meaning := _class_named(phrase) or (compound and _class_named(compound[1])):
+                found.add(meaning)
+                break
+        at += size
+    return found
+
+
+@lru_cache(maxsize=8192)
+def class_in(text: str) -> str | None:
+    """The kind or category that a value such as "fault_pitch" or "Grid loss: L1" speaks of.
+
+    None if its words disagree. No word among others shows that a turbine runs.
+    """
+    if meaning := _class_named(text) or _class_named(text.partition(":")[0]):
+        return meaning
+    words = [word for word in words_of(text) if not word.isdecimal()]
+    if not _DENIALS.isdisjoint(map(word_key, words)):
+        return None
+    found = _classes_among(words)
+    if "warning" in found:
+        return "warning"
+    if len(words) == 2 and found & _OUTSIDE:
+        found.discard("forced_outage")
+    if "stop" in found:
+        found = found - {"stop", "information"} or {"stop"}
+    is_stop = found.isdisjoint(("information", "communication", "full_performance"))
+    return found.pop() if len(found) == 1 and is_stop else None
 
 
 def flag_named(text: str) -> bool | None:

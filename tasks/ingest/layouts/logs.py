@@ -8,10 +8,11 @@ from windledger.schemas.components import known_component
 from windledger.schemas.settings.sources import StateRule
 from windledger.schemas.tables.inputs import STOP_CATEGORIES
 from windledger.tasks.ingest.headings import Match, unit_in
-from windledger.tasks.ingest.matching import TURBINE_SETTING, Candidate, Columns
+from windledger.tasks.ingest.matching import Candidate, Columns
 from windledger.tasks.ingest.plan import Binding, Plan, Series
 from windledger.tasks.ingest.refusal import Refusal, column_setting, listed, quoted
 from windledger.tasks.ingest.time_columns import is_time_of_day, joined, time_binding
+from windledger.tasks.ingest.turbine_naming import no_turbine
 from windledger.tasks.ingest.vocabulary import (
     MISSING_WORDS,
     category_named,
@@ -239,7 +240,7 @@ def plain(columns: Columns) -> Plan:
         if log != "states":
             _refuse_switching(columns, series)
     except Refusal as refusal:
-        needed = () if series.has("turbine_id") else (TURBINE_SETTING,)
+        needed = () if series.has("turbine_id") else no_turbine(columns, series).settings
         raise Refusal(refusal.cause, *needed, *refusal.settings) from None
     columns.require_turbine(series)
     _check_duration(columns, series)
