@@ -198,3 +198,22 @@ def test_a_pasted_table_with_dashes_for_units_and_negatives_in_brackets(read):
 )
 def test_a_buoy_answers_to_the_names_of_its_files(name, key):
     assert site_key(name, ["41999", "abcd1", "41998", "41998c2021"]) == key
+
+
+def two_series(heading, names, value):
+    """Sorted by name, so that the first rows show only one."""
+    times = [f"2022-03-{14 + n // 24} {n % 24:02}:00" for n in range(210)]
+    rows = (f"{name},{time},{n % 2},{value}\n" for name in names for n, time in enumerate(times))
+    return f"{heading},Tijdstip,Kwaliteit,wind\n" + "".join(rows)
+
+
+@pytest.mark.parametrize(("kind", "field"), [("scada", "turbine_id"), ("weather", "site")])
+def test_the_column_that_makes_repeated_times_single_names_the_series(read, kind, field):
+    got = read(kind, two_series("Naam", ["Anna", "Berta"], 7))
+    assert got[field] == ["Anna"] * 210 + ["Berta"] * 210
+    assert "'Naam'" in got.notes
+
+
+def test_a_flag_is_no_site_and_small_numbers_may_be_heights(read, refusal):
+    assert set(read("weather", two_series("Naam", ["Anna"], 7))["site"]) == {"data"}
+    assert "sites or heights" in refusal("weather", two_series("Niveau", [40, 80], 7))

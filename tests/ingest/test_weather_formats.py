@@ -65,12 +65,12 @@ def test_symphonie_data_retriever(read):
     headings = (f"CH{n}{statistic}" for n in range(1, 5) for statistic in ("Avg", "SD", "Max"))
     text += "\t".join(("Date & Time Stamp", *headings)) + "\n"
     for minute in ("00", "10", "20"):
-        text += f"3/14/2022 0:{minute}:00\t20\t2\t30\t0.8\t0\t0.8\t90\t5\t95\t41\t0\t42\n"
-    got = read("weather", text)
+        text += f"3/4/2022 0:{minute}:00\t20\t2\t30\t0.8\t0\t0.8\t90\t5\t95\t41\t0\t42\n"
+    got = read("weather", text, name="031220220304017.txt")
     assert set(
         got["site", "height_m", "wind_speed_ms", "gust_ms", "wind_direction_deg", "temperature_c"]
     ) == {("0312", 49.99, 8.9408, 13.4112, 90, 5)}
-    assert got.times()[0] == "2022-03-14 03:30"
+    assert got.times()[0] == "2022-03-04 03:30"
 
 
 def test_an_nrg_export_of_raw_counts_is_refused(refusal):

@@ -6,12 +6,14 @@ Both describe each channel above the header. Their times mark the start of the i
 import re
 from dataclasses import dataclass
 
+from windledger.tasks.ingest.content import sampled_times
 from windledger.tasks.ingest.grid import Row
 from windledger.tasks.ingest.headings import Match, zone_in
 from windledger.tasks.ingest.layouts import weather
 from windledger.tasks.ingest.matching import Candidate, Columns
 from windledger.tasks.ingest.plan import Plan
 from windledger.tasks.ingest.refusal import Refusal
+from windledger.tasks.ingest.times import DAY_FIRST, MONTH_FIRST
 from windledger.tasks.ingest.units import unit_named
 
 # Ch1_Anem_60.00m_N_Avg_m/s, in which height and bearing may be empty; or only CH1Avg.
@@ -95,6 +97,18 @@ def _site(site: dict[str, str]) -> str | None:
     return next((site[key] for key in labels if not _UNNAMED.fullmatch(site.get(key, ""))), None)
 
 
+def _date_order(columns: Columns, plan: Plan) -> str | None:
+    """Dates are written as on the exporting computer. A day's file has its date in its name."""
+    time, digits = plan.series[0].bindings["timestamp"], re.sub(r"\D", "", columns.stem)
+    fitting = [
+        order
+        for order in (DAY_FIRST, MONTH_FIRST)
+        for day in sampled_times(columns.header, time, order)[0].times.drop_nulls().head(1)
+        if f"{day:%Y%m%d}" in digits
+    ]
+    return fitting[0] if len(fitting) == 1 else None
+
+
 def export(columns: Columns) -> Plan | None:
     names = columns.header.names
     headings = {at: found for at in columns.others if (found := _HEADING.fullmatch(names[at]))}
@@ -119,5 +133,5 @@ def export(columns: Columns) -> Plan | None:
     if cups:
         columns.others = [at for at in columns.others if at not in headings]
     plan = weather.plain(columns, "NRG", _site(described.site))
-    plan.timezone = _zone(described.site)
+    plan.timezone, plan.date_format = _zone(described.site), _date_order(columns, plan)
     return plan

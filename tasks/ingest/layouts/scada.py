@@ -11,6 +11,7 @@ from windledger.tasks.ingest.matching import Candidate, Columns
 from windledger.tasks.ingest.plan import Binding, Plan, Series
 from windledger.tasks.ingest.refusal import Refusal, listed
 from windledger.tasks.ingest.sensor_headings import sensor_in
+from windledger.tasks.ingest.series_column import name_series
 from windledger.tasks.ingest.time_columns import time_binding
 from windledger.tasks.ingest.unread_signals import check_unread, fits_its_unit
 
@@ -54,6 +55,8 @@ def plain(columns: Columns) -> Plan:
             series.bindings[field] = binding
     columns.require(series, *_MAIN)
     columns.name_turbine(series)
+    if not series.has("turbine_id"):
+        name_series(columns, series, "turbine_id")
     columns.require_turbine(series)
     for field in _MAIN:
         if not series.has(field):

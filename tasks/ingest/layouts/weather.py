@@ -3,16 +3,15 @@
 import re
 from dataclasses import replace
 
-import polars as pl
-
 from windledger.schemas.doubt import Doubt
+from windledger.tasks.ingest.content import sampled_times
 from windledger.tasks.ingest.layouts.anemometers import SPEED, TWIN, Level, add_sensors, levels
 from windledger.tasks.ingest.matching import Candidate, Columns
 from windledger.tasks.ingest.plan import ANEMOMETER, VECTOR, Binding, Plan, Series
 from windledger.tasks.ingest.sensor_headings import sensor_number
+from windledger.tasks.ingest.series_column import name_series
 from windledger.tasks.ingest.site_names import site_from_path
 from windledger.tasks.ingest.time_columns import time_binding
-from windledger.tasks.ingest.times import DAY_FIRST, MONTH_FIRST, read_times, time_text
 from windledger.tasks.ingest.units import unit_named
 from windledger.tasks.ingest.unread_signals import check_unread
 
@@ -92,10 +91,8 @@ def _series(columns: Columns, height: float | None, level: Level) -> Series:
 
 
 def _first_months(columns: Columns, time: Binding) -> set[int]:
-    rows = [row.cells for row in columns.header.sample[:3] if len(row.cells) > max(time.positions)]
-    text = time_text([pl.Series([row[at] for row in rows], dtype=str) for at in time.positions])
-    readings = (read_times(text, order)["wall"] for order in (DAY_FIRST, MONTH_FIRST))
-    return {month for times in readings for month in times.dt.month().drop_nulls()}
+    readings = sampled_times(columns.header, time, columns.source.date_format)
+    return {month for each in readings for month in each.times.drop_nulls().head(3).dt.month()}
 
 
 def _name_site(columns: Columns, series: Series, site: str | None) -> None:
@@ -103,6 +100,8 @@ def _name_site(columns: Columns, series: Series, site: str | None) -> None:
         series.constants["site"] = columns.source.site or site
         return
     columns.name(series, "site", columns.source.site)
+    if not series.has("site"):
+        name_series(columns, series, "site")
     if series.has("site"):
         return
     months = _first_months(columns, series.bindings["timestamp"])
@@ -124,9 +123,13 @@ def plain(columns: Columns, layout: str = "weather table", site: str | None = No
         # Beside waves, Tz is their period and no time zone.
         columns.others = [at for at in columns.others if columns.header.names[at].lower() != "tz"]
     series = [_series(columns, height, level) for height, level in levels(columns).items()]
+    for each in series:
+        each.bindings = common.bindings | each.bindings
     if not series[0].bindings.keys() & {SPEED, *VECTOR}:
-        check_unread(columns, Series(common.bindings | series[0].bindings), SPEED)
+        check_unread(columns, series[0], SPEED)
         columns.require(series[0], SPEED, *_COMPANIONS[1:])
-    _name_site(columns, common, site)
-    series = [Series(common.bindings | s.bindings, s.constants | common.constants) for s in series]
+    _name_site(columns, series[0], site)
+    for other in series[1:]:
+        other.bindings |= {n: b for n, b in series[0].bindings.items() if n == "site"}
+        other.constants |= {n: name for n, name in series[0].constants.items() if n == "site"}
     return Plan(layout, columns.header, series)
