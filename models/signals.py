@@ -1,4 +1,4 @@
-"""Finding stretches in a series: a sensor that stands still, a plateau, a stop.
+"""Finding stretches in a series: a repeated value, a plateau, a stop.
 
 Series are in time order. `follows[i]` says that record i comes straight after record i − 1 of the
 same source; no stretch reaches across a record for which it is false.
@@ -11,12 +11,11 @@ Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 Indices = NDArray[np.int64]
 
-_FEWEST_FROZEN = 6
 _FEWEST_LEVEL = 4
 _CLOCK_SHIFTS = np.array(sorted(range(-14 * 3600, 14 * 3600 + 1, 1800), key=abs), dtype=float)
 
 
-def _stretches(joined: Flags, fewest: int) -> tuple[Indices, Indices]:
+def stretches(joined: Flags, fewest: int) -> tuple[Indices, Indices]:
     """First and one-past-last index of each stretch of `fewest` or more joined records."""
     edges = np.flatnonzero(np.diff(joined[1:], prepend=False, append=False))
     first, after = edges[::2], edges[1::2] + 1
@@ -41,11 +40,14 @@ def _marked(size: int, first: Indices, after: Indices, values: Floats | Flags) -
     return marks
 
 
-def standstill_seconds(values: Floats, seconds: Floats, follows: Flags) -> Floats:
-    """For each record, how long the value stands exactly still around it, if for six records."""
-    same = follows & (np.diff(values, prepend=np.nan) == 0)
-    first, after = _stretches(same, _FEWEST_FROZEN)
-    return _marked(len(values), first, after, _over(np.add, seconds, first, after))
+def too_long_for_chance(repeat_share: Floats) -> Floats:
+    """The records in a row that a working sensor gives the same value once in a million times.
+
+    `repeat_share` is the share of its values that it gives twice or more, which rises with coarse
+    rounding. In steady weather it repeats more readily, so the square root stands for the chance.
+    """
+    chance = np.sqrt(np.clip(repeat_share, 1e-9, 1 - 1e-9))
+    return np.asarray(1 + np.log(1e-6) / np.log(chance))
 
 
 def is_curtailed(power_share: Floats, wind_ms: Floats, follows: Flags) -> Flags:
@@ -56,7 +58,7 @@ def is_curtailed(power_share: Floats, wind_ms: Floats, follows: Flags) -> Flags:
     partial = (power_share > 0.05) & (power_share < 0.92)
     leeway = np.minimum(0.02, 0.05 * power_share)
     level = follows & partial & (np.abs(np.diff(power_share, prepend=np.nan)) < leeway / 2)
-    first, after = _stretches(level, _FEWEST_LEVEL)
+    first, after = stretches(level, _FEWEST_LEVEL)
 
     def extent(values: Floats) -> Floats:
         return _over(np.fmax, values, first, after) - _over(np.fmin, values, first, after)

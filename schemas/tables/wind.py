@@ -1,6 +1,6 @@
 """Tables of wind states, long-term wind and yield, and the quality of the series behind them."""
 
-from windledger.schemas.table import Table, View, integer, real, share, text, timestamp
+from windledger.schemas.table import Table, View, day, flag, integer, real, share, text, timestamp
 from windledger.schemas.tables.columns import MONTH, SCOPE, SCOPE_ID, TURBINE_ID
 
 _SITE = text("site", "The weather site", required=True)
@@ -21,7 +21,7 @@ _FIT = (
 
 WIND_STATES = Table(
     "wind_states",
-    "Wind at hub height in 1 m/s bins, weighted by time, by turbine, farm, model, fleet and site",
+    "Wind at hub height in 1 m/s bins, weighted by time and season, for each scope and site",
     (*_STATE, real("hours", "Time in the bin", required=True, low=0)),
     key=("scope", "scope_id", "speed_low_ms"),
 )
@@ -40,6 +40,13 @@ WIND_FITS = Table(
         real("mean_direction_deg", "Vector mean of the direction", low=0, high=360),
         _DENSITY,
         text("reason", "Why there is no Weibull fit"),
+        day("first_day", "First day with a valid wind record"),
+        day("last_day", "Last such day"),
+        integer("calendar_months", "How many of the year's twelve months have one", low=1, high=12),
+        flag(
+            "weighted_by_season",
+            "Whether the record is over a year, and holds the seasons unevenly",
+        ),
     ),
     key=("scope", "scope_id"),
 )
@@ -146,7 +153,7 @@ DATA_QUALITY = Table(
         integer("gaps", "Stretches without measurements; in a log, communication gaps", low=0),
         real("longest_gap_h", "The longest of them", low=0),
         integer(
-            "frozen_records", "Records of a sensor that stood still for an hour or more", low=0
+            "frozen_records", "Records whose wind speed or power lies in `sensor_faults`", low=0
         ),
         integer("conflicts", "Repeated records whose values differed", required=True, low=0),
         integer(
@@ -172,7 +179,7 @@ TABLES = (
 VIEWS = (
     View(
         "hub_height_wind",
-        "Each weather site's wind series, brought to hub height",
+        "Each weather site's wind series, brought to hub height, without faulty readings",
         (
             _SITE,
             timestamp("timestamp", "Start of the interval"),

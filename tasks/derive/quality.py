@@ -13,7 +13,6 @@ from windledger.warehouse.partitions import MONTHLY
 from windledger.warehouse.workspace import Workspace
 
 _KEY = ("kind", "source_id", "month")
-_MUCH_FROZEN = 0.05
 
 
 def _of_logs(work: Workspace, zone: str) -> pl.DataFrame:
@@ -120,12 +119,4 @@ def _notice_doubts(work: Workspace, quality: pl.DataFrame) -> None:
             f"The log of {listed(sorted(set(months['source_id'])))} runs {abs(minutes)} minutes "
             f"{'ahead of' if minutes > 0 else 'behind'} SCADA, first in {first}, "
             "which spoils lost energy. Set `timezone` in the [[sources]] entry of one of them.",
-        )
-    frozen = quality.filter(pl.col("frozen_records") > _MUCH_FROZEN * pl.col("records"))
-    if frozen.height:
-        work.notice(
-            "data_quality",
-            "warning",
-            f"The wind sensor of {listed(sorted(set(frozen['source_id'])))} stood still for over "
-            f"{_MUCH_FROZEN:.0%} of a month. Power curves leave those records out.",
         )

@@ -1,22 +1,24 @@
 """Measured series as arrays on one time axis, and sums over them that add up across months."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from windledger.models.signals import Flags, Floats, Indices, standstill_seconds
+from windledger.models.signals import Flags, Floats, Indices
 
 USUAL_STEP_S = 600.0
-FROZEN_S = 3600.0
-# A sensor may truly rest for an hour, so the wind statistics drop only what rests far longer.
-_STUCK_S = 6 * 3600.0
 # Eighths are exact in binary, so these bins nest exactly in those of 1 m/s.
 SPEED_BINS_PER_MS = 8
+_BATCH_ROWS = 100_000
+# Each holds one stored file in memory.
+MOST_THREADS = 2
 
 
 @dataclass(frozen=True)
@@ -36,8 +38,7 @@ class Series:
     @cached_property
     def follows(self) -> Flags:
         """Whether each record comes straight after the one before it."""
-        gap = self.start - np.roll(self.start + self.seconds, 1)
-        return np.asarray((np.diff(self.source, prepend=-1) == 0) & (gap < self.seconds / 2))
+        return self._gaps_s < self.seconds / 2
 
     @cached_property
     def hours(self) -> Floats:
@@ -48,13 +49,66 @@ class Series:
         """Where each source's records begin."""
         return np.flatnonzero(np.diff(self.source, prepend=-1))
 
+    def spread(self, values: NDArray[Any]) -> NDArray[Any]:
+        """One value for each source, repeated for each of its records."""
+        return values.repeat(np.diff(self.firsts, append=len(self.source)))
+
+    @cached_property
+    def _gaps_s(self) -> Floats:
+        gaps = self.start - np.roll(self.start + self.seconds, 1)
+        gaps[self.firsts] = np.inf
+        return gaps
+
+    def within(self, seconds: float) -> Flags:
+        """Whether each record begins so soon after the end of its source's last."""
+        return self._gaps_s <= seconds
+
+    def blocks(self, seconds: float) -> Indices:
+        """Where each source's records enter another block of the clock."""
+        block = (self.start / seconds).astype(np.int64)
+        new = block != np.roll(block, 1)
+        new[self.firsts] = True
+        return np.flatnonzero(new)
+
+    def inside(self, spans: pl.DataFrame) -> Flags:
+        """Whether each record begins in a span of its source, from `start` to `end` in seconds."""
+        if spans.is_empty() or not len(self.start):
+            return np.zeros(len(self.start), bool)
+        low, high = self.start.min(), self.start.max() + 1
+        axis = self.source * (high - low) + (self.start - low)
+        first, after = (
+            np.searchsorted(
+                axis,
+                floats(spans, "source") * (high - low)
+                + (floats(spans, side).clip(low, high) - low),
+            )
+            for side in ("start", "end")
+        )
+        size = len(axis) + 1
+        return np.cumsum(np.bincount(first, None, size) - np.bincount(after, None, size))[:-1] > 0
+
     def totals(self, **values: Floats | Flags) -> pl.DataFrame:
         """Sums for each source."""
         summed = {name: np.add.reduceat(v, self.firsts, dtype=float) for name, v in values.items()}
         return pl.DataFrame({"source": self.source[self.firsts].astype(np.int32)} | summed)
 
-    def standstill(self, values: Floats) -> Floats:
-        return standstill_seconds(values, self.seconds, self.follows)
+
+def batches(
+    frames: Iterable[pl.DataFrame], fleet: pl.DataFrame, origin: datetime
+) -> Iterator[tuple[Series, pl.DataFrame]]:
+    """A few whole turbines at a time: arrays that fit the processor's cache are far quicker."""
+    for rows in (rows for rows in frames if rows.height):
+        runs = rows["turbine_id"].rle().struct.unnest()
+        numbers = runs["value"].replace_strict(fleet["turbine_id"], fleet["source"])
+        sources, counts = numbers.to_numpy().astype(np.int64), runs["len"].to_numpy()
+        offsets = np.cumsum(counts, dtype=np.int64) - counts
+        cuts = np.flatnonzero(np.diff(offsets // _BATCH_ROWS)) + 1
+        for own in np.split(np.arange(len(counts)), cuts):
+            batch = rows.slice(int(offsets[own[0]]), int(counts[own].sum()))
+            batch = batch.drop("turbine_id").rechunk()
+            since = batch["timestamp"].to_numpy() - np.datetime64(origin, "us")
+            source, start = np.repeat(sources[own], counts[own]), since.view(np.int64) / 1e6
+            yield Series.of(source, start, floats(batch, "step_s")), batch
 
 
 def or_zero(values: Floats) -> Floats:
@@ -95,13 +149,10 @@ def sums(
     )
 
 
-def wind_sums(
-    series: Series, wind: Floats, direction: Floats, still_s: Floats
-) -> dict[str, pl.DataFrame]:
+def wind_sums(series: Series, wind: Floats, direction: Floats) -> dict[str, pl.DataFrame]:
     """Time by `speeds` bin, where bin 0 holds exact calms, and by the `sectors` of the rose."""
     hours, measured = series.hours, ~np.isnan(wind)
     speed = np.where(measured, wind, 0.0)
-    stuck = (still_s >= _STUCK_S) & (speed > 0)
     speed_bin = (speed * SPEED_BINS_PER_MS).astype(np.int64) + (speed > 0)
     pointed = ~np.isnan(direction)
     angle = np.where(pointed, direction, 0.0)
@@ -109,7 +160,7 @@ def wind_sums(
     speed_h = speed * hours
     return {
         "speeds": sums(
-            {"source": series.source, "stuck": stuck.view(np.int8), "bin": speed_bin},
+            {"source": series.source, "bin": speed_bin},
             measured,
             hours=hours,
             speed_h=speed_h,

@@ -80,7 +80,7 @@ def test_communication_gaps_and_the_clock_offset_of_logs(project):
 
 def test_doubts_are_put_in_words(project):
     clock, sensor = project.values(
-        "SELECT message FROM notices WHERE topic = 'data_quality' ORDER BY 1"
+        "SELECT message FROM notices WHERE topic SIMILAR TO 'data_q.*|sensor.*' ORDER BY topic"
     )
     assert clock.startswith("The log of T2 runs 120 minutes ahead of SCADA, first in 2021-04")
-    assert sensor.startswith("The wind sensor of T2 stood still")
+    assert sensor.startswith("The anemometer of T2 was stuck from 2021-04-06 00:00")

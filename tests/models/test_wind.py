@@ -10,7 +10,7 @@ from windledger.models.signals import (
     clock_offset_seconds,
     is_curtailed,
     is_standing,
-    standstill_seconds,
+    too_long_for_chance,
 )
 
 
@@ -58,12 +58,10 @@ def test_power_between_and_beyond_a_curves_points():
     assert completed_curve([3, 9], [0, 1200], 2000) is None
 
 
-def test_a_standstill_needs_six_records_in_a_row():
-    values = np.array([1.0, *[5.0] * 6, 2.0, *[7.0] * 5, *[np.nan] * 6])
-    seconds, follows = np.full(len(values), 600.0), np.ones(len(values), bool)
-    assert standstill_seconds(values, seconds, follows).tolist() == [0, *[3600] * 6, *[0] * 12]
-    follows[3] = False
-    assert not standstill_seconds(values, seconds, follows).any()
+def test_a_sensor_that_repeats_more_readily_may_repeat_for_longer():
+    # With a share of 0.01 the chance is a tenth, and six repeats make one in a million.
+    assert too_long_for_chance(np.array([1e-4, 0.01])) == approx([4, 7])
+    assert too_long_for_chance(np.array([1.0])) > 1e6
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,6 @@ pass, and the results are those of a run from scratch.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
 
 import numpy as np
 import polars as pl
@@ -15,11 +14,11 @@ from windledger.tasks.derive.energy.intervals import STATE, Intervals, intervals
 from windledger.tasks.derive.energy.month import MonthContext
 from windledger.tasks.derive.energy.pieces import Pieces
 from windledger.tasks.derive.energy.records import LocalMonth
-from windledger.tasks.derive.series import FROZEN_S, Series, floats, gaps, or_zero, sums, wind_sums
+from windledger.tasks.derive.sensors.periods import blanked
+from windledger.tasks.derive.series import batches, floats, gaps, or_zero, sums, wind_sums
 
 CURVE_BIN_MS = 0.5
 _LOAD_BINS = 40
-_BATCH_ROWS = 100_000
 _SIGNALS = ("step_s", "power_kw", "wind_speed_ms", "wind_direction_deg", "temperature_c")
 
 
@@ -27,16 +26,14 @@ def digest_month(month: MonthContext, stored: LocalMonth) -> dict[str, pl.DataFr
     """Frames by name, in which `source` is a turbine's row in the fleet; none without records."""
     parts: dict[str, list[pl.DataFrame]] = defaultdict(list)
     pieces = Pieces(month)
-    for series, rows in _batches(month, stored):
+    for series, measured in batches(stored.rows(_SIGNALS), month.fleet, month.start):
+        rows, faulty = blanked(series, measured, month.faults)
         wind, power = floats(rows, "wind_speed_ms"), floats(rows, "power_kw")
-        still_s = series.standstill(wind)
-        found = intervals(month, series, rows, still_s)
+        found = intervals(month, series, rows, faulty)
         pieces.add(found)
-        parts["frozen"].append(
-            series.totals(records=np.ones(len(wind), bool), frozen_records=still_s >= FROZEN_S)
-        )
+        parts["frozen"].append(series.totals(records=np.ones_like(faulty), frozen_records=faulty))
         parts["gaps"].append(gaps(series, ~(np.isnan(wind) & np.isnan(power)), month.seconds))
-        digests = wind_sums(series, wind, floats(rows, "wind_direction_deg"), still_s) | {
+        digests = wind_sums(series, wind, floats(rows, "wind_direction_deg")) | {
             "turbines": _energy(month, found),
             "offsets": _clock_offsets(month, found),
             **_operation(month, found),
@@ -52,27 +49,6 @@ def digest_month(month: MonthContext, stored: LocalMonth) -> dict[str, pl.DataFr
             frames.pop(name), "source", "left", maintain_order="left"
         )
     return frames | {"pieces": pieces.frame(), "calibration": pieces.calibration()}
-
-
-def _batches(month: MonthContext, stored: LocalMonth) -> Iterator[tuple[Series, pl.DataFrame]]:
-    """A few whole turbines at a time: arrays that fit the processor's cache are far quicker."""
-    for rows in stored.rows(_SIGNALS):
-        runs = rows["turbine_id"].rle().struct.unnest()
-        numbers = runs["value"].replace_strict(month.fleet["turbine_id"], month.fleet["source"])
-        sources, counts = numbers.to_numpy().astype(np.int64), runs["len"].to_numpy()
-        offsets = np.cumsum(counts, dtype=np.int64) - counts
-        cuts = np.flatnonzero(np.diff(offsets // _BATCH_ROWS)) + 1
-        for own in np.split(np.arange(len(counts)), cuts):
-            batch = (
-                rows.slice(int(offsets[own[0]]), int(counts[own].sum()))
-                .drop("turbine_id")
-                .rechunk()
-            )
-            source, start = (
-                np.repeat(sources[own], counts[own]),
-                month.since_start(batch["timestamp"]),
-            )
-            yield Series.of(source, start, floats(batch, "step_s")), batch
 
 
 def _energy(month: MonthContext, found: Intervals) -> pl.DataFrame:

@@ -8,7 +8,7 @@ import polars as pl
 from windledger.models.signals import Flags, Floats, Indices, is_curtailed, is_standing
 from windledger.schemas.tables.energy import RECORD_STATES
 from windledger.tasks.derive.energy.month import AXIS_S, MonthContext, at_standard_density
-from windledger.tasks.derive.series import FROZEN_S, USUAL_STEP_S, Series, floats, or_zero
+from windledger.tasks.derive.series import USUAL_STEP_S, Series, floats, or_zero
 
 STATE = {name: number for number, name in enumerate(RECORD_STATES)}
 _IDLE_SHARE = 0.002
@@ -18,7 +18,7 @@ _STORM_MS = 20.0
 
 @dataclass(frozen=True)
 class Intervals:
-    """`wind_ms` is NaN where the sensor was frozen, and `curve_wind_ms` is at standard density.
+    """`wind_ms` is NaN where the sensor was faulty, and `curve_wind_ms` is at standard density.
 
     `load` is power as a share of the rating, or without one of the month's highest power.
     `stopped` is the share of the interval that logged stops take. `east` and `north` are the sine
@@ -65,18 +65,14 @@ def _full_power(month: MonthContext, source: Indices, power_kw: Floats) -> Float
     return rated[source]
 
 
-def intervals(
-    month: MonthContext, series: Series, rows: pl.DataFrame, still_s: Floats
-) -> Intervals:
-    """`still_s` is how long the anemometer stands still around each of the rows."""
+def intervals(month: MonthContext, series: Series, rows: pl.DataFrame, faulty: Flags) -> Intervals:
+    """`faulty` marks the rows whose wind or power was taken out as a sensor's fault."""
     signals = [floats(rows, name) for name in ("power_kw", "wind_speed_ms", "temperature_c")]
     angle = np.radians(floats(rows, "wind_direction_deg").astype(np.float32))
-    series, (power, wind, temperature, still_s, east, north) = _averaged(
-        series, [*signals, still_s, np.sin(angle), np.cos(angle)]
+    series, (power, wind, temperature, faulty_share, east, north) = _averaged(
+        series, [*signals, faulty.astype(float), np.sin(angle), np.cos(angle)]
     )
     axis = series.source * AXIS_S + series.start
-    frozen = still_s >= FROZEN_S
-    wind = np.where(frozen, np.nan, wind)
     load = power / _full_power(month, series.source, power)
     stopped = month.timelines["stopped"].share(axis, series.seconds)
     in_service = month.in_service(series.source, series.start)
@@ -89,7 +85,7 @@ def intervals(
     states = {
         "stopped": (stopped > 0) | ~in_service,
         "idle_in_wind": is_standing(idle & (stopped == 0), windy, series.follows),
-        "frozen": frozen,
+        "frozen": faulty_share > 0,
         "incomplete": np.isnan(power) | np.isnan(wind),
         "curtailed": curtailed,
     }

@@ -31,7 +31,8 @@ class MonthContext:
 
     `start` and `end` are the month's edges in UTC, and `first` is its first day in the project's
     zone. `watched` is the time for which availability is given, and `blind` the part of it
-    without information. `air` has each farm's hourly pressure and temperature.
+    without information. `air` has each farm's hourly pressure and temperature. `faults` has
+    the sensors' faults, each with its `signal`, in seconds since `start`.
     """
 
     first: date
@@ -43,6 +44,7 @@ class MonthContext:
     blind: pl.DataFrame
     curtailed: pl.DataFrame
     air: pl.DataFrame
+    faults: pl.DataFrame
     enough_wind_ms: float
 
     @property

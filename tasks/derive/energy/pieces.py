@@ -75,7 +75,7 @@ class Pieces:
             (found.power_kw <= 0) & self._month.has_log[series.source]
         )
         running = (found.state == STATE["normal"]) | (
-            (found.state == STATE["incomplete"]) & telling
+            np.isin(found.state, (STATE["incomplete"], STATE["frozen"])) & telling
         )
         source, start = series.source[running], series.start[running]
         load = np.maximum(found.power_kw[running], 0) / self._scale_kw[source]

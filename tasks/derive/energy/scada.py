@@ -14,23 +14,24 @@ from windledger.tasks.derive.energy.digest import digest_month
 from windledger.tasks.derive.energy.month import MonthContext, numbered_fleet
 from windledger.tasks.derive.energy.records import LocalMonth, local_months
 from windledger.tasks.derive.local_time import month_of
-from windledger.tasks.derive.series import floats, sums
+from windledger.tasks.derive.sensors.faults import find_sensor_faults, month_faults
+from windledger.tasks.derive.series import MOST_THREADS, floats, sums
 from windledger.tasks.derive.spans import SPAN, by_period, merged
+from windledger.tasks.derive.wind.seasons import season_weights, weighted
 from windledger.tasks.derive.wind.sites import farm_sites
 from windledger.warehouse.workspace import Frames, Workspace
 
 # Digests that later steps need only as sums, by these keys. The others keep their month.
 _SUMMED = {
-    "speeds": ("source", "stuck", "bin"),
+    "speeds": ("source", "bin"),
     "sectors": ("source", "sector"),
     "calibration": ("source", "condition"),
     "states": ("source", "state"),
     "cells": ("source", "bin", "load_bin"),
 }
+_BY_SEASON = ("speeds", "sectors")
 _BY_YEAR = ("states", "cells")
 _ROWS_BEFORE_SUMMING = 600_000
-# Each holds one stored file in memory.
-_MOST_THREADS = 2
 
 
 def digest_scada(work: Workspace, settings: ProjectSettings) -> None:
@@ -44,6 +45,7 @@ def digest_scada(work: Workspace, settings: ProjectSettings) -> None:
         )
     )
     work.draft("numbered_fleet", fleet)
+    find_sensor_faults(work, settings)
     if not work.months("scada"):
         if fleet.height:
             work.notice(
@@ -55,7 +57,8 @@ def digest_scada(work: Workspace, settings: ProjectSettings) -> None:
         return
     stored = local_months(work, settings.timezone)
     digests = _digests(work, stored, _contexts(work, settings, fleet, stored))
-    for name, whole in _gathered(digests).items():
+    work.draft("scada_seasons", season_weights(work.frame("wind_days")))
+    for name, whole in _gathered(digests, work.frame("scada_seasons")).items():
         work.draft(f"scada_{name}", whole)
     months = work.frame("scada_turbines").join(fleet, on="source").filter(pl.col("power_h") > 0)
     work.put(PRODUCTION, months.select("turbine_id", "month", "energy_kwh", hours="power_h"))
@@ -70,7 +73,7 @@ def _digests(
         depends_on = (month.version, *(getattr(context, field.name) for field in fields(context)))
         return month, work.cached("scada", depends_on, partial(digest_month, context, month))
 
-    threads = min(pl.thread_pool_size(), _MOST_THREADS)
+    threads = min(pl.thread_pool_size(), MOST_THREADS)
     begun: deque[Future[tuple[LocalMonth, Frames]]] = deque()
     with ThreadPoolExecutor(threads) as pool:
         # Few at a time, or finished digests would pile up in memory.
@@ -82,10 +85,14 @@ def _digests(
             yield begun.popleft().result()
 
 
-def _gathered(digests: Iterable[tuple[LocalMonth, Frames]]) -> dict[str, pl.DataFrame]:
+def _gathered(
+    digests: Iterable[tuple[LocalMonth, Frames]], seasons: pl.DataFrame
+) -> dict[str, pl.DataFrame]:
     parts: dict[str, dict[int | None, list[pl.DataFrame]]] = defaultdict(dict)
     for month, digest in digests:
         for name, frame in digest.items():
+            if name in _BY_SEASON:
+                frame = weighted(frame.with_columns(calendar_month=month.first.month), seasons)
             own = parts[name].setdefault(month.first.year if name in _BY_YEAR else None, [])
             own.append(frame if name in _SUMMED else frame.with_columns(month=pl.lit(month.first)))
             if name in _SUMMED and sum(part.height for part in own[1:]) > _ROWS_BEFORE_SUMMING:
@@ -168,6 +175,7 @@ def _contexts(
             start=month.start,
             end=month.end,
             fleet=fleet,
+            faults=month_faults(work, month.start, month.end),
             enough_wind_ms=settings.energy.enough_wind_ms,
             **{name: split[name].get((month.first,), monthly[name].clear()) for name in split},
         )

@@ -1,6 +1,7 @@
 """Weather sites: one wind series for each, brought to hub height, and digests like SCADA's."""
 
 from collections import Counter
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -8,11 +9,14 @@ import numpy as np
 import polars as pl
 
 from windledger.models import wind as models
-from windledger.schemas.names import name_key, suggestion
+from windledger.schemas.names import name_key, site_key, suggestion
 from windledger.schemas.settings.energy import SiteSettings
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables.wind import WEATHER_SITES
-from windledger.tasks.derive.series import FROZEN_S, Series, floats, gaps, sums, wind_sums
+from windledger.tasks.derive.sensors.masts import weather_faults
+from windledger.tasks.derive.sensors.periods import PERIOD, trusted_weather
+from windledger.tasks.derive.series import Series, floats, gaps, or_zero, sums, wind_sums
+from windledger.tasks.derive.wind.seasons import season_weights, weighted
 from windledger.tasks.wording import listed
 from windledger.warehouse.workspace import Workspace
 
@@ -38,25 +42,27 @@ def farm_sites(work: Workspace, settings: ProjectSettings) -> pl.DataFrame:
     farms = {name_key(farm): farm for farm in work.frame("fleet")["farm"].drop_nulls()}
     pairs = {farm: sites[key] for key, farm in farms.items() if key in sites}
     for farm, site in settings.wind.references.items():
-        for name, known in ((farm, farms), (site, sites)):
-            if name_key(name) not in known:
+        keys = name_key(farm), site_key(site, sites.values())
+        for name, key, known in zip((farm, site), keys, (farms, sites), strict=True):
+            if key not in known:
                 hint = suggestion(name, known.values())
                 work.notice(
                     "wind", "warning", f"wind.references names '{name}', which is unknown. {hint}"
                 )
                 break
         else:
-            pairs[farms[name_key(farm)]] = sites[name_key(site)]
+            pairs[farms[keys[0]]] = sites[keys[1]]
     return pl.DataFrame(sorted(pairs.items()), {"farm": pl.String, "site": pl.String}, orient="row")
 
 
 def digest_weather(work: Workspace, settings: ProjectSettings) -> None:
-    """Leave the drafts `site_hours`, and with weather `site_speeds`, `_sectors`, `_months`."""
+    """Leave the drafts `weather_faults`, `site_hours`, and with weather the sites' digests."""
     fleet, homes = work.frame("fleet"), farm_sites(work, settings)
     versions = [month.version for month in work.months("weather")]
-    own_settings = {name_key(site): own for site, own in settings.wind.sites.items()}
+    own_settings = {site_key(site, _sites(work)): own for site, own in settings.wind.sites.items()}
     gathered: dict[str, list[pl.DataFrame]] = {"hours": [pl.DataFrame(schema=_HOURLY)]}
     hubless = []
+    work.draft("weather_faults", weather_faults(work, _sites(work)))
     for site in _sites(work):
         own = own_settings.pop(name_key(site), SiteSettings())
         served = fleet.join(homes.filter(site=site), on="farm")
@@ -65,10 +71,10 @@ def digest_weather(work: Workspace, settings: ProjectSettings) -> None:
         if hub is None:
             hubless.append(site)
         roughness = own.roughness_m or settings.wind.roughness_m
-        compute = partial(_digest, work, site, hub, roughness)
-        for name, frame in work.cached(
-            "weather", (site, hub, roughness, versions), compute
-        ).items():
+        faults = work.frame("weather_faults").filter(source_id=site).select("kind", *PERIOD)
+        compute = partial(_digest, work, site, hub, roughness, faults)
+        depends_on = (site, hub, roughness, versions, faults)
+        for name, frame in work.cached("weather", depends_on, compute).items():
             gathered.setdefault(name, []).append(frame.with_columns(site=pl.lit(site)))
     for name, frames in gathered.items():
         work.draft(f"site_{name}", pl.concat(frames, how="diagonal_relaxed"))
@@ -105,19 +111,27 @@ def digest_weather(work: Workspace, settings: ProjectSettings) -> None:
 
 
 def _digest(
-    work: Workspace, site: str, hub_m: float | None, roughness_m: float | None
+    work: Workspace, site: str, hub_m: float | None, roughness_m: float | None, faults: pl.DataFrame
 ) -> dict[str, pl.DataFrame]:
-    rows = work.snapshot.scan("weather").filter(site=site).drop("file", "member", "line").collect()
+    stored = (
+        work.snapshot.scan("weather").filter(site=site).drop("file", "member", "line").collect()
+    )
+    rows = trusted_weather(stored, faults)
     winds = rows.drop_nulls("wind_speed_ms")
     moments = (
         rows.group_by("timestamp")
-        .agg(pl.max("step_s"), pl.mean("pressure_hpa", "temperature_c"))
+        .agg(
+            pl.max("step_s"),
+            pl.mean("pressure_hpa", "temperature_c"),
+            had_wind=(pl.col("wind_speed_ms").is_not_null() | pl.col("faulty")).any(),
+            frozen=pl.col("faulty").any(),
+        )
         .sort("timestamp")
     )
     if winds.is_empty():
         moments = moments.with_columns(wind_ms=pl.lit(None, pl.Float64))
         return {"hours": _hourly(moments), "months": _months(moments)}
-    at_sea = rows["wave_height_m"].is_not_null().any()
+    at_sea = stored["wave_height_m"].is_not_null().any()
     roughness_m = roughness_m or (models.SEA_ROUGHNESS_M if at_sea else models.LAND_ROUGHNESS_M)
     described = _to_hub(winds, hub_m, roughness_m)
     chosen = winds.filter(pl.col("height_m").eq_missing(described["height_m"])).select(
@@ -140,22 +154,39 @@ def _digest(
         floats(moments, "step_s"),
     )
     wind = floats(moments, "wind_ms")
-    still_s = series.standstill(wind) * (wind > 0)
     direction = floats(moments.select(d=pl.coalesce("wind_direction_deg", "vane")), "d")
     density = models.air_density(
         floats(moments, "pressure_hpa"),
         floats(moments, "temperature_c"),
         described["hub_height_m"] or 0,
     )
-    known = density[~np.isnan(density)]
+    date = moments["timestamp"].dt.date()
+    days = pl.DataFrame({"source": 0, "date": date, "hours": series.hours})
+    seasons = season_weights(days.filter(~np.isnan(wind)))
+    by_month = replace(series, source=date.dt.month().to_numpy().astype(np.int64))
+    digests = wind_sums(by_month, wind, direction) | {
+        "air": sums(
+            {"source": by_month.source},
+            ~np.isnan(density),
+            hours=series.hours,
+            density_h=or_zero(density) * series.hours,
+        )
+    }
+    digests = {
+        name: weighted(frame.with_columns(calendar_month="source", source=0), seasons)
+        for name, frame in digests.items()
+    }
+    air = digests.pop("air")
     described |= {
         "site": site,
-        "air_density_kg_m3": float(known.mean()) if len(known) else None,
+        "air_density_kg_m3": air.select(pl.sum("density_h") / pl.sum("hours")).item()
+        if air.height
+        else None,
         "first_at": chosen["timestamp"].min(),
         "last_at": chosen["timestamp"].max(),
     }
-    moments = moments.with_columns(frozen=pl.Series(still_s >= FROZEN_S))
-    return wind_sums(series, wind, direction, still_s) | {
+    return digests | {
+        "seasons": seasons,
         "described": WEATHER_SITES.frame([described]),
         "hours": _hourly(moments),
         "months": _months(moments),
@@ -219,7 +250,7 @@ def _hourly(moments: pl.DataFrame) -> pl.DataFrame:
 
 
 def _months(moments: pl.DataFrame) -> pl.DataFrame:
-    """Coverage, gaps and frozen records of the wind by month, or of whatever else a site has."""
+    """Coverage, gaps and faulty records of the wind by month, or of whatever else a site has."""
     first = pl.col("timestamp").dt.truncate("1mo")
     months = moments.select(
         "step_s",
@@ -227,8 +258,8 @@ def _months(moments: pl.DataFrame) -> pl.DataFrame:
         source=first.rank("dense").cast(pl.Int32),
         start=(pl.col("timestamp") - first).dt.total_microseconds() / 1e6,
         period=(first.dt.offset_by("1mo") - first).dt.total_seconds(),
-        valid=pl.col("wind_ms").is_not_null() | pl.col("wind_ms").is_null().all(),
-        frozen=pl.col("frozen") if "frozen" in moments.columns else False,
+        valid=pl.col("wind_ms").is_not_null() | ~pl.col("had_wind").any(),
+        frozen="frozen",
     )
     series = Series.of(
         months["source"].to_numpy().astype(np.int64),

@@ -7,7 +7,7 @@ from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables.wind import WIND_FITS, WIND_ROSE, WIND_STATES
 from windledger.tasks.derive.series import SPEED_BINS_PER_MS
 from windledger.tasks.derive.spans import group_sum
-from windledger.tasks.wording import listed
+from windledger.tasks.derive.wind.seasons import weighted
 from windledger.warehouse.workspace import Workspace
 
 SCOPE = ("scope", "scope_id")
@@ -33,47 +33,37 @@ def by_scope(work: Workspace, rows: pl.DataFrame, *keys: str) -> pl.DataFrame:
     return pl.concat(summed)
 
 
-def _without_stuck(work: Workspace, speeds: pl.DataFrame, names: pl.Series) -> pl.DataFrame:
-    """A series that mostly stands still may be rounded, not stuck. It stays, with a warning."""
-    stuck = pl.col("stuck") == 1
-    mostly = ((pl.col("hours") * stuck).sum() > pl.sum("hours") / 2).over("name")
-    speeds = speeds.with_columns(name=names).with_columns(mostly=mostly)
-    if doubtful := sorted(speeds.filter("mostly")["name"].unique()):
-        work.notice(
-            "wind_states",
-            "warning",
-            f"The wind speed of {listed(doubtful)} stands still for most of the time. "
-            "Check the sensor.",
-        )
-    return speeds.filter(~stuck | pl.col("mostly")).drop("stuck", "name", "mostly")
-
-
 def _gathered(work: Workspace, name: str, key: str) -> pl.DataFrame | None:
     """A digest of SCADA and of the weather together, summed by scope."""
     parts = []
     if work.months("scada"):
-        rows = work.frame(f"scada_{name}")
-        if name == "speeds":
-            names = work.frame("numbered_fleet")["turbine_id"]
-            rows = _without_stuck(work, rows, names.gather(rows["source"]))
-        parts.append(by_scope(work, rows, key))
+        parts.append(by_scope(work, work.frame(f"scada_{name}"), key))
     if work.frame("weather_sites").height:
-        rows = work.frame(f"site_{name}")
-        rows = _without_stuck(work, rows, rows["site"]) if name == "speeds" else rows
-        sites = rows.drop("source").group_by("site", key).sum().rename({"site": "scope_id"})
+        rows = work.frame(f"site_{name}").drop("source")
+        sites = rows.group_by("site", key).sum().rename({"site": "scope_id"})
         parts.append(sites.with_columns(scope=pl.lit("site")))
     return pl.concat(parts, how="diagonal_relaxed").sort(*SCOPE, key) if parts else None
 
 
 def as_states(speeds: pl.DataFrame, low_ms: pl.Expr) -> pl.DataFrame:
-    """Fine bins with `hours` and `speed_h`, joined into bins of 1 m/s that start at `low_ms`."""
+    """Fine bins with `hours` and `speed_h`, joined into bins of 1 m/s that start at `low_ms`.
+
+    Those hours are weighted by season. The result's are the `measured_h`, where there are any.
+    """
+    measured = "measured_h" if "measured_h" in speeds.columns else "hours"
     return (
         speeds.group_by(*SCOPE, speed_low_ms=low_ms.cast(pl.Float64), maintain_order=True)
-        .agg(group_sum("hours"), mean_speed_ms=group_sum("speed_h") / group_sum("hours"))
+        .agg(
+            group_sum("hours"),
+            measured=group_sum(measured),
+            mean_speed_ms=group_sum("speed_h") / group_sum("hours"),
+        )
         .with_columns(
             speed_high_ms=pl.col("speed_low_ms") + 1,
             probability=pl.col("hours") / pl.sum("hours").over(SCOPE),
+            hours="measured",
         )
+        .drop("measured")
     )
 
 
@@ -97,7 +87,7 @@ def derive_wind_states(work: Workspace, settings: ProjectSettings) -> None:
     work.put(WIND_ROSE, rose.select(WIND_ROSE.names))
     fits = WIND_FITS.frame(_fit(bins) for bins in speeds.partition_by(SCOPE))
     directions = _with_direction(sectors.group_by(SCOPE).agg(pl.sum("east", "north")))
-    for known in (directions.drop("east", "north"), _densities(work)):
+    for known in (directions.drop("east", "north"), _densities(work), _periods(work)):
         fits = fits.update(known, on=SCOPE)
     work.put(WIND_FITS, fits)
 
@@ -112,7 +102,7 @@ def _fit(bins: pl.DataFrame) -> dict[str, object]:
     records = int(bins["records"].sum())
     row = {name: bins[name][0] for name in SCOPE} | {
         "records": records,
-        "hours": hours.sum(),
+        "hours": bins["measured_h"].sum(),
         "mean_speed_ms": speed_h.sum() / hours.sum(),
     }
     if records < _FEWEST_RECORDS:
@@ -122,6 +112,29 @@ def _fit(bins: pl.DataFrame) -> dict[str, object]:
     return row | {"shape": fit[0], "scale_ms": fit[1]}
 
 
+def _periods(work: Workspace) -> pl.DataFrame:
+    """The time that each scope's figures cover."""
+    parts = []
+    if work.months("scada"):
+        seasons = work.frame("scada_seasons").cast({"source": pl.Int32})
+        named = seasons.join(work.frame("numbered_fleet"), on="source")
+        parts.append(work.frame("scope_members").join(named, on="turbine_id"))
+    if work.frame("weather_sites").height:
+        parts.append(work.frame("site_seasons").with_columns(scope=pl.lit("site"), scope_id="site"))
+    return (
+        pl.concat(
+            part.select(*SCOPE, "calendar_month", "first", "last", "weight") for part in parts
+        )
+        .group_by(SCOPE)
+        .agg(
+            first_day=pl.min("first"),
+            last_day=pl.max("last"),
+            calendar_months=pl.col("calendar_month").n_unique().cast(pl.Int64),
+            weighted_by_season=((pl.col("weight") - 1).abs() > 1e-6).any(),
+        )
+    )
+
+
 def _densities(work: Workspace) -> pl.DataFrame:
     found = work.frame("weather_sites").select(
         "air_density_kg_m3", scope=pl.lit("site"), scope_id="site"
@@ -129,7 +142,10 @@ def _densities(work: Workspace) -> pl.DataFrame:
     if not work.months("scada"):
         return found
     months = work.frame("scada_turbines").filter(pl.col("density_hours") > 0)
-    own = by_scope(work, months.select("source", "density_h", "density_hours")).select(
-        *SCOPE, air_density_kg_m3=pl.col("density_h") / pl.col("density_hours")
+    months = months.select(
+        "source", "density_h", hours="density_hours", calendar_month=pl.col("month").dt.month()
+    )
+    own = by_scope(work, weighted(months, work.frame("scada_seasons"))).select(
+        *SCOPE, air_density_kg_m3=pl.col("density_h") / pl.col("hours")
     )
     return pl.concat([found, own], how="diagonal")

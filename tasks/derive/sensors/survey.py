@@ -1,0 +1,162 @@
+"""One pass over a month of SCADA, which leaves what is needed to judge its sensors."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+import polars as pl
+
+from windledger.models.signals import Flags, Floats, Indices
+from windledger.schemas.tables.sensors import DIRECTION, POWER, TEMPERATURE, WIND
+from windledger.tasks.derive.sensors.drag import FIRM_MS
+from windledger.tasks.derive.sensors.runs import CALM_MS, Readings, find_runs
+from windledger.tasks.derive.sensors.verdicts import worth_keeping
+from windledger.tasks.derive.series import Series, batches, floats
+from windledger.warehouse.snapshot import scan_files
+from windledger.warehouse.workspace import Frames, Month
+
+EPOCH = datetime(1970, 1, 1)
+SIGNALS = (WIND, POWER, DIRECTION, TEMPERATURE)
+# Between these loads power rises about with the cube of the wind. So the wind over the cube root
+# of power, here called the cup's factor, is steady while the cup works.
+PRODUCING, NEARLY_RATED = 0.1, 0.8
+# That factor times the cube root of rated power, for the largest rotors on the market.
+LIGHTEST_WIND_MS = 9.0
+_HOURS = 31 * 24
+
+
+def month_batches(
+    month: Month, fleet: pl.DataFrame, signals: tuple[str, ...], *only: pl.Expr
+) -> Iterator[tuple[Series, pl.DataFrame]]:
+    columns = ("turbine_id", "timestamp", "step_s", *signals)
+    scans = (scan_files([path]).select(columns) for path in month.paths)
+    return batches(((s.filter(*only) if only else s).collect() for s in scans), fleet, EPOCH)
+
+
+def first_hour(month: Month) -> int:
+    return (month.start - EPOCH.date()).days * 24
+
+
+def full_power(series: Series, power: Floats, fleet: pl.DataFrame) -> Floats:
+    """For each of the series' turbines, its rating, or without one its highest power."""
+    rated = floats(fleet, "rated_power_kw")[series.source[series.firsts]]
+    highest = np.fmax(np.fmax.reduceat(power, series.firsts), 100)
+    return np.where(np.isnan(rated), highest, rated)
+
+
+@dataclass(frozen=True)
+class Hourly:
+    """Means while the cup turns: a row for each of a series' turbines, a column for each hour."""
+
+    cell: Indices
+    measured_h: Floats
+    wind: Floats
+    power: Floats
+
+    @classmethod
+    def of(cls, series: Series, wind: Floats, power: Floats, month: Month) -> "Hourly":
+        rows = len(series.firsts)
+        cell = series.spread(np.arange(rows) * _HOURS - first_hour(month))
+        cell += (series.start / 3600).astype(np.int64)
+
+        def total(values: Floats) -> Floats:
+            return np.bincount(cell, values, rows * _HOURS).astype(float).reshape(rows, _HOURS)
+
+        turning = wind > CALM_MS
+        count = total(turning.astype(float))
+        count[count == 0] = np.nan
+        means = (total(np.where(turning, values, 0)) / count for values in (wind, power))
+        return cls(cell, total(series.hours * ~np.isnan(wind)), *means)
+
+
+def _ranked(values: Floats, fewest: int, rank: int | None = None) -> Floats:
+    """Along the last axis, the median or the value of this rank; NaN if too few are known."""
+    ordered, count = np.sort(values), (~np.isnan(values)).sum(axis=-1, keepdims=True)
+    place = count // 2 if rank is None else np.full_like(count, rank)
+    return np.where(count >= fewest, np.take_along_axis(ordered, place, -1), np.nan)[..., 0]
+
+
+def _by_day(values: Floats) -> Floats:
+    return values.reshape(len(values), -1, 24)
+
+
+def survey_month(month: Month, fleet: pl.DataFrame) -> Frames:
+    """The month's `runs`, each turbine's `days`, and each farm's `hours`."""
+    wind, measured_h, load, factor, steady = np.full((5, fleet.height, _HOURS), np.nan)
+    found = []
+    for series, rows in month_batches(month, fleet, SIGNALS):
+        signals = {name: floats(rows, name) for name in SIGNALS}
+        own, power = series.source[series.firsts], signals[POWER]
+        hourly = Hourly.of(series, signals[WIND], power, month)
+        full = full_power(series, power, fleet)
+        wind[own], measured_h[own], load[own] = (
+            hourly.wind,
+            hourly.measured_h,
+            hourly.power / full[:, None],
+        )
+        factor[own] = hourly.wind / np.cbrt(np.where(load[own] > PRODUCING, hourly.power, np.nan))
+        # Under a cap the wind is stronger than power shows.
+        level = np.abs(np.diff(load[own], prepend=np.nan)) < 0.01
+        steady[own] = np.where((load[own] < NEARLY_RATED) & ~level, factor[own], np.nan)
+        usual = _ranked(steady[own], 12)
+        usual = np.where(np.isnan(usual), LIGHTEST_WIND_MS / np.cbrt(full), usual)
+        share = power / series.spread(full)
+        implied = series.spread(usual) * np.cbrt(power.astype(np.float32))
+        implied[share <= PRODUCING / 2] = np.nan
+        found.append(find_runs(Readings(series, signals, implied, share)))
+    runs = worth_keeping(pl.concat(found))
+    # A stuck cup is no witness to its neighbours.
+    stuck = (
+        runs.filter("faulty", signal=WIND)
+        .select(
+            "source", hour=pl.int_ranges(pl.col("start") // 3600, (pl.col("end") / 3600).ceil())
+        )
+        .explode("hour")
+        .drop_nulls()
+    )
+    at = (
+        stuck["source"].to_numpy(),
+        (stuck["hour"].to_numpy() - first_hour(month)).clip(0, _HOURS - 1),
+    )
+    measured = measured_h > 0
+    wind[at], measured[at] = np.nan, False
+    hours, others = _farm_hours(wind, measured, fleet)
+    beside = wind / np.where(others >= FIRM_MS, others, np.nan)
+    turning = _by_day(~np.isnan(wind)).sum(axis=-1)
+    days = {
+        "hours": np.nansum(_by_day(measured_h), axis=-1),
+        "wind_ms": np.nansum(_by_day(wind), axis=-1) / np.where(turning > 0, turning, np.nan),
+        "factor": _ranked(_by_day(steady), 3),
+        "low_factor": _ranked(_by_day(factor), 2, rank=1),
+        "beside": _ranked(_by_day(beside), 3),
+        "low_beside": _ranked(_by_day(np.where(load > PRODUCING, np.nan, beside)), 3, rank=2),
+    }
+    source, day = np.nonzero(days["hours"] > 0)
+    keys = {"source": source, "day": day + first_hour(month) // 24}
+    values = {name: by_day[source, day].astype(np.float32) for name, by_day in days.items()}
+    return {
+        "runs": runs.drop("faulty"),
+        "days": pl.DataFrame(keys | values, nan_to_null=True),
+        "hours": hours.with_columns(pl.col("hour") + first_hour(month)),
+    }
+
+
+def _farm_hours(wind: Floats, measured: Flags, fleet: pl.DataFrame) -> tuple[pl.DataFrame, Floats]:
+    """Each farm's hours, and for each turbine and hour the mean wind of the farm's others.
+
+    A farm's hour has the number of cups that are `turning`, the `total` of their speeds, and the
+    number that are `resting`.
+    """
+    farm, turning = fleet["farm_number"].to_numpy().astype(np.int64), ~np.isnan(wind)
+    cell = (farm[:, None] * _HOURS + np.arange(_HOURS)).ravel()
+    speed = np.where(turning, wind, 0)
+    count, total, resting = (
+        np.bincount(cell, values.ravel()).reshape(-1, _HOURS)
+        for values in (turning, speed, measured & ~turning)
+    )
+    others = count[farm] - turning
+    at = np.nonzero(count + resting)
+    hours = {"turning": count[at], "total": total[at], "resting": resting[at]}
+    frame = pl.DataFrame({"farm_number": at[0].astype(np.int32), "hour": at[1]} | hours)
+    return frame, (total[farm] - speed) / np.where(others > 0, others, np.nan)

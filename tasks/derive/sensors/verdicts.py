@@ -1,0 +1,226 @@
+"""Which runs are faults, and why. A fault has `source`, `signal`, `start` and `end` in seconds."""
+
+import polars as pl
+
+from windledger.models.signals import too_long_for_chance
+from windledger.schemas.tables.sensors import DIRECTION, POWER, PRESSURE, TEMPERATURE, WAVES, WIND
+from windledger.tasks.derive.sensors.runs import CALM_MS, IDLE_LOAD, JITTER
+from windledger.tasks.derive.series import floats
+
+FAULTS = pl.Schema(
+    {"source": pl.Int64(), "signal": pl.String(), "start": pl.Float64(), "end": pl.Float64()}
+    | {"fault": pl.String(), "evidence": pl.String()}
+)
+UNITS = {
+    WIND: " m/s",
+    POWER: " kW",
+    DIRECTION: "°",
+    TEMPERATURE: " °C",
+    PRESSURE: " hPa",
+    WAVES: " m",
+}
+# Hours that a working sensor may keep one value: if it never repeats, added if it always does
+# (as with coarse rounding), and whatever it does.
+_STILL_H = {
+    WIND: (1, 24, 48),
+    POWER: (1, 24, 48),
+    DIRECTION: (6, 72, 120),
+    TEMPERATURE: (12, 48, 168),
+    PRESSURE: (12, 72, 168),
+    WAVES: (24, 120, 240),
+}
+_ALL_STILL_H = (0.5, 24, 48)
+_JITTER_H = {WIND: 6, DIRECTION: 24}
+_RATED_LOAD = 0.92
+_FROST_C = 1.0
+_AT_REST_MS = 0.6
+_NO_CALM_MS = 4.0
+
+_HOURS, _VALUE, _SIGNAL = pl.col("hours"), pl.col("value"), pl.col("signal")
+_FROST = (pl.col("temperature") <= _FROST_C * pl.col("temperature_h")) & (
+    pl.col("temperature_h") > 0
+)
+_UNIT = _SIGNAL.replace_strict(UNITS, return_dtype=pl.String)
+_READING = pl.format("{}{}", _VALUE.round(2).cast(pl.String).str.strip_suffix(".0"), _UNIT)
+
+
+def _is_partial(load: pl.Expr) -> pl.Expr:
+    return load.is_between(IDLE_LOAD, _RATED_LOAD, closed="none").fill_null(False)
+
+
+def _beyond_chance(runs: pl.DataFrame) -> pl.DataFrame:
+    """`unusual` says that a run is too long for how readily the records around it repeat."""
+    together = pl.col("pattern") == "all"
+    # Caps are set in round numbers. Any other level of power is one more coincidence.
+    odd_power = together & _is_partial(pl.col("load")) & (pl.col("power_kw") % 10 != 0)
+    share = (pl.col("repeated") + 1) / (pl.col("values") + 1)
+    # A vane that reports in sectors stays in one through a steady spell, however lively before.
+    in_sectors = pl.any_horizontal(
+        pl.all_horizontal(pl.col("value", "before", "after").fill_null(0) % step == 0)
+        for step in (10, 22.5)
+    )
+    share = pl.when(~together, in_sectors, signal=DIRECTION).then(share.clip(0.5)).otherwise(share)
+    runs = runs.with_columns(share=share * pl.when(odd_power).then(0.05).otherwise(1))
+    least, added, most = (
+        pl.when(together)
+        .then(_ALL_STILL_H[n])
+        .otherwise(_SIGNAL.replace_strict({s: float(h[n]) for s, h in _STILL_H.items()}))
+        for n in range(3)
+    )
+    # A vane rests in a calm.
+    hours = pl.when(~together, signal=DIRECTION).then("windy_h").otherwise(_HOURS)
+    records = pl.col("records")
+    rare = records >= pl.Series(too_long_for_chance(floats(runs, "share")))
+    long = (hours >= most) & (records >= 24)
+    return runs.with_columns(unusual=(rare & (hours >= least + added * pl.col("share"))) | long)
+
+
+def _still_verdict() -> pl.Expr:
+    """The fault and its evidence, or null, for runs that are not calms."""
+    unusual, pattern = pl.col("unusual"), pl.col("pattern")
+    mean = pl.col("implied") / pl.col("implied_h")
+    implied_moves = (pl.col("implied_squared") / pl.col("implied_h") - mean**2).fill_nan(
+        0
+    ) >= 1.5**2
+    too_weak = pl.col("too_weak_h")
+    band = _SIGNAL.replace_strict(JITTER, default=None, return_dtype=pl.Float64)
+    spread = (pl.col("scatter") / pl.col("records")).clip(0).sqrt()
+    # Steady weather drifts, so that its steps are small beside its scatter. Noise does not.
+    jitters = pl.all_horizontal(
+        spread.is_between(band / 1000, band / 5),
+        pl.col("steps") >= 1.2 * pl.col("scatter"),
+        pl.when(signal=DIRECTION).then("windy_h").otherwise(_HOURS)
+        >= _SIGNAL.replace_strict(_JITTER_H, default=None, return_dtype=pl.Float64),
+        pl.col("records") >= 18,
+        (_SIGNAL == DIRECTION) | (_VALUE > CALM_MS),
+    )
+    stuck = (
+        pl.when(_FROST, _SIGNAL.is_in([WIND, DIRECTION]))
+        .then(pl.lit("iced"))
+        .otherwise(pl.lit("stuck"))
+    )
+    frozen = pl.lit("frozen")
+    # A column of air or waves that never moves is a stated value, and no sensor.
+    stated = pl.col("whole") & ~_SIGNAL.is_in([WIND, POWER, DIRECTION])
+    # With only two signals, a stuck cup on a turbine at rest or at rated power looks the same.
+    logger = (pl.col("signals") > 2) | pl.col("power_kw").is_null() | _is_partial(pl.col("load"))
+    same = pattern == "same"
+    return _first_of(
+        (
+            unusual & (pattern == "all") & logger,
+            frozen,
+            "It repeats {}, and no other signal moves.",
+        ),
+        (
+            same & (_SIGNAL == POWER) & unusual & (too_weak >= (_HOURS / 50).clip(0.5)),
+            frozen,
+            "It repeats {}, at times in wind that is too weak for that.",
+        ),
+        (
+            same
+            & (_SIGNAL == POWER)
+            & too_weak.is_null()
+            & (_HOURS >= 72)
+            & _is_partial(pl.col("load")),
+            frozen,
+            "It repeats {} for longer than wind would hold a turbine at a cap.",
+        ),
+        (
+            same & (_SIGNAL != POWER) & unusual & ~stated,
+            stuck,
+            "It repeats {} for longer than its resolution explains.",
+        ),
+        (
+            same
+            & (_SIGNAL == WIND)
+            & (pl.col("implied_h") >= 3)
+            & implied_moves
+            & (pl.col("records") >= 6),
+            stuck,
+            "It repeats {} while power or another anemometer shows the wind changing.",
+        ),
+        ((pattern == "near") & jitters, stuck, "It only jitters around {}."),
+    )
+
+
+def _first_of(*rules: tuple[pl.Expr, pl.Expr, str]) -> pl.Expr:
+    return pl.coalesce(
+        pl.when(applies).then(pl.struct(fault=fault, evidence=pl.format(words, _READING)))
+        for applies, fault, words in rules
+    )
+
+
+def _faults(runs: pl.DataFrame, verdict: pl.Expr) -> pl.DataFrame:
+    judged = runs.select("source", "signal", "start", "end", verdict=verdict).drop_nulls("verdict")
+    return judged.unnest("verdict").cast(FAULTS)
+
+
+def still_faults(runs: pl.DataFrame) -> pl.DataFrame:
+    """Stuck and frozen signals. `whole` says that a run spans all its source's records."""
+    runs = runs.filter(pl.col("pattern") != "low")
+    if runs.is_empty():
+        return pl.DataFrame(schema=FAULTS)
+    return _faults(_beyond_chance(runs), _still_verdict())
+
+
+def worth_keeping(runs: pl.DataFrame) -> pl.DataFrame:
+    """A month's runs, without the many that are no fault whatever other months hold."""
+    if runs.is_empty():
+        return runs.with_columns(faulty=pl.col("opens"))
+    calm = (pl.col("pattern") == "low") & ((_HOURS >= 2) | (pl.col("contradicted_h") > 0))
+    judged = _beyond_chance(runs).with_columns(whole=False)
+    faulty = _still_verdict().is_not_null()
+    kept = judged.with_columns(faulty=faulty)
+    return kept.filter(pl.col("opens") | pl.col("closes") | calm | pl.col("faulty")).select(
+        *runs.columns, "faulty"
+    )
+
+
+def dead_faults(runs: pl.DataFrame) -> pl.DataFrame:
+    """Calms that cannot be true.
+
+    Beside their own evidence, these runs have the hours in which neighbours had wind
+    (`neighbours_h`) or a calm too (`shared_h`), in which the weather series had wind (`weather_h`),
+    its mean (`weather_ms`), and the share that logged stops take (`stopped`).
+    """
+    # Sheltered places have long calms, and there a calm must be longer still to be doubted.
+    others = _HOURS.filter(_HOURS.is_between(2, 24))
+    usual_h = pl.when(others.len() >= 10).then(others.quantile(0.9)).otherwise(0).over("source")
+    confirmed = (pl.col("weather_ms") < 3.5).fill_null((pl.col("shared_h") >= _HOURS / 2) & ~_FROST)
+    sudden = (pl.min_horizontal("before", "after") >= _NO_CALM_MS) & ~confirmed
+    at_rest = (_VALUE <= _AT_REST_MS) & ~confirmed & (4 * usual_h <= _HOURS)
+    dead = pl.when(_FROST).then(pl.lit("iced")).otherwise(pl.lit("dead"))
+    rules = {
+        "while power or another anemometer shows wind": pl.col("contradicted_h") >= 0.49,
+        "while neighbouring turbines have wind": pl.col("neighbours_h") >= 2,
+        "while the weather series has wind": pl.col("weather_h") >= (_HOURS / 4).clip(5, 12),
+        "through a logged stop, with wind just before and after": sudden
+        & (pl.col("stopped") >= 0.8)
+        & (_HOURS >= 3),
+        "for longer than a calm lasts there": (
+            at_rest & ((_HOURS >= 24) | (sudden & (_HOURS >= 18)))
+        )
+        | ((_HOURS >= 72) & (8 * usual_h <= _HOURS) & (pl.col("records") >= 12)),
+    }
+    verdict = _first_of(
+        *((rule, dead, f"It reads about {{}} {why}.") for why, rule in rules.items())
+    )
+    return _faults(runs.with_columns(_VALUE.round(1)), verdict)
+
+
+def resting_vanes(runs: pl.DataFrame, dead: pl.DataFrame) -> pl.DataFrame:
+    """The runs, in which a vane beside a dead cup does not have the excuse of a calm."""
+    overlap = (
+        pl.min_horizontal("end", "end_right") - pl.max_horizontal("start", "start_right")
+    ).clip(0)
+    hidden = (
+        runs.with_row_index()
+        .filter(signal=DIRECTION)
+        .select("index", "source", "start", "end")
+        .join(dead.select("source", "start", "end"), on="source", maintain_order="left_right")
+        .group_by("index")
+        .agg(hidden_h=overlap.sum() / 3600)
+    )
+    windy_h = pl.min_horizontal(_HOURS, pl.col("windy_h") + pl.col("hidden_h").fill_null(0))
+    joined = runs.with_row_index().join(hidden, "index", "left", maintain_order="left")
+    return joined.with_columns(windy_h=windy_h).drop("index", "hidden_h")
