@@ -13,6 +13,7 @@ from windledger.schemas.table import text as text_column
 from windledger.schemas.tables.inputs import KINDS
 from windledger.tasks.ingest.date_order import check_not_half_converted, date_order
 from windledger.tasks.ingest.decimal_mark import Range, decimal_marks, shows_points
+from windledger.tasks.ingest.drift import without_drift
 from windledger.tasks.ingest.filler import cell, filler_rows
 from windledger.tasks.ingest.grid import TOO_FEW, TOO_MANY, Grid
 from windledger.tasks.ingest.job import ReadJob
@@ -21,6 +22,7 @@ from windledger.tasks.ingest.plan import ANEMOMETER, ONE_MINUTE_WIND, VECTOR, Bi
 from windledger.tasks.ingest.times import read_times, time_text
 from windledger.tasks.ingest.vocabulary import MISSING_WORDS, OPEN_END
 from windledger.tasks.ingest.workbook import SheetGrid
+from windledger.tasks.ingest.workbook_times import in_1900_system
 
 SERIES_KINDS = ("scada", "weather")
 Chunks = Callable[[], Iterable[pl.DataFrame]]
@@ -80,6 +82,7 @@ class Cells:
 
     def __init__(self, job: ReadJob, plan: Plan, chunks: Chunks, grid: Grid) -> None:
         self._is_sheet, decimal = isinstance(grid, SheetGrid), grid.decimal
+        self._from_1904 = isinstance(grid, SheetGrid) and grid.from_1904
         self._plan, self._source, self._kind = plan, job.settings, job.kind
         self._columns = {column.name: column for column in KINDS[job.kind].columns} | _EXTRA_COLUMNS
         self._times = [b for name, b in plan.bindings if self._columns[name].type == "TIMESTAMP"]
@@ -191,7 +194,10 @@ class Cells:
         if name in ("commissioned", "decommissioned") and not text.dtype.is_temporal():
             text = text.cast(pl.String).str.replace(r"^(\d{4})(\.0)?$", "${1}-01")
             text = text.str.replace(r"^(\d{4}-\d\d)$", "${1}-01")
-        values, east = read_times(text, self.date_format).get_columns()
+        counted = in_1900_system(text) if self._from_1904 else text
+        values, east = read_times(counted, self.date_format).get_columns()
+        if self._kind in SERIES_KINDS:
+            values = without_drift(values)
         is_end = name in ("ended_at", "decommissioned")
         if not (values.has_nulls() or missing or is_end):
             return values, east, None

@@ -1,6 +1,8 @@
 """Finding the tables in archives, workbooks and text by content, whatever the file's ending."""
 
 import gzip
+import lzma
+import re
 import shutil
 import tempfile
 import zipfile
@@ -25,8 +27,20 @@ from windledger.tasks.ingest.text_grid import Opener, TextGrid, opener_of
 _GZIP, _ZIP, _OLD_WORKBOOK, _PARQUET = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
 _OTHER_FORMATS = (b"%PDF", b"<?xml", b"<!doc", b"<!DOC", b"<html", b"7z\xbc", b"Rar!", b"\xfd7zXZ")
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_XML_WORKBOOK = re.compile(
+    rb"[\s\xef\xbb\xbf\xfe\xff]*<(.*<)?(\w+:)?Workbook\s[^>]*schemas-microsoft-com:office:spreadsheet",
+    re.DOTALL,
+)
+_START_BYTES = 4096
 _DEEPEST = 2
-_DAMAGE = (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile, NotImplementedError)
+_DAMAGE = (
+    EOFError,
+    zlib.error,
+    lzma.LZMAError,
+    gzip.BadGzipFile,
+    zipfile.BadZipFile,
+    NotImplementedError,
+)
 
 
 @dataclass(frozen=True)
@@ -37,12 +51,8 @@ class Member:
     open: Callable[[], Grid]
 
 
-def _most_unpacked(packed: int) -> int:
-    return max(limits.ALWAYS_UNPACKED_BYTES, packed * limits.PACKING_RATIO)
-
-
 def _check_size(unpacked: int, packed: int, most: int = limits.UNPACKED_BYTES) -> None:
-    limit = min(most, _most_unpacked(packed))
+    limit = min(most, limits.most_unpacked(packed))
     if unpacked > limit:
         raise Refusal(
             f"it unpacks to more than {limit:,} bytes, the limit for a file of its size. "
@@ -80,7 +90,7 @@ def _check_gzip_size(path: Path, packed: int) -> None:
         file.seek(max(packed - 4, 0))
         stated = int.from_bytes(file.read(), "little")
     # The last four bytes give the size, unless the file is cut off: so make sure.
-    if stated > _most_unpacked(packed):
+    if stated > limits.most_unpacked(packed):
         with _gunzipped(opener_of(path), packed) as stream:
             while stream.read(limits.BLOCK_BYTES):
                 pass
@@ -119,6 +129,7 @@ def _joined(outer: str | None, inner: str | None) -> str | None:
 class _Finder:
     def __init__(self, path: Path, source: Source) -> None:
         self._source, self._packed = source, path.stat().st_size
+        self._unpacked = 0
         self._mapped = {name_key(n) for column in source.columns.values() for n in column.names}
 
     def _is_heading(self, cell: str) -> bool:
@@ -132,7 +143,7 @@ class _Finder:
     def members(self, content: Path | Opener, name: str | None, depth: int) -> Iterator[Member]:
         opener = opener_of(content) if isinstance(content, Path) else content
         with opener() as stream:
-            start = stream.read(8)
+            start = stream.read(_START_BYTES)
         if depth > _DEEPEST:
             raise Refusal("archives are nested too deeply in it. Unpack it.")
         if start.startswith(_GZIP):
@@ -148,14 +159,18 @@ class _Finder:
                 else:
                     _check_size(path.stat().st_size, self._packed, limits.WORKBOOK_BYTES)
                     yield from self._sheets(path, name)
+        elif _XML_WORKBOOK.match(start.replace(b"\0", b"")):
+            with _on_disk(content) as path:
+                _check_size(path.stat().st_size, self._packed, limits.WORKBOOK_BYTES)
+                yield from self._sheets(path, name, is_xml=True)
         else:
             yield Member(name, partial(self._text, opener, start))
 
-    def _sheets(self, path: Path, name: str | None) -> Iterator[Member]:
+    def _sheets(self, path: Path, name: str | None, *, is_xml: bool = False) -> Iterator[Member]:
         # Most runs meet no workbook.
-        from windledger.tasks.ingest.workbook import sheets
+        from windledger.tasks.ingest.workbook import sheets, sheets_in_xml
 
-        for sheet, grid in sheets(path, self._source.sheet):
+        for sheet, grid in (sheets_in_xml if is_xml else sheets)(path, self._source.sheet):
             yield Member(_joined(name, sheet), lambda grid=grid: grid)  # type: ignore[misc]
 
     def _zipped(self, path: Path, name: str | None, depth: int) -> Iterator[Member]:
@@ -166,7 +181,9 @@ class _Finder:
                 _check_size(size, self._packed, limits.WORKBOOK_BYTES)
                 yield from self._sheets(path, name)
                 return
-            _check_size(size, self._packed)
+            # Archives within an archive are each small enough, and may be too much together.
+            self._unpacked += size
+            _check_size(self._unpacked, self._packed)
             if len(entries) > limits.ARCHIVE_MEMBERS:
                 raise Refusal(f"it has more than {limits.ARCHIVE_MEMBERS:,} members. Split it.")
             entries = [entry for entry in entries if not is_passed_over(entry.filename)]

@@ -13,6 +13,7 @@ ALWAYS_UNPACKED_BYTES = 50_000_000
 # A workbook cannot be read in pieces.
 WORKBOOK_BYTES = 1_000_000_000
 WORKBOOK_CELLS = 50_000_000
+WORKBOOK_MEMORY_BYTES = 4_000_000_000
 # Of one table's faults with the same column and rule. The others are only counted.
 QUARANTINED_ALIKE = 10_000
 
@@ -20,3 +21,8 @@ QUARANTINED_ALIKE = 10_000
 FIRST_BLOCK_BYTES = 65_536
 BLOCK_BYTES = 8_000_000
 BLOCK_CELLS = 1_500_000
+WORKBOOK_PIECE_BYTES = 1_000_000
+
+
+def most_unpacked(packed_bytes: int) -> int:
+    return max(ALWAYS_UNPACKED_BYTES, packed_bytes * PACKING_RATIO)

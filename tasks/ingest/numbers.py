@@ -85,9 +85,10 @@ def _clock_hours(text: pl.Series, unit: Unit | None) -> pl.Series:
 
     # Spreadsheets count from 1899-12-31, and count a 29 February 1900 that never was.
     cell = pl.when(written.str.contains("^(1899-12-31|190[0-9]-)")).then(written)
-    moment = cell.str.to_datetime("%Y-%m-%d %H:%M:%S%.f", strict=False)
+    real = cell.str.replace("1900-02-29", "1900-03-01", literal=True)
+    moment = real.str.to_datetime("%Y-%m-%d %H:%M:%S%.f", strict=False)
     seconds = ((moment - datetime(1899, 12, 31)).dt.total_milliseconds() / 1000).round()
-    counted = seconds / 3600 + 24 * (moment >= datetime(1900, 3, 1))
+    counted = seconds / 3600 + 24 * (cell >= "1900-03")
     return frame.select(pl.coalesce(hours(_CLOCK), hours(_SPELLED), counted)).to_series()
 
 

@@ -106,9 +106,10 @@ class TextGrid:
             skeleton = re.sub(rb'"[^"\n]*"', b"", skeleton.replace(b'""', b""))
         skeleton = skeleton.rstrip(b"\n") + b"\n"
         count = skeleton.count(b"\n")
-        if skeleton != (delimiter * (width - 1) + b"\n") * count or _ends_in_one_field(
-            block, delimiter
-        ):
+        # The length comes first: short rows under a wide header would be filled out to gigabytes.
+        row = delimiter * (width - 1) + b"\n"
+        is_even = len(skeleton) == len(row) * count and skeleton == row * count
+        if not is_even or _ends_in_one_field(block, delimiter):
             return None
         try:
             frame = pl.read_csv(

@@ -9,9 +9,10 @@ from windledger.tasks.ingest.plan import Binding, Plan
 from windledger.tasks.ingest.refusal import Refusal, columns_setting, quoted
 from windledger.tasks.ingest.vocabulary import MISSING_WORDS, ZONE_LABELS, word_key
 
-# A spreadsheet keeps a time of day as a time on its day zero.
+# A spreadsheet keeps a time of day as a time on its day zero, or soon after if it was filled down.
 _TIME_OF_DAY = re.compile(
-    r"(?i)(1899-12-31 )?\d\d?[:h.]\d\d(:\d\d[.,\d]*)? ?([ap]\.? ?m\.?|uhr|z|[+-] ?[\d:]+)?"
+    r"(?i)(1899-12-31 |1900-\d\d-\d\d )?"
+    r"\d\d?[:h.]\d\d(:\d\d[.,\d]*)? ?([ap]\.? ?m\.?|uhr|z|[+-] ?[\d:]+)?"
 )
 _HAS_TIME = re.compile(r"\d[ T_]+(?!00:00:00(\.0+)?$)\d\d?[:h]\d\d|^\d{10,}$")
 _HAS_OFFSET = re.compile(r".*:\d\d[.\d]* ?(Z|[+-][\d:]+)")

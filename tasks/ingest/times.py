@@ -38,6 +38,7 @@ _PARTS = (
 )
 _COMPACT = r"^((?:18|19|20)\d\d)(\d\d)(\d\d)(?:[t _]?(\d\d)(?::?(\d\d))?(?::?(\d\d))?)?(z?)$"
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([ T])\d\d:\d\d(:\d\d)?(\.\d+)?(Z|\+00:00)?")
+_DAYS = r"^(1899-12-31|190\d-\d\d-\d\d) "
 _DATE_TIME = pl.Datetime("us")
 
 
@@ -51,7 +52,8 @@ def time_text(columns: Sequence[pl.Series]) -> pl.Series:
         texts = [texts[0], pl.concat_str(hour, minute, separator=":")]
     if len(texts) == 2:
         day = texts[0].str.replace(r"[ T]00:00(:00(\.0+)?)?$", "")
-        time = texts[1].str.replace("^1899-12-31 ", "").str.replace("^1900-01-01 00:", "24:")
+        time = texts[1].str.replace(_DAYS if _runs_on(day, texts[1]) else "^1899-12-31 ", "")
+        time = time.str.replace("^1900-01-01 00:", "24:")
         time = time.str.replace(r"^(\d\d?)(\d\d)$", "${1}:${2}").replace("", None)
         time = pl.when(time.is_null()).then(pl.lit("??:??")).otherwise(time)
         return pl.select(pl.concat_str(day, time, separator=" ")).to_series()
@@ -63,6 +65,17 @@ def time_text(columns: Sequence[pl.Series]) -> pl.Series:
     )
     parts = (year, *rest, *[pl.lit("00")] * 3)[:6]
     return pl.select(pl.format("{}-{}-{} {}:{}:{}", *parts)).to_series()
+
+
+def _runs_on(day: pl.Expr, time: pl.Expr) -> bool:
+    """Whether a spreadsheet's time of day was filled down past midnight, and counts the days too.
+
+    The cell shows only the hour, and the date beside it moves on in step.
+    """
+    if not pl.select((time.str.contains(_DAYS) & (time > "1900-01-01 00:00:00")).any()).item():
+        return False
+    pairs = pl.select(day=day, days=time.str.extract(_DAYS)).drop_nulls().unique()
+    return 1 < pairs.height == pairs["day"].n_unique() == pairs["days"].n_unique()
 
 
 def _century(year: pl.Expr) -> pl.Expr:

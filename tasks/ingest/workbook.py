@@ -1,22 +1,24 @@
-"""Workbooks: xlsx, xlsb, xls and ods."""
+"""Workbooks: xlsx, xlsb, xls, ods and Excel 2003 XML."""
 
-import io
-import re
-import zipfile
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache, partial
 from pathlib import Path
+from typing import Literal
 
 import fastexcel
 import polars as pl
 
 from windledger.schemas.names import name_key, suggestion
-from windledger.tasks.ingest import limits
 from windledger.tasks.ingest.grid import check_width, head_of, numbered
 from windledger.tasks.ingest.refusal import Refusal
-
-_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?r="([A-Z]{1,3})(\d+)"')
-_DIMENSION = re.compile(rb'<(?:\w+:)?dimension ref="[A-Z]+\d+:([A-Z]{1,3})(\d+)"')
-_SMALL_SHEET_BYTES = 2_000_000
+from windledger.tasks.ingest.workbook_size import check_size
+from windledger.tasks.ingest.workbook_times import (
+    counts_from_1904,
+    with_ods_times_as_text,
+    with_plain_times,
+)
+from windledger.tasks.ingest.workbook_xml import xml_sheets
 
 
 class SheetGrid:
@@ -25,53 +27,76 @@ class SheetGrid:
     decimal = "."
     description = "workbook"
 
-    def __init__(self, cells: pl.DataFrame) -> None:
-        check_width(cells.width)
+    def __init__(self, cells: pl.DataFrame, from_1904: bool) -> None:
         self._cells = cells.rename({name: str(i) for i, name in enumerate(cells.columns)})
         self.head = head_of(cells, 1)
+        self.from_1904 = from_1904
 
     def chunks(self, first_line: int, width: int, wanted: Sequence[int]) -> Iterator[pl.DataFrame]:
         yield numbered(self._cells.select(map(str, wanted)).slice(first_line - 1), first_line)
 
 
-def _check_extent(content: Path | bytes) -> None:
-    """A sheet is laid out in memory up to its farthest cell, however few cells it has."""
-    source = io.BytesIO(content) if isinstance(content, bytes) else content
-    if not zipfile.is_zipfile(source):
-        return
-    with zipfile.ZipFile(source) as archive:
-        for member in archive.infolist():
-            if "worksheets/" not in member.filename:
-                continue
-            with archive.open(member) as sheet:
-                start = sheet.read(_SMALL_SHEET_BYTES)
-            is_small = member.file_size <= _SMALL_SHEET_BYTES
-            corners = (_CELL if is_small else _DIMENSION).findall(start)
-            letters = max((c for c, _ in corners), key=lambda c: (len(c), c), default=b"")
-            columns = sum((letter - 64) * 26**i for i, letter in enumerate(reversed(letters)))
-            if columns * max((int(row) for _, row in corners), default=0) > limits.WORKBOOK_CELLS:
-                raise Refusal(
-                    f"a sheet spans more than the limit of {limits.WORKBOOK_CELLS:,} cells. "
-                    "Delete stray cells far from the table, or save it as CSV."
-                )
+Sheets = Iterator[tuple[str | None, SheetGrid]]
 
 
-def sheets(content: Path | bytes, wanted: Sequence[str]) -> Iterator[tuple[str | None, SheetGrid]]:
-    """The wanted sheets, or else all visible ones. The only sheet of a workbook has no name."""
-    _check_extent(content)
+@contextmanager
+def _refusing_damage() -> Iterator[None]:
     try:
-        # Given a path, the library would go by its ending.
-        book = fastexcel.read_excel(content if isinstance(content, bytes) else content.read_bytes())
-        names = book.sheet_names
-        for name in [_sheet_named(name, names) for name in wanted] or names:
-            sheet = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
-            if wanted or sheet.visible == "visible":
-                yield (name if len(names) > 1 else None), SheetGrid(sheet.to_polars())
-    except fastexcel.FastExcelError:
-        raise Refusal(
-            "it is not a readable workbook: it is truncated, damaged or has a password. "
-            "Save it again without one."
-        ) from None
+        yield
+    except BaseException as error:
+        # The library's panics are no `Exception`, and their class cannot be imported.
+        if isinstance(error, fastexcel.FastExcelError) or type(error).__name__ == "PanicException":
+            raise Refusal(
+                "it is not a readable workbook: it is truncated, damaged or has a password. "
+                "Save it again without one."
+            ) from None
+        raise
+
+
+def _load(
+    book: fastexcel.ExcelReader, name: str, cells_as: Literal["string", "duration"]
+) -> fastexcel.ExcelSheet:
+    return book.load_sheet(name, header_row=None, skip_rows=0, dtypes=cells_as)
+
+
+def _durations(book: fastexcel.ExcelReader, name: str) -> pl.DataFrame:
+    return _load(book, name, "duration").to_polars()
+
+
+def _grid(
+    book: fastexcel.ExcelReader, name: str, is_wanted: bool, from_1904: bool
+) -> SheetGrid | None:
+    sheet = _load(book, name, "string")
+    if not is_wanted and sheet.visible != "visible":
+        return None
+    check_width(sheet.width)
+    durations = cache(partial(_durations, book, name))
+    return SheetGrid(with_plain_times(sheet.to_polars(), from_1904, durations), from_1904)
+
+
+def sheets(path: Path, wanted: Sequence[str]) -> Sheets:
+    """The wanted sheets, or else all visible ones. The only sheet of a workbook has no name."""
+    check_size(path)
+    # Given a path, the library would go by its ending.
+    content = with_ods_times_as_text(path.read_bytes())
+    with _refusing_damage():
+        book = fastexcel.read_excel(content)
+    names, from_1904 = book.sheet_names, counts_from_1904(content)
+    for name in [_sheet_named(name, names) for name in wanted] or names:
+        with _refusing_damage():
+            grid = _grid(book, name, bool(wanted), from_1904)
+        if grid:
+            yield (name if len(names) > 1 else None), grid
+
+
+def sheets_in_xml(path: Path, wanted: Sequence[str]) -> Sheets:
+    """As `sheets`, for Excel 2003 XML."""
+    with path.open("rb") as stream:
+        found = xml_sheets(stream)
+    names = [sheet.name for sheet in found]
+    chosen = [found[names.index(_sheet_named(name, names))] for name in wanted]
+    for sheet in chosen or [sheet for sheet in found if sheet.is_visible]:
+        yield (sheet.name if len(names) > 1 else None), SheetGrid(sheet.cells(), sheet.from_1904)
 
 
 def _sheet_named(name: str, names: list[str]) -> str:
