@@ -26,7 +26,13 @@ from windledger.schemas.tables.inputs import CATEGORIES, EVENT_KINDS, KINDS
 UTC_OFFSET = re.compile(r"(?:UTC|GMT)? ?([+-])(0?\d|1[0-4])(?::?([0-5]\d))?", re.IGNORECASE)
 
 _MAPPABLE = {name for table in KINDS.values() for name in table.names} | {"year", "turbines"}
-_MAPPABLE -= {"step_s", "log_type", *(column.name for column in PROVENANCE)}
+_MAPPABLE -= {
+    "step_s",
+    "log_type",
+    "details",
+    "occurrence",
+    *(column.name for column in PROVENANCE),
+}
 
 
 def _as_text(value: object) -> object:
@@ -103,7 +109,7 @@ class Source(Settings):
     columns: dict[str, SourceColumn] = Field(default_factory=dict)
     ignore: Texts = ()
     signal: str | None = None
-    log: Literal["failures", "events", "states"] | None = None
+    log: Literal["failures", "events", "warnings", "states"] | None = None
     states: tuple[StateRule, ...] = ()
 
     @field_validator("*", mode="before")

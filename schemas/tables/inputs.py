@@ -1,6 +1,6 @@
 """The input tables: one for each kind of file, and what reading a file leaves beside its rows."""
 
-from windledger.schemas.table import Table, flag, real, text, timestamp
+from windledger.schemas.table import Table, flag, integer, real, text, timestamp
 from windledger.schemas.tables.columns import PROVENANCE, TURBINE_ID
 
 EVENT_KINDS = ("stop", "warning", "information", "communication")
@@ -113,8 +113,11 @@ EVENTS = Table(
             choices=("status", "failure"),
         ),
         *PROVENANCE,
+        text("record_id", "The log's own number for the order or ticket"),
+        text("details", "The cells of the columns that were not read, as 'heading: value | …'"),
+        integer("occurrence", "Counts different events that agree in the rest of the key", low=1),
     ),
-    key=("turbine_id", "started_at", "kind", "code", "component", "message"),
+    key=("turbine_id", "started_at", "kind", "code", "component", "message", "occurrence"),
 )
 
 FAILURE_SUMMARIES = Table(
@@ -181,6 +184,13 @@ LOG_PERIODS = Table(
     ),
 )
 
+QUIET_PERIODS = Table(
+    "quiet_periods",
+    "The periods of logs without rows that name no turbine. They hold for the turbines that "
+    "the other logs of their folder name",
+    (*map(LOG_PERIODS.column, ("period_start", "period_end", "basis")), *PROVENANCE),
+)
+
 QUARANTINE = Table(
     "quarantine",
     "Values that were blanked and rows that were set aside, with the rule that each broke",
@@ -204,4 +214,4 @@ KINDS = {
     for table in (TURBINES, SCADA, WEATHER, EVENTS, FAILURE_SUMMARIES, POWER_CURVES, STORMS)
 }
 
-TABLES = (*KINDS.values(), LOG_PERIODS, QUARANTINE)
+TABLES = (*KINDS.values(), LOG_PERIODS, QUIET_PERIODS, QUARANTINE)

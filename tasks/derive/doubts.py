@@ -7,11 +7,15 @@ import polars as pl
 from windledger.schemas.doubt import Doubt
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables.operations import DOUBTS, doubt_rows
+from windledger.tasks.derive import sense
 from windledger.tasks.wording import counted
 from windledger.warehouse.workspace import Workspace
 
 # Each looks at derived tables, and names turbines as its subjects.
-_CHECKS: tuple[Callable[[Workspace], Iterable[Doubt]], ...] = ()
+_CHECKS: tuple[Callable[[Workspace], Iterable[Doubt]], ...] = (
+    sense.availability_doubts,
+    sense.failure_doubts,
+)
 
 
 def publish_doubts(work: Workspace, settings: ProjectSettings) -> None:

@@ -13,6 +13,7 @@ from windledger.tasks.derive.reliability import (
     forecast,
     incidents,
     lifetimes,
+    quiet_days,
     rates,
     stops,
     trends,
@@ -22,6 +23,7 @@ from windledger.warehouse.workspace import Workspace
 
 STEPS: tuple[Callable[[Workspace, ProjectSettings], None], ...] = (
     fleet.derive_fleet,
+    quiet_days.add_quiet_periods,
     exposure.derive_exposure,
     stops.derive_stops,
     sites.digest_weather,

@@ -13,7 +13,7 @@ import polars as pl
 
 from windledger.schemas.doubt import Doubt
 from windledger.schemas.errors import FileRefusedError
-from windledger.schemas.tables.inputs import LOG_PERIODS, QUARANTINE
+from windledger.schemas.tables.inputs import LOG_PERIODS, QUARANTINE, QUIET_PERIODS
 from windledger.tasks.inbox.scan import InboxFile
 from windledger.tasks.ingest.job import Batch, ReadJob
 from windledger.warehouse.journal import Journal
@@ -82,6 +82,7 @@ class _Writer:
         for table, rows in (
             (read.task.job.kind, batch.rows),
             (LOG_PERIODS.name, batch.log_periods),
+            (QUIET_PERIODS.name, batch.quiet_periods),
             (QUARANTINE.name, batch.quarantine),
         ):
             if rows.height and "turbine_id" in rows.columns:

@@ -9,6 +9,7 @@ from typing import Protocol
 
 from windledger.schemas.doubt import Doubt
 from windledger.tasks.ingest.job import Batch, ReadJob
+from windledger.tasks.ingest.log_checks import LostStops
 from windledger.tasks.ingest.plan import Plan
 
 
@@ -19,7 +20,9 @@ class Check(Protocol):
     def verdict(self) -> Iterable[Doubt]: ...
 
 
-_CHECKS: dict[str, tuple[Callable[[ReadJob, Plan], Check], ...]] = {}
+_CHECKS: dict[str, tuple[Callable[[ReadJob, Plan], Check], ...]] = {
+    "events": (LostStops,),
+}
 
 
 def checks_for(job: ReadJob, plan: Plan) -> list[Check]:

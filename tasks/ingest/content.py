@@ -24,6 +24,7 @@ _WRITTEN_OUT = re.compile(
     r"export|extra[ick]t|download|print|druck|impr[ei]|generated|abruf|abgerufen|snapshot|"
     r"as of|\bstand\b|modifi|updat|ge[a]e?ndert|aktualis|actualiz|mise a jour|\bsync|query|import"
 )
+_LATER_THAN_MIDNIGHT = re.compile(r"(^|[ T])(0?[1-9]|1[013-9]|2[0-3]):\d\d")
 _MOSTLY = 0.8
 
 
@@ -74,6 +75,12 @@ def sampled_times(header: Header, binding: Binding, date_format: str | None) -> 
     readings = [read_times(text, order).select(shifted).to_series() for order in orders]
     fewest = min(times.null_count() for times in readings)
     return [Moment(binding, times) for times in readings if times.null_count() == fewest]
+
+
+def has_time_of_day(header: Header, binding: Binding) -> bool:
+    if any(map(_LATER_THAN_MIDNIGHT.search, header.values(binding.positions[-1], 20))):
+        return True
+    return sampled_times(header, binding, None)[0].has_time_of_day
 
 
 def holds_dates(header: Header, position: int) -> bool:

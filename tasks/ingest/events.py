@@ -3,17 +3,31 @@
 import fnmatch
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 import polars as pl
 
+from windledger.schemas.doubt import Doubt
 from windledger.schemas.settings.sources import StateRule
-from windledger.schemas.tables.inputs import LOG_PERIODS, STOP_CATEGORIES
-from windledger.tasks.ingest.cells import fault, with_fault
-from windledger.tasks.ingest.job import ReadJob
+from windledger.schemas.tables.inputs import (
+    EVENT_KINDS,
+    LOG_PERIODS,
+    QUIET_PERIODS,
+    STOP_CATEGORIES,
+)
+from windledger.tasks.ingest.cells import fault, raw, with_fault
+from windledger.tasks.ingest.job import Batch, ReadJob
 from windledger.tasks.ingest.plan import Plan
-from windledger.tasks.ingest.vocabulary import category_named, flag_named, kind_named
+from windledger.tasks.ingest.vocabulary import (
+    MISSING_WORDS,
+    category_named,
+    class_in,
+    flag_named,
+    kind_named,
+)
 from windledger.tasks.ingest.zones import Zone
+from windledger.tasks.wording import listed, spoken
 
 _OPTIONAL: dict[str, pl.DataType] = {
     "ended_at": pl.Datetime("us"),
@@ -21,6 +35,8 @@ _OPTIONAL: dict[str, pl.DataType] = {
     **dict.fromkeys(("kind", "category", "code", "message", "replacement"), pl.String()),
 }
 _LONGEST_H = 20 * 8760
+_LENGTHS = ("ended_at", "downtime_h")
+_TIME_OF_DAY = r"[1-9]\d?[:h]\d\d|:(0[1-9]|[1-5]\d)"
 
 
 def _translated(words: pl.Series, meaning: Callable[[str], object], dtype: pl.DataType) -> pl.Expr:
@@ -54,20 +70,48 @@ def _kind_of(category: pl.Expr) -> pl.Expr:
     )
 
 
+def _kind_in(word: str) -> str | None:
+    meaning = None if category_named(word) else class_in(word)
+    return kind_named(word) or (meaning if meaning in EVENT_KINDS else None)
+
+
+def _category_in(word: str) -> str | None:
+    meaning = None if kind_named(word) else class_in(word)
+    return category_named(word) or (None if meaning in EVENT_KINDS else meaning)
+
+
+def _tell_loose_readings(records: pl.DataFrame, plan: Plan) -> None:
+    for field in ("kind", "category"):
+        loose = [
+            f"'{word}' as {spoken(meaning)}"
+            for word in records[field].drop_nulls().unique().sort()
+            if not (kind_named(word) or category_named(word)) and (meaning := class_in(word))
+        ]
+        if loose and not plan.rules:
+            message = (
+                f"Values of '{plan.series[0].bindings[field].name}' are read by a word in them: "
+                f"{listed(loose)}. If that is wrong, say what they mean with `states`."
+            )
+            plan.doubts.append(Doubt("kind_by_word", message))
+
+
 def _classified(records: pl.DataFrame, plan: Plan) -> pl.DataFrame:
     """A word that is not known stays as it is, for the contract to catch."""
     if plan.log == "failures":
         return records.with_columns(kind=pl.lit("stop"), category=pl.lit("forced_outage"))
+    if plan.log == "warnings":
+        return records.with_columns(kind=pl.lit("warning"))
+    _tell_loose_readings(records, plan)
     text, bound = pl.String(), plan.series[0].bindings
-    stated = _translated(records["category"], category_named, text)
+    stated = _translated(records["category"], _category_in, text)
     # A kind such as "Fault" or "Maintenance" is a category too, and the other way round.
     implied = _translated(
-        records["kind"], lambda w: None if kind_named(w) else category_named(w), text
+        records["kind"], lambda w: None if kind_named(w) else _category_in(w), text
     )
-    other_kind = _translated(records["category"], kind_named, text)
+    other_kind = _translated(records["category"], _kind_in, text)
     category = pl.coalesce(stated, pl.when(other_kind.is_null()).then("category"), implied)
     kind = pl.coalesce(
-        _translated(records["kind"], kind_named, text),
+        _translated(records["kind"], _kind_in, text),
         _kind_of(implied),
         "kind",
         _kind_of(stated),
@@ -102,6 +146,33 @@ def _until_next_state(records: pl.DataFrame) -> pl.DataFrame:
     return ordered.with_columns(pl.col("ended_at").last().over("state")).sort(line)
 
 
+def with_details(records: pl.DataFrame, chunk: pl.DataFrame, plan: Plan) -> pl.DataFrame:
+    """The records with what the chunk's unread columns say of them."""
+    used = {at for name, b in plan.bindings if name not in _LENGTHS for at in b.positions}
+    parts = []
+    for at in (at for at in plan.details if at not in used):
+        text = pl.col(str(at)).cast(pl.String).str.strip_chars()
+        is_filled = ~text.str.to_lowercase().is_in(MISSING_WORDS)
+        parts.append(pl.when(is_filled).then(f"{plan.header.names[at]}: " + text))
+    if not parts:
+        return records
+    details = pl.concat_str(parts, separator=" | ", ignore_nulls=True).replace("", None)
+    if records.height == chunk.height:
+        return records.with_columns(chunk.select(details=details))
+    return records.join(chunk.select("line", details=details), "line", maintain_order="left")
+
+
+def _exceeds_span(end: pl.Expr) -> pl.Expr:
+    """An hour more may be rounding or a change of the clocks, and a bare date may hide a day."""
+    has_times = pl.all_horizontal(
+        pl.col(raw(name)).cast(pl.String).str.contains(_TIME_OF_DAY)
+        for name in ("started_at", "ended_at")
+    )
+    span = (end - pl.col("started_at")).dt.total_seconds() / 3600
+    slack = pl.when(has_times).then(1.02).otherwise(25)
+    return (span >= 0) & (pl.col("downtime_h") > 1.05 * span + slack)
+
+
 def completed(records: pl.DataFrame, plan: Plan) -> pl.DataFrame:
     """A state-change log must come whole; others may come in batches."""
     absent = {n: pl.lit(None, dtype) for n, dtype in _OPTIONAL.items() if n not in records.columns}
@@ -115,6 +186,8 @@ def completed(records: pl.DataFrame, plan: Plan) -> pl.DataFrame:
     if "ended_at" in bound and bound["ended_at"].positions[0] in bound["started_at"].positions:
         # With one date for both times, an earlier end is on the next day.
         end = pl.when(end < start).then(end + timedelta(days=1)).otherwise(end)
+    if bound.keys() >= set(_LENGTHS):
+        records = with_fault(records, "downtime_h", "exceeds_span", _exceeds_span(end))
     if "downtime_h" in bound:
         seconds = pl.when(hours.is_between(0, _LONGEST_H)).then(hours * 3600).round()
         end = end.fill_null(start + pl.duration(seconds=seconds.cast(pl.Int64)))
@@ -151,7 +224,21 @@ class Coverage:
             last = pl.coalesce("ended_at", "started_at").max()
             self._times += rows.select(first=pl.col("started_at").min(), last=last).row(0)
 
-    def periods(self, member: str | None) -> pl.DataFrame:
+    def added_to(self, last: Batch, member: str | None, *, is_quiet: bool) -> Batch:
+        """A log of warnings would not show a failure, so it is complete for no period."""
+        if self._plan.log == "warnings":
+            return last
+        if is_quiet:
+            note = "It has no rows: nothing happened"
+            note += " in its period." if self._times else ". With `covers`, its period would count."
+            last = replace(last, notes=(*last.notes, note))
+        if self._times and not self._turbines:
+            period = dict(zip(("period_start", "period_end"), self._times, strict=True))
+            row = {**period, "basis": self._basis, "file": self._file, "member": member}
+            return replace(last, quiet_periods=QUIET_PERIODS.frame([row]))
+        return replace(last, log_periods=self._periods(member))
+
+    def _periods(self, member: str | None) -> pl.DataFrame:
         return LOG_PERIODS.frame(
             {
                 "turbine_id": turbine,

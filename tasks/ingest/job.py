@@ -10,7 +10,7 @@ import polars as pl
 from windledger.schemas.doubt import Doubt
 from windledger.schemas.settings.sources import Source
 from windledger.schemas.table import Table
-from windledger.schemas.tables.inputs import LOG_PERIODS, QUARANTINE
+from windledger.schemas.tables.inputs import LOG_PERIODS, QUARANTINE, QUIET_PERIODS
 
 # The one layout whose columns are chosen by the names in the turbine list.
 WIDE_SCADA = "wide SCADA table"
@@ -51,7 +51,9 @@ class Batch:
     """A validated piece of a file, small enough to hold in memory.
 
     `rows` has the columns of the kind's table, with turbines named as the file names them and
-    repeats left in: the store resolves both. `set_aside` counts the records left out of `rows`.
+    repeats left in: the store resolves both. `set_aside` counts the records that `rows` lacks,
+    and `left_out` has them, for the checks.
+
     `notes` are what the user should know about how the file was read, and `unread` the headings
     of the columns that gave nothing.
     """
@@ -64,3 +66,5 @@ class Batch:
     notes: tuple[str, ...] = ()
     doubts: tuple[Doubt, ...] = ()
     unread: tuple[str, ...] = ()
+    left_out: pl.DataFrame | None = None
+    quiet_periods: pl.DataFrame = field(default_factory=lambda: no_rows(QUIET_PERIODS))

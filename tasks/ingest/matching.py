@@ -54,6 +54,7 @@ class Columns:
         self._grid = grid
         self.header, self._job, self._member = header, job, member
         self.kind, self.source = kind, source = job.kind, job.settings
+        self.file = job.file
         self.turbines = job.ratings_kw.keys()
         self.notes: list[str] = []
         self.doubts: list[Doubt] = []
@@ -73,6 +74,11 @@ class Columns:
                 self.found.setdefault(match.field, []).append(Candidate(position, name, match))
             else:
                 self.others.append(position)
+
+    @property
+    def is_whole_file(self) -> bool:
+        """Whether the table is no sheet or archive member beside others."""
+        return self._member is None
 
     @property
     def stem(self) -> str:

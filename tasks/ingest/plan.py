@@ -52,7 +52,8 @@ class Plan:
     east of UTC that hold before it in place of the zone.
 
     A record whose `sparse` column is empty is no record. `log` and `rules` are for event logs;
-    each rule comes with the position of its column.
+    each rule comes with the position of its column, and `details` are the unread columns that
+    tell its rows apart.
     """
 
     layout: str
@@ -69,6 +70,7 @@ class Plan:
     log: str | None = None
     rules: list[tuple[StateRule, int | None]] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
+    details: list[int] = field(default_factory=list)
 
     @property
     def bindings(self) -> list[tuple[str, Binding]]:

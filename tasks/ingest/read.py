@@ -7,6 +7,7 @@ from windledger.schemas.tables.inputs import KINDS
 from windledger.tasks.ingest.containers import members_of
 from windledger.tasks.ingest.job import Batch, ReadJob
 from windledger.tasks.ingest.refusal import NoTable, Refusal
+from windledger.tasks.ingest.state_advice import with_preview
 from windledger.tasks.ingest.table_reader import TableReader
 
 _MOST_NOTES = 10
@@ -18,6 +19,18 @@ def read_file(job: ReadJob, watch: Callable[[TableReader], None] | None = None) 
     `FileRefusedError` may come after some batches, which must then be discarded. A sheet or
     archive member without a table of the kind is passed over with a note, if another has one.
     """
+    return _batches(job, watch, lambda refusal: with_preview(refusal, job, _on_trial))
+
+
+def _on_trial(job: ReadJob) -> Iterator[Batch]:
+    return _batches(job, None, lambda refusal: refusal)
+
+
+def _batches(
+    job: ReadJob,
+    watch: Callable[[TableReader], None] | None,
+    explained: Callable[[Refusal], Refusal],
+) -> Iterator[Batch]:
     layout, name = None, None
     passed_over: list[tuple[str | None, NoTable]] = []
     try:
@@ -37,7 +50,7 @@ def read_file(job: ReadJob, watch: Callable[[TableReader], None] | None = None) 
             name, first = telling[0] if telling else (None, NoTable("it is empty. Pack it again."))
             raise first
     except Refusal as refusal:
-        raise FileRefusedError(refusal.message(job.file, name)) from None
+        raise FileRefusedError(explained(refusal).message(job.file, name)) from None
     if passed_over:
         notes = (f"'{name}' is not read: {why.cause}" for name, why in passed_over[:_MOST_NOTES])
         yield Batch(KINDS[job.kind].empty(), layout, notes=tuple(notes))

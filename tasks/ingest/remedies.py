@@ -1,12 +1,12 @@
 """Saying why most of a file broke one rule, and what would mend it."""
 
 import re
-from collections import Counter
 
 from windledger.schemas.tables.inputs import KINDS
-from windledger.tasks.ingest.layouts.logs import rules_to_write
+from windledger.tasks.ingest.content import filled
 from windledger.tasks.ingest.plan import Plan
-from windledger.tasks.ingest.refusal import column_setting
+from windledger.tasks.ingest.refusal import column_setting, one_of, quoted
+from windledger.tasks.ingest.state_advice import rules_to_write
 from windledger.tasks.ingest.units import UNITS
 
 _LIMITS = {column.name: column for table in KINDS.values() for column in table.columns}
@@ -37,7 +37,7 @@ def likely_cause(
     example = f"'{text}' in '{heading}'"
     if rule == "missing":
         return f"'{heading}' is empty. Fill it, or name the right column.", (
-            column_setting(field, "<its heading>"),
+            column_setting(field, one_of(plan.unread)),
         )
     if rule in ("not_a_time", "implausible_time"):
         return f"{example} is not a time that can be read.", (
@@ -47,17 +47,21 @@ def likely_cause(
         if re.fullmatch(r"[-+]?[\d.,]+", text):
             return f"{example} is not a number.", ('decimal = ","  # or "."',)
         return f"{example} is not a number. Check that this is the right column.", (
-            column_setting(field, "<its heading>"),
+            column_setting(field, one_of(plan.unread)),
         )
     if rule in ("above_maximum", "below_minimum") and (unit := _unit_that_fits(field, text)):
         return f"{example} is out of range: likely a unit error.", (
             column_setting(field, heading, unit),
         )
     if rule == "unknown_value" and binding and field in ("kind", "category"):
-        values = Counter(plan.header.values(binding.positions[0])).most_common()
+        values = (*filled(plan.header, binding.positions[0]), text)
         return (
             f"{example} is not a known {field}. Say what its values mean, or `ignore` the column.",
-            rules_to_write(heading, [value for value, _ in values]),
+            rules_to_write(heading, values),
+        )
+    if rule == "exceeds_span":
+        return f"{example} is longer than the time from start to end.", (
+            f"ignore = [{quoted(heading)}]  # downtime then runs from start to end",
         )
     if rule == "skipped_hour":
         return f"{example} does not exist in this time zone.", (

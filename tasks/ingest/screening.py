@@ -91,7 +91,8 @@ class Screen:
             rows[name].clone().scatter(cells["row"], None) for (name,), cells in blanked.items()
         )
         left_out = faults.filter(action="set_aside")["row"].unique()
-        rows = rows.filter(~pl.int_range(pl.len()).is_in(left_out.implode()))
+        is_left_out = pl.int_range(pl.len()).is_in(left_out.implode())
+        rows, lost = rows.filter(~is_left_out), rows.filter(is_left_out)
         self._set_aside += left_out.len()
         kept = []
         for key, same in faults.group_by("action", "column_name", "rule", maintain_order=True):
@@ -100,7 +101,7 @@ class Screen:
             self._examples.setdefault(key, same.select("line", "raw").row(0))
         quarantine = pl.concat(kept).sort("line", maintain_order=True)
         quarantine = quarantine.select(QUARANTINE.names).unique(maintain_order=True)
-        return Batch(rows, self._plan.layout, left_out.len(), quarantine)
+        return Batch(rows, self._plan.layout, left_out.len(), quarantine, left_out=lost)
 
     def _refusal(self, action: str, name: str | None, extent: str) -> Refusal:
         keys = [key for key in self._faults if key[0] == action and name in (None, key[1])]
@@ -119,10 +120,6 @@ class Screen:
             for (_, name, rule), count in self._faults.items()
             if count > limits.QUARANTINED_ALIKE
         ]
-        # Rows of an unknown kind may be the very stops that the log is read for.
-        if count := self._faults["set_aside", "kind", "unknown_value"]:
-            extent = f"For want of a known kind, it loses {counted(count, 'row')}"
-            notes.append(_as_note(self._refusal("set_aside", "kind", extent)))
         for name in dict.fromkeys(name for action, name, _ in self._faults if action == "blanked"):
             bad = sum(count for key, count in self._faults.items() if key[:2] == ("blanked", name))
             good = self._kept[str(name)]

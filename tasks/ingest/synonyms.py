@@ -201,6 +201,7 @@ SYNONYMS: dict[str, dict[str, str]] = {
         "replacement": "replacement, replaced, is replacement, part replaced, austausch, tausch, "
         "getauscht, ausgetauscht, remplacement, remplacé, sustitución, reemplazo, sustituido",
         "cost": "cost, costs, repair cost, kosten, reparaturkosten, coût, coste, costo",
+        "record_id": "record id",
     },
     "failure_summaries": {
         "turbine_model": _MODEL,

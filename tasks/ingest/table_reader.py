@@ -1,7 +1,6 @@
 """Reading one table of a file, from its cells to validated batches."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
 from itertools import chain, islice
 
 import polars as pl
@@ -60,7 +59,8 @@ class TableReader:
 
     def _from_the_start(self) -> Iterator[pl.DataFrame]:
         header = self.plan.header
-        chunks = self.grid.chunks(header.first_line, len(header.names), self.plan.positions)
+        wanted = sorted({*self.plan.positions, *self.plan.details})
+        chunks = self.grid.chunks(header.first_line, len(header.names), wanted)
         return (chunk for chunk in chunks if chunk.height)
 
     def _for_a_survey(self) -> Iterable[pl.DataFrame]:
@@ -70,7 +70,10 @@ class TableReader:
             yield from islice(self._from_the_start(), len(self._first), None)
 
     def _records(self) -> Iterator[pl.DataFrame]:
-        each = (self.cells.records(chunk) for chunk in chain(self._first, self._rest))
+        each = (
+            events.with_details(self.cells.records(chunk), chunk, self.plan)
+            for chunk in chain(self._first, self._rest)
+        )
         pieces = (self.clock.to_utc(records) for records in each if records.height)
         if self.job.kind not in _READ_WHOLE and self.plan.log != "states":
             yield from pieces
@@ -97,17 +100,17 @@ class TableReader:
             for check in checks:
                 check.add(batch)
             yield batch
-        notes = (*plan.notes, *(measurements.verdict() if measurements else ()), *screen.verdict())
+        notes = (*(measurements.verdict() if measurements else ()), *screen.verdict())
         doubts = (*plan.doubts, *(doubt for check in checks for doubt in check.verdict()))
         last = Batch(
             no_rows(KINDS[job.kind]),
             plan.layout,
-            notes=(*notes, *(doubt.message for doubt in doubts)),
+            notes=(*plan.notes, *notes, *(doubt.message for doubt in doubts)),
             doubts=doubts,
             unread=tuple(plan.unread),
         )
         if coverage:
-            last = replace(last, log_periods=coverage.periods(self.member))
-        if not screen.rows_read and last.log_periods.is_empty():
+            last = coverage.added_to(last, self.member, is_quiet=not screen.rows_read)
+        elif not screen.rows_read:
             raise NoTable("it has a header but no rows. Export or copy it again.")
         yield last

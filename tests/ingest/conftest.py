@@ -29,6 +29,7 @@ class Read:
     layout: str
     notes: str
     batches: int
+    doubts: dict
 
     def __getitem__(self, names):
         if isinstance(names, str):
@@ -61,6 +62,7 @@ def read(tmp_path):
             batches[0].layout,
             " ".join(note for batch in batches for note in batch.notes),
             sum(batch.rows.height > 0 for batch in batches),
+            {doubt.check: doubt.figures for batch in batches for doubt in batch.doubts},
         )
 
     return read

@@ -13,11 +13,12 @@ from windledger.schemas.errors import FileRefusedError, SettingsError
 from windledger.schemas.names import suggestion
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.settings.sources import source_for
-from windledger.schemas.tables.inputs import KINDS, TURBINES
+from windledger.schemas.tables.inputs import EVENTS, KINDS, TURBINES
 from windledger.tasks.inbox.scan import kind_of
 from windledger.tasks.inbox.turbine_names import TurbineNames
 from windledger.tasks.ingest.guess import guess_kind
 from windledger.tasks.ingest.job import Batch, ReadJob
+from windledger.tasks.ingest.log_outcome import LogOutcome
 from windledger.tasks.ingest.read import read_file
 from windledger.tasks.ingest.refusal import listed
 from windledger.tasks.ingest.table_reader import TableReader
@@ -43,6 +44,9 @@ class _Findings:
     turbines: set[str] = field(default_factory=set)
     covers: str | None = None
     notes: dict[str, None] = field(default_factory=dict)
+    doubts: dict[str, None] = field(default_factory=dict)
+    log: LogOutcome | None = None
+    classes: Counter[tuple[str, str | None]] = field(default_factory=Counter)
 
     def watch(self, reader: TableReader) -> None:
         if len(self.tables) < _SHOWN:
@@ -52,6 +56,11 @@ class _Findings:
         rows = batch.rows
         self.rows, self.set_aside = self.rows + rows.height, self.set_aside + batch.set_aside
         self.notes |= dict.fromkeys(batch.notes)
+        self.doubts |= dict.fromkeys(doubt.message for doubt in batch.doubts if doubt.figures)
+        if self.log:
+            self.log.add(batch)
+            counts = rows.group_by("kind", "category").len().sort("kind", "category").rows()
+            self.classes.update({(kind, category): count for kind, category, count in counts})
         if self.first_rows.is_empty():
             self.first_rows = rows.head(_SHOWN).drop("file")
         self.faults.append(_by_rule(batch.quarantine.with_columns(count=1)))
@@ -86,17 +95,14 @@ def _described(reader: TableReader) -> str:
         values = dict.fromkeys(series.constants.get(name) for series in plan.series)
         facts[name] = listed([str(value) for value in values if value is not None])
     columns = [(name, b.name, b.unit.name if b.unit else "") for name, b in plan.bindings]
-    used = {at for _, binding in plan.bindings for at in binding.positions}
-    used.update(at for _, at in plan.rules if at is not None)
-    unused = [name for at, name in enumerate(header.names) if name and at not in used]
     parts = [
         pairs((label, value) for label, value in facts.items() if value),
         table(("column", "read from", "unit"), columns[:_MOST_COLUMNS], terminal_width()),
     ]
     if len(columns) > _MOST_COLUMNS:
         parts[-1] += f"\nand {len(columns) - _MOST_COLUMNS} more"
-    if unused:
-        parts.append(printable(f"Not read: {listed(unused)}"))
+    if plan.unread:
+        parts.append(printable(f"Not read: {listed(plan.unread, _MOST_COLUMNS)}"))
     return "\n\n".join(parts)
 
 
@@ -108,15 +114,27 @@ def _outcome(found: _Findings, names: TurbineNames | None) -> list[str]:
         "Step": ", ".join(f"{step:g} s" for step, _ in found.steps.most_common(_SHOWN)),
         "Turbines": listed(sorted(found.turbines)),
         "Complete for": found.covers,
+        "As read, it gives": found.log and str(found.log),
     }
     parts = [pairs((label, value) for label, value in facts.items() if value)]
     if found.first_rows.height:
         rows = found.first_rows.select(c for c in found.first_rows if c.null_count() < c.len())
         parts.append(table(rows.columns, rows.rows(), terminal_width()))
+    if found.classes:
+        counts = [(*pair, count) for pair, count in found.classes.most_common()]
+        parts.append(table(("kind", "category", "rows"), counts, terminal_width()))
     if (faults := _by_rule(pl.concat(found.faults))).height:
         heads = ("quarantine", "column", "rule", "count", "first line", "first value")
         parts.append(table(heads, faults.rows(), terminal_width()))
-    notes = list(found.notes)
+    doubts = list(found.doubts)
+    if found.log and found.log.is_implausible:
+        doubts.append(
+            "That availability is far below that of working turbines. Check which rows are "
+            "stops, and give a short log its period with `covers`."
+        )
+    if doubts:
+        parts.append(bullets("In doubt", doubts))
+    notes = [note for note in found.notes if note not in found.doubts]
     if names:
         unknown = [name for name, known in names.ids(found.turbines).items() if known is None]
         notes += [f"The turbine list lacks {names.why_unknown(name)}." for name in unknown[:_SHOWN]]
@@ -155,6 +173,7 @@ def show_inspection(paths: ProjectPaths, file: Path, kind: str | None) -> None:
     try:
         job = replace(_job(paths, settings, file, kind), ratings_kw=names.ratings_kw)
         parts.append(pairs((("File", job.file), ("Kind", job.kind))))
+        found.log = LogOutcome() if job.kind == EVENTS.name else None
         for batch in read_file(job, found.watch):
             found.add(batch)
         outcome = _outcome(found, None if job.kind == TURBINES.name else names)
