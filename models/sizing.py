@@ -49,6 +49,7 @@ class SizingCase:
 
     `turbine_energy_mwh` is the yield of a turbine that never stops. `availability` is for a
     turbine that also stops for other reasons than failures; without it, only failures count.
+    Either is a share of the time that the whole farm is not stopped, `common_availability`.
     """
 
     required_energy_mwh: float
@@ -61,6 +62,7 @@ class SizingCase:
     lifetime_years: int
     formulation: Formulation = "expected"
     availability: float | None = None
+    common_availability: float = 1.0
 
     def __post_init__(self) -> None:
         for name in ("required_energy_mwh", "lifetime_years"):
@@ -72,9 +74,14 @@ class SizingCase:
             raise ValueError(f"formulation must be expected or published, not {self.formulation}")
         if self.availability is not None:
             _check_share("availability", self.availability)
+        _check_share("common_availability", self.common_availability)
 
     @property
     def turbine_availability(self) -> float:
+        return self.common_availability * self.independent_availability
+
+    @property
+    def independent_availability(self) -> float:
         if self.availability is not None:
             return self.availability
         return turbine_availability(self.failure_rate_per_year, self.mttr_h)
@@ -175,7 +182,9 @@ def farm_sizes(case: SizingCase, max_turbines: int) -> FarmSizes:
     n = np.arange(min(fewest_turbines(case) or past, past), past, dtype=np.int64)
     up, required = case.turbine_availability, case.required_energy_mwh
     energy, costs = case.turbine_energy_mwh, case.costs
-    missed = load_sharing_unavailability(n, up, required / energy) if n.size else np.empty(0)
+    own, common = case.independent_availability, case.common_availability
+    missed = load_sharing_unavailability(n, own, required / energy) if n.size else np.empty(0)
+    missed = (1 - common) + common * missed
 
     if case.formulation == "expected":
         charged_mwh = missed * required

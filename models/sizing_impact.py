@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 Level = Literal["farm", "turbine", "component"]
+COMMON_STOPS = "farm-wide stops"
 
 
 @dataclass(frozen=True)
@@ -34,17 +35,21 @@ def failure_impacts(
     system_unavailability: float,
     turbine_unavailability: float,
     downtime_h: Mapping[str, float],
+    common_unavailability: float = 0.0,
 ) -> list[FailureImpact]:
     """Split each level's share of the loss among its parts by their unavailability.
 
     A turbine is down for one cause at a time, so its unavailability divides among the
     components as their `downtime_h` does. Propagation = one part's share × the farm's
-    unavailability / the part's own. The components come worst first.
+    unavailability / the part's own. The components come worst first. Stops of the whole farm reach
+    the demand in full, and stand among the components, which share what is left.
     """
     if turbines < 1:
         raise ValueError(f"turbines must be at least 1, not {turbines}")
     if not (0 <= system_unavailability <= 1 and 0 <= turbine_unavailability <= 1):
         raise ValueError("an unavailability must be from 0 to 1")
+    if not 0 <= common_unavailability <= min(system_unavailability, turbine_unavailability):
+        raise ValueError("common_unavailability must be a part of the other two")
     if not all(0 <= hours < math.inf for hours in downtime_h.values()):
         raise ValueError("downtime_h must be finite and at least 0")
 
@@ -55,11 +60,16 @@ def failure_impacts(
 
     total_h = math.fsum(downtime_h.values())
     shares = {part: hours / total_h for part, hours in downtime_h.items()} if total_h else {}
+    common = common_unavailability and common_unavailability / system_unavailability
+    alone = turbine_unavailability - common_unavailability
+    parts = [
+        impact("component", part, turbines, share * alone, share * (1 - common))
+        for part, share in shares.items()
+    ]
+    if common and (parts or common == 1):
+        parts.append(impact("component", COMMON_STOPS, 1, common_unavailability, common))
     return [
         impact("farm", "farm", 1, system_unavailability, 1.0),
         impact("turbine", "turbine", turbines, turbine_unavailability, 1.0),
-        *(
-            impact("component", part, turbines, share * turbine_unavailability, share)
-            for part, share in sorted(shares.items(), key=lambda item: (-item[1], item[0]))
-        ),
+        *sorted(parts, key=lambda part: (-(part.criticality or 0), part.part)),
     ]

@@ -2,7 +2,8 @@
 
 After Tazi, Châtelet and Bouzidi (2017), "Reliability Analysis of Wind Turbines Considering
 Constraints and Legislation". Subsystems are in series, so the farm supplies the least of their
-capacities. A subsystem is a number of units in parallel, each up or down independently.
+capacities. A subsystem is a number of units in parallel, each up or down independently,
+apart from stops that take the whole subsystem down.
 """
 
 import math
@@ -68,15 +69,21 @@ class Strings:
 
 @dataclass(frozen=True)
 class Subsystem:
-    """From 1 to `max_units` parallel units, of at most `max_versions` different versions."""
+    """From 1 to `max_units` parallel units, of at most `max_versions` different versions.
+
+    For 1 − `common_availability` of the time all of them stand. The versions' availabilities are
+    shares of the remaining time.
+    """
 
     name: str
     versions: tuple[Version, ...]
     max_units: int
     max_versions: int = 1
     strings: Strings | None = None
+    common_availability: float = 1.0
 
     def __post_init__(self) -> None:
+        _require_share("common_availability", self.common_availability)
         if not self.versions:
             raise ValueError(f"subsystem '{self.name}' needs at least one version")
         if not 1 <= self.max_units <= MAX_UNITS:

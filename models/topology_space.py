@@ -15,6 +15,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from windledger.models.constants import HOURS_PER_YEAR
 from windledger.models.topology import Design, Performance, Subsystem, generating_subsystem
@@ -134,6 +135,7 @@ def supply_exceedance(
         unit_mw = _unit_power(_outputs(subsystems[position]), speeds)
         reaches = [(counts @ unit_mw >= levels) @ chances for counts in layouts.states.counts]
         exceedance *= expectation(subsystems[position], layouts, np.array(reaches))[0]
+        exceedance *= _unless_all_stand(subsystems[position], levels[:, 0])
     return np.clip(exceedance, 0, 1)
 
 
@@ -177,6 +179,11 @@ def _capacities(subsystem: Subsystem, layouts: Layouts) -> Floats:
     return np.round(layouts.states.counts @ [float(v.capacity_mw) for v in subsystem.versions], 11)
 
 
+def _unless_all_stand(subsystem: Subsystem, needs_mw: ArrayLike) -> Floats:
+    """The chance that no common stop is in the way of each need; none is, of a need of nothing."""
+    return np.where(np.asarray(needs_mw) > 0, subsystem.common_availability, 1.0)
+
+
 def _outputs(subsystem: Subsystem) -> Outputs:
     return tuple((version.capacity_mw, version.curve) for version in subsystem.versions)
 
@@ -191,7 +198,9 @@ def _unit_power(outputs: Outputs, speeds: Floats) -> Floats:
 def _carriers(subsystem: Subsystem, layouts: Layouts, edges: tuple[float, ...]) -> Carriers:
     passes = _capacities(subsystem, layouts)[:, None] >= np.array(edges)
     mean = expectation(subsystem, layouts, passes.astype(float))
-    return Carriers(layouts, layout_costs(subsystem, layouts), mean)
+    return Carriers(
+        layouts, layout_costs(subsystem, layouts), mean * _unless_all_stand(subsystem, edges)
+    )
 
 
 @lru_cache(maxsize=4)
@@ -202,6 +211,7 @@ def _generators(
     weights = expectation(subsystem, layouts, _weights(layouts.states, outputs, conditions, edges))
     mean_mw = _unit_power(outputs, np.array(conditions.speeds_ms)) @ conditions.probabilities
     by_version = expectation(subsystem, layouts, layouts.states.counts * mean_mw) * HOURS_PER_YEAR
+    by_version = by_version * subsystem.common_availability
     generation = by_version.sum(axis=1)
     stated = [version.gwp_g_per_kwh for version in subsystem.versions]
     known = layouts.units @ [gwp is None for gwp in stated] == 0
@@ -211,7 +221,7 @@ def _generators(
     return Generators(
         layouts,
         layout_costs(subsystem, layouts),
-        weights.reshape(len(weights), 2, len(edges)),
+        weights.reshape(len(weights), 2, len(edges)) * _unless_all_stand(subsystem, edges),
         generation,
         np.where(known & (generation > 0), intensity, np.inf),
         np.where(known, intensity * generation / 1000, np.inf),

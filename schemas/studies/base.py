@@ -99,7 +99,7 @@ class Observed(Settings):
 
     `fallback` is used where the data is too thin: other observed data, a number, named values,
     or the list that the key would take. `view` chooses an availability, and `long_term` the
-    corrected wind.
+    corrected wind. Without `pooled`, a thin log borrows nothing from the turbines around it.
     """
 
     scope: Literal["fleet", "farm", "model", "turbine", "site", "benchmark"]
@@ -109,6 +109,7 @@ class Observed(Settings):
     long_term: bool = False
     min_failures: NonNegativeInt | None = None
     prior: Prior | None = None
+    pooled: bool = True
     fallback: (
         Annotated[
             Annotated["Observed", Tag("observed")]

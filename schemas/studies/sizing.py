@@ -11,6 +11,7 @@ from windledger.schemas.studies.base import (
     Observed,
     PositiveAmount,
     PowerCurveOrData,
+    Share,
     ShareOrData,
     StudySettings,
     WindOrData,
@@ -55,6 +56,7 @@ class SizingSettings(StudySettings):
     mttr_h: Amount | None = None
     components: Annotated[tuple[Part, ...], Field(max_length=50)] = ()
     availability: ShareOrData | None = None
+    common_availability: Share | None = None
 
     capital_cost: NonNegativeFloat
     repair_cost_per_hour: NonNegativeFloat

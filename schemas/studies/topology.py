@@ -104,6 +104,7 @@ class TopologySettings(StudySettings):
     budget: Quantity | None = None
     max_gwp_g_per_kwh: Quantity | None = None
     max_gwp_lifetime_t: Quantity | None = None
+    common_availability: Share | None = None
     lifetime_years: Annotated[float, Field(gt=0, le=200)] = 20.0
     max_units: Units = 10
     max_versions: PositiveInt = 1

@@ -1,6 +1,6 @@
 """Tables of the stops that a farm's turbines have in common."""
 
-from windledger.schemas.table import Table, real, share, text
+from windledger.schemas.table import Table, flag, real, share, text
 from windledger.schemas.tables.columns import MONTH, SCOPE, SCOPE_ID, TURBINE_ID
 from windledger.schemas.tables.energy import AVAILABILITY, DOWN_CATEGORIES
 
@@ -21,6 +21,7 @@ COMMON_STOPS = Table(
         share("independent_availability", "Share of that time in which a turbine is up"),
         share("compared_share", "Share of the downtime in which a neighbour's state is known"),
         text("main_category", "The category with most common downtime", choices=DOWN_CATEGORIES),
+        flag("counts_grid", "Whether the view counts the grid's stops", required=True),
         text("reason", "Why the two parts are unknown"),
     ),
     key=("scope", "scope_id", "view_name"),

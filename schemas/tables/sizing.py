@@ -36,6 +36,7 @@ SIZING_RESULTS = Table(
         _LIFE_CYCLE_COST,
         real("lcoe_per_mwh", "Levelised cost of delivered energy, without the inefficiency cost"),
         real("lcoe_produced_per_mwh", "The same, if the surplus can be used too"),
+        share("common_availability", "Share of the time without a stop of the whole farm"),
     ),
     key=("study", "turbines"),
     history=True,

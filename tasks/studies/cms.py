@@ -10,13 +10,13 @@ from windledger.schemas.studies.cms import SHARED, CmsSettings
 from windledger.schemas.tables.cms import CMS_CASH_FLOWS, CMS_COVERAGE, CMS_GROUPS, CMS_RESULTS
 from windledger.tasks.studies import cms_finding
 from windledger.tasks.studies.cms_finding import INSTALL, Row
-from windledger.tasks.studies.cms_inputs import System, system_of
+from windledger.tasks.studies.cms_inputs import System, groups_alone, system_of
 from windledger.tasks.studies.downtime_split import DowntimeSplit, downtime_split
 from windledger.tasks.studies.evidence import Evidence
 from windledger.tasks.studies.kind import Answer, Decision, StudyKind
 
 
-def _decisions(settings: CmsSettings, system: System) -> list[Decision]:
+def _decisions(settings: CmsSettings, system: System, alone: System) -> list[Decision]:
     """For the whole system, then at the other discount rates, then for each optional group."""
 
     def decision(budget: MonitoringBudget, rate: float, subject: str | None) -> Decision:
@@ -33,7 +33,7 @@ def _decisions(settings: CmsSettings, system: System) -> list[Decision]:
             if rate != deciding
         ),
         *(
-            decision(system.budget(group.name), deciding, f"group {group.name}")
+            decision(alone.budget(group.name), deciding, f"group {group.name}")
             for group in settings.groups
             if not group.required
         ),
@@ -41,7 +41,8 @@ def _decisions(settings: CmsSettings, system: System) -> list[Decision]:
 
 
 def decide(settings: CmsSettings, evidence: Evidence, _: object) -> Sequence[Decision]:
-    return _decisions(settings, system_of(settings, evidence))
+    system = system_of(settings, evidence)
+    return _decisions(settings, system, groups_alone(settings, evidence, system))
 
 
 def _appraised(settings: CmsSettings, budget: MonitoringBudget, rate: float) -> Row:
@@ -133,7 +134,7 @@ def answer(settings: CmsSettings, evidence: Evidence) -> Answer:
     coverage = _coverage_rows(settings, split) if split else []
     gaps, small_gaps = cms_finding.coverage_gaps(coverage, split.source) if split else ([], [])
     sentences = (
-        *cms_finding.verdict(settings, results, evidence.currency),
+        *cms_finding.verdict(settings, results, evidence),
         *cms_finding.group_verdicts(groups, evidence.currency),
         *cms_finding.given_savings(groups),
         *cms_finding.unknowns(system.bases.values()),
@@ -146,7 +147,7 @@ def answer(settings: CmsSettings, evidence: Evidence) -> Answer:
             CMS_CASH_FLOWS: [row for _, yearly in by_rate for row in yearly],
             CMS_COVERAGE: coverage,
         },
-        decisions=_decisions(settings, system),
+        decisions=_decisions(settings, system, system),
         finding=" ".join(sentences),
         remarks=small_gaps,
     )

@@ -27,7 +27,8 @@ def _parts(names: Iterable[str]) -> str:
     return listed([spoken(name) for name in names], 4)
 
 
-def verdict(settings: CmsSettings, results: Sequence[Row], currency: str) -> Iterator[str]:
+def verdict(settings: CmsSettings, results: Sequence[Row], evidence: Evidence) -> Iterator[str]:
+    currency = evidence.currency
     main = next(row for row in results if row["deciding"])
     pays = main["npv"] > 0
     total = ""
@@ -49,8 +50,15 @@ def verdict(settings: CmsSettings, results: Sequence[Row], currency: str) -> Ite
         yield f"At {rates} it {'does not pay' if pays else 'pays'}."
     held = any(group.maintenance_saving_per_year for group in settings.groups)
     it = "With the given savings held fixed, it" if held else "It"
-    if (least := main["break_even_reduction"]) is None:
-        yield f"{it} would not pay even if it prevented every failure of the monitored parts."
+    observed = [used.estimate.value for used in evidence.used.values() if used.estimate.suspect]
+    least = main["break_even_reduction"]
+    if least is None and observed and not any(observed):
+        yield "No monitored part has failed in the data, so the estimate counts nothing prevented."
+    elif least is None:
+        yield (
+            f"{it} would not pay even if it prevented every failure of the monitored parts"
+            f"{', at the rates observed' * bool(observed)}."
+        )
     elif least:
         yield (
             f"{it} must prevent {_percent(least, 2)} of the monitored failures to break even; "

@@ -1,7 +1,8 @@
 """From a monitoring study's file and the observed data to the model's inputs."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 from windledger.models.cms import (
     MonitoredGroup,
@@ -57,6 +58,26 @@ def system_of(settings: CmsSettings, evidence: Evidence) -> System:
         settings.energy_price_per_kwh, settings.failure_reduction, settings.preventive_reduction
     )
     return System(groups, bases, effect)
+
+
+def groups_alone(settings: CmsSettings, evidence: Evidence, system: System) -> System:
+    """Each optional group as it is drawn for its own decision.
+
+    Shared among all groups, the log's unseen failure would seldom strike any one of them, and a
+    group would seem the surer not to pay the more others the file lists.
+    """
+    if evidence.draw is None or len(settings.groups) == 1:
+        return system
+    groups = dict(system.groups)
+    for position, group in enumerate(settings.groups, start=1):
+        if not group.required:
+            read = partial(_read, settings, group, f"groups[{position}]")
+            groups[group.name] = read(evidence.alone(group.name, read))
+    return replace(system, groups=groups)
+
+
+def _read(settings: CmsSettings, group: Group, place: str, evidence: Evidence) -> MonitoredGroup:
+    return _GroupReader(settings, evidence, group, place).read()
 
 
 def _with_costs(owner: CmsSettings | Group, **avoidable: float) -> MonitoredGroup:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from windledger.schemas.components import TOTAL
 from windledger.schemas.studies.base import Observed
 from windledger.tasks.studies import observed_reliability
+from windledger.tasks.studies.failure_records import rates_of
 from windledger.tasks.studies.observations import Observations, TooThinError, UnknownNameError
 
 
@@ -30,7 +31,7 @@ def downtime_split(data: Observations, source: object) -> DowntimeSplit | None:
         observed_reliability.downtime(data, source, TOTAL)
     except (TooThinError, UnknownNameError):
         return downtime_split(data, source.fallback)
-    rows = observed_reliability.rates_of(data, source)
+    rows = rates_of(data, source)
     hours = {part: row["downtime_h_per_year"] for part, row in rows.items() if part != TOTAL}
     known = sorted((part for part in hours if hours[part]), key=lambda part: (-hours[part], part))
     return DowntimeSplit(source, {part: hours[part] for part in known}) if known else None

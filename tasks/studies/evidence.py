@@ -6,24 +6,29 @@ the result with one input changed, depending on the `Evidence` that it is handed
 `key` is the place in the study file, as messages show it: "subsystems[1].versions[2].curve".
 """
 
-import zlib
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import lru_cache, partial
 from typing import Any, TypeVar
 
-import numpy as np
 import polars as pl
 
 from windledger.schemas.components import TOTAL, component_named
 from windledger.schemas.errors import SettingsError, StudyError
 from windledger.schemas.studies.base import Observed
 from windledger.schemas.tables.operations import FLEET
-from windledger.tasks.studies import fallbacks, observed_reliability, observed_wind
-from windledger.tasks.studies.estimate import Estimate
+from windledger.tasks.studies import (
+    fallbacks,
+    observed_availability,
+    observed_reliability,
+    observed_wind,
+)
+from windledger.tasks.studies.estimate import Chance, Estimate
+from windledger.tasks.studies.failure_records import rates_of
 from windledger.tasks.studies.fallbacks import UnfitFallbackError
 from windledger.tasks.studies.observations import Observations, TooThinError, UnknownNameError
+from windledger.tasks.studies.observed_availability import Availability, FarmStops
 from windledger.tasks.studies.observed_reliability import Lifetime
 from windledger.tasks.studies.observed_wind import PowerCurve, WindStates
 from windledger.tasks.studies.wind_by_hour import wind_by_hour
@@ -54,7 +59,10 @@ class Used:
 
 @dataclass(frozen=True)
 class Evidence:
-    """`draw` numbers the draw, and is None for the estimates. `factors` scale inputs by name."""
+    """`draw` numbers the draw, and is None for the estimates. `factors` scale inputs by name.
+
+    `suspects` are the components among which a draw places each log's unseen failure.
+    """
 
     data: Observations
     today: date
@@ -63,13 +71,27 @@ class Evidence:
     draw: int | None = None
     factors: Mapping[str, float] = field(default_factory=dict)
     used: dict[str, Used] = field(default_factory=dict)
+    suspects: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     def varied(self, *, draw: int | None = None, factors: Mapping[str, float] = {}) -> "Evidence":
-        return replace(self, draw=draw, factors=factors, used={})
+        suspects = {} if draw is None else self._asked()
+        return replace(self, draw=draw, factors=factors, used={}, suspects=suspects)
 
-    def chance(self, identity: str) -> np.random.Generator:
-        """The generator of one uncertain thing in this draw, whoever asks and in whatever order."""
-        return np.random.default_rng([self.seed, self.draw or 0, zlib.crc32(identity.encode())])
+    def _asked(self) -> dict[str, list[str]]:
+        asked: dict[str, list[str]] = {}
+        for log, part in sorted({s for u in self.used.values() if (s := u.estimate.suspect)}):
+            if part != TOTAL:
+                asked.setdefault(log, []).append(part)
+        return asked
+
+    def alone(self, name: str, ask: Callable[["Evidence"], object]) -> "Evidence":
+        """This draw for a decision of its own, whose inputs are only those that `ask` reads."""
+
+        def asked() -> dict[str, list[str]]:
+            ask(probe := self.varied())
+            return probe._asked()
+
+        return replace(self, suspects=self.data.once(("suspects", name), asked))
 
     def observe(
         self,
@@ -92,7 +114,7 @@ class Evidence:
         estimate: Estimate[Any] = used.estimate
         value: T = estimate.value
         if self.draw is not None and estimate.draw:
-            value = estimate.draw(self.chance)
+            value = estimate.draw(Chance(self.seed, self.draw, self.suspects))
         elif factor := self.factors.get(name):
             value = estimate.scaled(factor) if estimate.scaled else estimate.value * factor
         return value
@@ -146,9 +168,30 @@ class Evidence:
         read = observed_reliability.repair_cost
         return self._of_component(key, "repair_cost", given, read, component)
 
-    def availability(self, key: str, given: Given, component: str | None = None) -> float:
-        read = observed_reliability.availability
-        return self._of_component(key, "availability", given, read, component)
+    def availability(self, key: str, given: Given) -> Availability:
+        """A number is the unit's own. Observed data also has a part common to the farm."""
+        if not isinstance(given, Observed):
+            return Availability(given)
+        part = _component(given, None)
+        return self.observe(
+            key,
+            "availability" if part == TOTAL else f"{part} availability",
+            given,
+            lambda data, at: observed_availability.availability(data, at, part),
+            fallbacks.availability,
+        )
+
+    def farm_stops(self, key: str, source: object) -> FarmStops | None:
+        """Of `source`, or of its first fallback that shows any time. None if none does."""
+        if not isinstance(source, Observed) or _component(source, None) != TOTAL:
+            return None
+        # The failures may be too few for a rate while the log does show the farm's stops.
+        own = source.model_copy(update={"fallback": None})
+        read, never = observed_availability.farm_stops, lambda _: Estimate(FarmStops(), 1, "")
+        try:
+            return self.observe(key, "common_availability", own, read, never)
+        except UnanswerableError:
+            return self.farm_stops(key, source.fallback)
 
     def mean_power(self, key: str, given: Given) -> float:
         """Kilowatts that one turbine gives on average if it never stops."""
@@ -193,7 +236,7 @@ class Evidence:
 
         def read(data: Observations, at: Observed) -> Estimate[list[str]]:
             observed_reliability.rate(data, at, TOTAL)
-            return Estimate(sorted(observed_reliability.rates_of(data, at).keys() - {TOTAL}), 0, "")
+            return Estimate(sorted(rates_of(data, at).keys() - {TOTAL}), 0, "")
 
         none: Estimate[list[str]] = Estimate([], 0, "")
         found = self.data.once(

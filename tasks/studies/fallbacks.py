@@ -7,6 +7,7 @@ import numpy as np
 from windledger.models.constants import HOURS_PER_YEAR
 from windledger.schemas.studies.base import Assumed
 from windledger.tasks.studies.estimate import Estimate
+from windledger.tasks.studies.observed_availability import Availability
 from windledger.tasks.studies.observed_reliability import Lifetime
 from windledger.tasks.studies.observed_wind import PowerCurve, WindStates
 
@@ -37,11 +38,14 @@ def number(quantity: str, *, bare: bool) -> Callable[[object], Estimate[float]]:
             raise UnfitFallbackError(
                 f"{{ {quantity} = … }}" + ", from 0 to 1" * (quantity in _SHARES)
             )
-        share = value
-        scaled = (lambda f: max(0.0, 1 - (1 - share) * f)) if quantity == "availability" else None
-        return Estimate(value, value, "", scaled=scaled)
+        return Estimate(value, value, "")
 
     return read
+
+
+def availability(fallback: object) -> Estimate[Availability]:
+    found = Availability(number("availability", bare=True)(fallback).value)
+    return Estimate(found, found.total, "", scaled=found.scaled)
 
 
 def lifetime(fallback: object) -> Estimate[Lifetime]:

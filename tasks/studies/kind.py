@@ -12,6 +12,9 @@ from windledger.tasks.studies.evidence import Evidence
 
 S = TypeVar("S", bound=StudySettings)
 
+# A verdict that holds in fewer of the draws is called not clear.
+CLEAR = 0.7
+
 
 @dataclass(frozen=True)
 class Decision:
@@ -55,6 +58,18 @@ class Spread:
     def probability_best(self) -> float | None:
         choice = self.decision.choice
         return None if choice is None else self.choices.get(choice, 0.0)
+
+    @property
+    def is_clear(self) -> bool | None:
+        best = self.probability_best
+        return None if best is None else best >= CLEAR
+
+    @property
+    def likelier(self) -> str | None:
+        """The choice that is best in most draws, if that is not the recommended one."""
+        top = max(self.choices, key=self.choices.__getitem__, default=None)
+        best = self.probability_best
+        return top if top and best is not None and self.choices[top] > best else None
 
 
 @dataclass(frozen=True)

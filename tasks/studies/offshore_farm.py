@@ -69,7 +69,10 @@ def _failing(source: Observed, evidence: Evidence) -> list[str]:
         return [component_named(source.component or TOTAL)]
     found = evidence.components("reliability", source)
     rate = partial(evidence.varied().rate, "reliability", source)
-    if UNASSIGNED in found and rate(UNASSIGNED) == rate(TOTAL):
+    # Borrowed rates would hide that none of its own failures has a component.
+    unpooled = source.model_copy(update={"pooled": False, "min_failures": 0})
+    own_rate = partial(evidence.varied().rate, "reliability", unpooled)
+    if UNASSIGNED in found and any(r(UNASSIGNED) == r(TOTAL) > 0 for r in (rate, own_rate)):
         return [TOTAL]
     return [name for name in found if rate(name)] or [TOTAL]
 

@@ -6,7 +6,7 @@ from windledger.models.offshore_life import standard_error
 from windledger.models.offshore_simulation import Simulation
 from windledger.schemas.studies.offshore import UNNAMED
 from windledger.tasks.studies.evidence import Evidence
-from windledger.tasks.studies.kind import Spread
+from windledger.tasks.studies.kind import CLEAR, Spread
 from windledger.tasks.studies.offshore_site import Site
 from windledger.tasks.wording import counted, listed, money, number, probability, spoken
 
@@ -157,4 +157,16 @@ def confidence(spreads: Sequence[Spread], evidence: Evidence) -> str:
     if main.probability_best is not None:
         sentence += f", and {main.decision.choice} is best with probability "
         sentence += f"{probability(main.probability_best)} if the assumed inputs are right"
-    return f"{sentence}."
+    return f"{sentence}.{_profit(main)}"
+
+
+def _profit(main: Spread) -> str:
+    """The finding says that the farm makes or loses money, and the draws may not bear that out."""
+    sites = main.decision.detail
+    assert isinstance(sites, dict)
+    site = sites[main.decision.choice] if main.decision.choice else next(iter(sites.values()))
+    price, costs = 1000 * site.farm.energy_price_per_kwh, main.values["lcoe_per_mwh"]
+    makes = sum(cost <= price for cost in costs) / len(costs)
+    if (makes if _lcoe(site) <= price else 1 - makes) >= CLEAR:
+        return ""
+    return f" Whether it makes money is not clear: it does with probability {probability(makes)}."

@@ -25,7 +25,13 @@ from windledger.tasks.studies.kind import StudyKind
 from windledger.tasks.studies.observations import Observations
 from windledger.tasks.studies.scenarios import scenario_rows
 from windledger.tasks.studies.sensitivity import sensitivity_rows
-from windledger.tasks.studies.uncertainty import decision_rows, spreads, uncertainty_rows
+from windledger.tasks.studies.uncertainty import (
+    decision_rows,
+    dissent,
+    hedged,
+    spreads,
+    uncertainty_rows,
+)
 from windledger.tasks.wording import input_words, listed
 from windledger.warehouse.snapshot import Snapshot
 
@@ -89,8 +95,9 @@ def _answered(case: Case) -> dict[Table, Rows]:
     scenarios = scenario_rows(case, answer.decisions)
     sensitivity, left_out = sensitivity_rows(case, main)
     found = spreads(case, answer.decisions)
-    drawn = case.kind.confidence(found, case.evidence) if found else ""
-    confidence = f"{drawn} {_provenance(case.evidence)}".strip()
+    drawn = [case.kind.confidence(found, case.evidence), *dissent(found)] if found else []
+    confidence = " ".join(filter(None, (*drawn, _provenance(case.evidence))))
+    remarks = dict.fromkeys(filter(None, (u.estimate.remark for u in case.evidence.used.values())))
     fallbacks = dict.fromkeys(
         f"{name.partition(': ')[0]} uses its fallback: {used.fell_back}."
         for name, used in case.evidence.used.items()
@@ -104,9 +111,9 @@ def _answered(case: Case) -> dict[Table, Rows]:
         "status": answer.status,
         "recommendation": main.choice,
         "probability_best": found[0].probability_best if found else None,
-        "finding": f"{warning}{answer.finding} {confidence}".strip(),
+        "finding": f"{warning}{hedged(answer.finding, found)} {confidence}".strip(),
         "confidence": confidence or None,
-        "message": " ".join((*fallbacks, *answer.remarks, *left_out)) or None,
+        "message": " ".join((*fallbacks, *answer.remarks, *remarks, *left_out)) or None,
     }
     return {
         **answer.tables,
@@ -115,7 +122,7 @@ def _answered(case: Case) -> dict[Table, Rows]:
         shared.STUDY_UNCERTAINTY: uncertainty_rows(found),
         shared.STUDY_SCENARIOS: scenarios,
         shared.STUDY_SENSITIVITY: sensitivity,
-        shared.STUDY_INPUTS: _input_rows(case),
+        shared.STUDY_INPUTS: _input_rows(case, is_drawn=bool(found)),
     }
 
 
@@ -129,12 +136,13 @@ def _provenance(evidence: Evidence) -> str:
         sentences.append("All inputs are assumed.")
     if priors := [u.estimate.prior_share for u in used.values() if u.estimate.prior_share]:
         sentences.append(f"Up to {max(priors):.0%} of a rate comes from the benchmark as prior.")
+    sentences += dict.fromkeys(filter(None, (u.estimate.caveat for u in used.values())))
     if any("less than a full year" in u.estimate.detail for u in used.values()):
         sentences.append("Its wind or power was measured for less than a full year.")
     return " ".join(sentences)
 
 
-def _input_rows(case: Case) -> list[dict[str, object]]:
+def _input_rows(case: Case, *, is_drawn: bool) -> list[dict[str, object]]:
     rows: list[dict[str, object]] = []
     for _, name, value in case.given:
         text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
@@ -151,7 +159,20 @@ def _input_rows(case: Case) -> list[dict[str, object]]:
                 "prior_share": used.estimate.prior_share,
             }
         )
-    return rows
+    return rows + _further_rows(case.evidence, is_drawn=is_drawn)
+
+
+def _further_rows(evidence: Evidence, *, is_drawn: bool) -> list[dict[str, object]]:
+    """The parts of the inputs, and once each what the draws were lent."""
+    further = {}
+    for name, used in evidence.used.items():
+        key = name.rpartition(": ")[0]
+        further |= {f"{key}: {part.name}": part for part in used.estimate.parts}
+        further |= {lent.name: lent for lent in used.estimate.lent if is_drawn}
+    return [
+        {"input": name, "value": row.value, "origin": row.origin, "detail": row.detail}
+        for name, row in further.items()
+    ]
 
 
 def _named(study: str, tables: Mapping[Table, Rows]) -> dict[str, pl.DataFrame]:

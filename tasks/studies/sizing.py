@@ -121,7 +121,8 @@ def _cost_rows(
 def _impact_rows(
     case: SizingCase, turbines: int, missed: float, downtime_h: dict[str, float]
 ) -> Iterator[Row]:
-    impacts = failure_impacts(turbines, missed, 1 - case.turbine_availability, downtime_h)
+    down, common = 1 - case.turbine_availability, 1 - case.common_availability
+    impacts = failure_impacts(turbines, missed, down, downtime_h, common)
     for position, impact in enumerate(impacts, start=1):
         share = impact.criticality
         yield asdict(impact) | {
@@ -140,6 +141,7 @@ def answer(settings: SizingSettings, evidence: Evidence) -> Answer:
     turbine = {
         "turbine_energy_mwh": case.turbine_energy_mwh,
         "turbine_availability": case.turbine_availability,
+        "common_availability": case.common_availability,
     }
     if not sizes.turbines.size:
         reason = sizing_finding.infeasible(case, limit)
@@ -162,6 +164,7 @@ def answer(settings: SizingSettings, evidence: Evidence) -> Answer:
     sentences = (
         *sizing_finding.verdict(settings, results, evidence.currency),
         *sizing_finding.levelised_cost(results, costs, evidence.currency),
+        *sizing_finding.common_stops(case, missed),
         *sizing_finding.worst_part(impacts),
     )
     return Answer(

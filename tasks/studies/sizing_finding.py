@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from windledger.models.sizing import SizingCase, fewest_turbines, turbine_availability
+from windledger.models.sizing_impact import COMMON_STOPS
 from windledger.schemas.components import UNASSIGNED
 from windledger.schemas.studies.sizing import MOST_TURBINES, SizingSettings
 from windledger.tasks.studies.evidence import Evidence
@@ -22,14 +23,18 @@ MARGIN = "energy_margin_mwh"
 
 def infeasible(case: SizingCase, limit: int) -> str:
     needed = fewest_turbines(case)
+    if not case.common_availability:
+        return "No farm covers the demand: it stands as a whole all the time."
     if needed is None:
         return "No farm covers the demand: a turbine yields nothing. Check its wind and its curve."
     most_mwh = limit * case.turbine_availability * case.turbine_energy_mwh
     remedy = "Raise max_turbines or lower" if needed <= MOST_TURBINES else "Check the unit of"
+    lost = 1 - case.common_availability
+    common = f" Stops of the whole farm take {number(100 * lost)}% of the time." if lost else ""
     return (
         f"No allowed size covers {number(case.required_energy_mwh, 6)} MWh a year: that takes "
         f"{counted(needed, 'turbine')}, and the limit of {limit:,} gives {number(most_mwh, 6)} "
-        f"MWh. {remedy} required_energy_mwh."
+        f"MWh.{common} {remedy} required_energy_mwh."
     )
 
 
@@ -74,14 +79,23 @@ def levelised_cost(results: pl.DataFrame, costs: Sequence[Row], currency: str) -
     yield f"Each MWh delivered costs {lcoe}{without}."
 
 
+def common_stops(case: SizingCase, missed: float) -> Iterator[str]:
+    if lost := 1 - case.common_availability:
+        yield (
+            f"The whole farm stands for {number(100 * lost)}% of the time. That causes "
+            f"{lost / missed:.0%} of the missed energy, and no spare turbine helps then."
+        )
+
+
 def worst_part(impacts: Sequence[Row]) -> Iterator[str]:
     shares = {r["part"]: r["criticality"] for r in impacts if r["level"] == "component"}
+    shares.pop(COMMON_STOPS, None)
     if not any(shares.values()):
         return
     unassigned = shares.pop(UNASSIGNED, 0.0)
     if other := shares.pop(OTHER_STOPS, 0.0):
         yield f"Stops other than failures cause {other:.0%} of the missed energy."
-    if worst := next(filter(shares.get, shares), None):
+    if (worst := next(filter(shares.get, shares), None)) and shares[worst] >= 0.005:
         yield f"The worst component is {spoken(worst)}, with {shares[worst]:.0%} of missed energy."
     if unassigned >= 0.1:
         yield f"{unassigned:.0%} of the missed energy is due to failures with no component."
@@ -91,9 +105,10 @@ def remarks(settings: SizingSettings, case: SizingCase, impacts: Sequence[Row]) 
     if case.formulation == "published":
         yield "The published formulation counts at most one failure a turbine-year."
     from_failures = turbine_availability(case.failure_rate_per_year, case.mttr_h)
-    if case.availability is None:
-        yield "Only failures stop a turbine here; set availability to count other stops too."
-    elif case.availability > from_failures:
+    if settings.availability is None:
+        causes = "failures and farm-wide stops" if case.common_availability < 1 else "failures"
+        yield f"Only {causes} stop a turbine here; set availability to count other stops too."
+    elif case.turbine_availability > from_failures:
         yield f"availability is higher than the {from_failures:.2%} that the failures allow."
     if settings.wind and not settings.energy_loss:
         yield "The yield has no further wake or electrical losses; energy_loss takes them off."

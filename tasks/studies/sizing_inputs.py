@@ -3,22 +3,26 @@
 from dataclasses import replace
 
 from windledger.models.constants import HOURS_PER_YEAR
-from windledger.models.sizing import SizingCase, TurbineCosts, yearly_energy_mwh
+from windledger.models.sizing import (
+    SizingCase,
+    TurbineCosts,
+    turbine_availability,
+    yearly_energy_mwh,
+)
 from windledger.schemas.studies.base import Observed
 from windledger.schemas.studies.sizing import SizingSettings
 from windledger.tasks.studies import fallbacks, observed_wind
 from windledger.tasks.studies.downtime_split import downtime_split
 from windledger.tasks.studies.estimate import Estimate
 from windledger.tasks.studies.evidence import Evidence, Given
+from windledger.tasks.studies.observed_availability import FarmStops
 
 OTHER_STOPS = "other stops"
 
 
 def case_of(settings: SizingSettings, evidence: Evidence) -> SizingCase:
     rate, mttr_h = _failures(settings, evidence)
-    availability = settings.availability
-    if availability is not None:
-        availability = evidence.availability("availability", availability)
+    own, common = _availability(settings, evidence, turbine_availability(rate, mttr_h))
     return SizingCase(
         required_energy_mwh=settings.required_energy_mwh,
         turbine_energy_mwh=_gross_energy_mwh(settings, evidence) * (1 - settings.energy_loss),
@@ -38,8 +42,24 @@ def case_of(settings: SizingSettings, evidence: Evidence) -> SizingCase:
         discount_rate=settings.discount_rate,
         lifetime_years=settings.lifetime_years,
         formulation=settings.formulation,
-        availability=availability,
+        availability=own,
+        common_availability=common,
     )
+
+
+def _availability(
+    settings: SizingSettings, evidence: Evidence, by_failures: float
+) -> tuple[float | None, float]:
+    """A turbine's own part, or None where only its failures stop it, and the common part."""
+    stated = settings.common_availability
+    if settings.availability is not None:
+        found = evidence.availability("availability", settings.availability)
+        return found.own, found.common if stated is None else stated
+    if stated is not None:
+        return None, stated
+    key = "reliability" if settings.reliability else "failure_rate_per_year"
+    stops = evidence.farm_stops(key, getattr(settings, key)) or FarmStops()
+    return stops.beside(by_failures).own if stops.in_failures else None, stops.availability
 
 
 def downtime_by_part(

@@ -117,6 +117,7 @@ def answer(settings: TopologySettings, evidence: Evidence) -> Answer:
         "demand_mwh": problem.conditions.mean_demand_mw * HOURS_PER_YEAR,
         "designs_searched": None if problem.given else float(problem.space.size),
         "reason": reason,
+        "common_availability": problem.common_availability,
     }
     if solution.found:
         result |= rows.performance_columns(problem, solution.found)
@@ -144,6 +145,10 @@ def _explained(
     if missed := missed_limits(found, problem.limits):
         reason = f"The given design misses {wording.limit_keys(missed)}."
         sentences.append(reason)
+    if problem.common_availability < 1:
+        sentences.append(wording.common_stops(problem))
+    if missed and wording.common_stops_forbid(problem):
+        reason = f"{reason} {sentences[-1]}"
     if payments := rows.settlement(problem, found):
         bonus, penalty = payments["bonus_per_year"], payments["penalty_per_year"]
         owed = "nothing is paid"
@@ -183,7 +188,8 @@ def confidence(spreads: Sequence[Spread], evidence: Evidence) -> str:
     spread = spreads[0]
     choice, chance = spread.decision.choice, probability(spread.probability_best or 0.0)
     if choice == _NO_DESIGN:
-        return f"Given the uncertainty in the data, that holds with probability {chance}."
+        some = probability(1 - (spread.probability_best or 0.0))
+        return f"Allowing for the data's uncertainty, a design exists with probability {some}."
     # A given design's first measure is the share that its target is about.
     recommended = (f"recommended_{share}" for share in (_BY_ENERGY, _BY_TIME))
     measure = next(n for n in (*recommended, *spread.decision.measures) if n in spread.deciles)

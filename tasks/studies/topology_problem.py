@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
 
 import numpy as np
@@ -21,7 +21,7 @@ from windledger.models.topology_space import DesignSpace, design_space
 from windledger.schemas.errors import SettingsError
 from windledger.schemas.studies.base import Observed
 from windledger.schemas.studies.topology import TopologySettings
-from windledger.schemas.studies.topology_parts import Curve, SubsystemSettings
+from windledger.schemas.studies.topology_parts import Curve, SubsystemSettings, VersionSettings
 from windledger.tasks.studies import fallbacks
 from windledger.tasks.studies.evidence import Evidence
 from windledger.tasks.studies.observed_wind import WindStates
@@ -53,13 +53,22 @@ class Problem:
     def generating_position(self) -> int:
         return self.settings.subsystems.index(self.settings.generating)
 
+    @property
+    def common_availability(self) -> float:
+        return self.subsystems[self.generating_position].common_availability
+
 
 def problem_of(settings: TopologySettings, evidence: Evidence) -> Problem:
     remarks: list[str] = []
     states = _wind(settings, evidence)
     curve = partial(_curve, evidence, states.air_density_kg_m3)
+    common = _common_availability(settings, evidence, remarks)
     subsystems = tuple(
-        _subsystem(own, settings, evidence, curve, remarks) for own in settings.subsystems
+        replace(
+            _subsystem(own, settings, evidence, curve, remarks),
+            common_availability=common if own is settings.generating else 1.0,
+        )
+        for own in settings.subsystems
     )
     firm = [version.name for version in settings.generating.versions if not version.curve]
     if firm and settings.wind:
@@ -81,6 +90,42 @@ def problem_of(settings: TopologySettings, evidence: Evidence) -> Problem:
     return Problem(settings, subsystems, conditions, limits, given or None, tuple(remarks))
 
 
+def _common_availability(
+    settings: TopologySettings, evidence: Evidence, remarks: list[str]
+) -> float:
+    """The file's, or else the lowest of the observed ones.
+
+    It holds whichever version is built. Otherwise a version with an assumed availability would
+    win by escaping the site's grid outages.
+    """
+    if settings.common_availability is not None:
+        return settings.common_availability
+    sources = {
+        f"{_key(own, version)}.availability": version.availability
+        for own in settings.subsystems
+        for version in own.versions
+        if isinstance(version.availability, Observed)
+    }
+    # Chosen at the estimates: the lowest of several draws would be too low.
+    estimates = evidence.varied()
+    commons = {key: estimates.availability(key, source).common for key, source in sources.items()}
+    if not commons:
+        return 1.0
+    key = min(commons, key=commons.__getitem__)
+    if max(commons.values()) > commons[key] or not all(
+        isinstance(version.availability, Observed) for version in settings.generating.versions
+    ):
+        remarks += [
+            f"The farm-wide stops of {sources[key]} count for every version, on top of its own "
+            "availability; common_availability sets another figure."
+        ] * (commons[key] < 1)
+    return evidence.availability(key, sources[key]).common
+
+
+def _key(own: SubsystemSettings, version: VersionSettings) -> str:
+    return f"subsystems[{own.name}].versions[{version.name}]"
+
+
 def costs_per_mw(settings: TopologySettings) -> CostsPerMw:
     split = settings.cost_split
     return CostsPerMw(**split.model_dump(exclude_none=True)) if split else CostsPerMw()
@@ -95,7 +140,7 @@ def _subsystem(
 ) -> Subsystem:
     versions = []
     for version in own.versions:
-        key = f"subsystems[{own.name}].versions[{version.name}]"
+        key = _key(own, version)
         curve, rated_kw = read_curve(f"{key}.curve", version.curve)
         if rated_kw and not math.isclose(rated_kw, 1000 * version.capacity_mw, rel_tol=0.02):
             remarks.append(
@@ -105,7 +150,7 @@ def _subsystem(
         cost = version.cost
         if cost is None:
             cost = version.capacity_mw * costs_per_mw(settings).total
-        availability = evidence.availability(f"{key}.availability", version.availability)
+        availability = evidence.availability(f"{key}.availability", version.availability).own
         versions.append(
             Version(
                 version.name, availability, version.capacity_mw, cost, version.gwp_g_per_kwh, curve
@@ -114,7 +159,7 @@ def _subsystem(
     strings = None
     if given := own.strings:
         key = f"subsystems[{own.name}].strings.cable_availability"
-        cable = evidence.availability(key, given.cable_availability)
+        cable = evidence.availability(key, given.cable_availability).own
         strings = Strings(given.lengths, cable, given.cable_cost, given.string_cost)
     return Subsystem(
         own.name,

@@ -59,7 +59,7 @@ def design_rows(problem: Problem, design: Design) -> list[Row]:
             "version": version.name,
             "units": units,
             "strings": design[position].strings,
-            "unit_availability": version.availability,
+            "unit_availability": version.availability * subsystem.common_availability,
             "capacity_mw": units * version.capacity_mw,
             "cost": units * version.cost,
         }

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from windledger.models.constants import HOURS_PER_YEAR
 from windledger.models.topology import Design, Limits, Performance, Subsystem
 from windledger.models.topology_search import cheapest_design, most_available_design
 from windledger.tasks.studies.topology_problem import Problem
@@ -49,6 +50,20 @@ def finding(problem: Problem, found: Performance, currency: str) -> str:
     )
 
 
+def common_stops(problem: Problem) -> str:
+    lost = number(100 * (1 - problem.common_availability))
+    return f"The whole farm stands for {lost}% of the time, and no spare unit helps then."
+
+
+def common_stops_forbid(problem: Problem) -> bool:
+    """Whether the farm-wide stops alone lose more than a target allows."""
+    conditions, limits = problem.conditions, problem.limits
+    lost = 1 - problem.common_availability
+    demanded = float((np.array(conditions.demands_mw) > 0) @ np.array(conditions.probabilities))
+    floor = limits.energy_floor(conditions.mean_demand_mw * HOURS_PER_YEAR)
+    return lost > 0 and (1 - lost * demanded <= (limits.min_availability or 0) or 1 - lost <= floor)
+
+
 def limit_keys(names: Sequence[str]) -> str:
     """The model's limits by their keys in the study file."""
     return listed([name.replace("t_per_year", "lifetime_t") for name in names], 6)
@@ -68,11 +83,11 @@ def why_infeasible(problem: Problem, top: Performance | None, currency: str) -> 
         sentences = [f"No design stays within {limit_keys(names)}."]
     else:
         within = f" within {limit_keys(names)}" if names else ""
+        by_energy = (limits.min_energy_availability, limits.max_eens_mwh) != (None, None)
         sentences = [
             f"No design meets the limits: the best reachable availability{within} is "
-            f"{percent(top.availability)}."
+            f"{percent(top.availability)}{' of the time' * by_energy}."
         ]
-        by_energy = (limits.min_energy_availability, limits.max_eens_mwh) != (None, None)
         if by_energy and (most := most_available_design(space, caps, by_energy=True)):
             sentences.append(
                 f"At best {percent(most.energy_availability)} of the energy is supplied, which "
@@ -105,7 +120,13 @@ def _remedy(problem: Problem, currency: str) -> str:
             f"Of the demanded energy, {percent(idle_energy)} falls in calms or storms that stop "
             "every turbine. Relax the target."
         )
-    return "Raise max_units, add larger or more reliable versions, or relax the target."
+    if common_stops_forbid(problem):
+        return (
+            f"{common_stops(problem)} Relax the target, or set common_availability if this farm "
+            "will have a firmer grid connection."
+        )
+    remedy = "Raise max_units, add larger or more reliable versions, or relax the target."
+    return f"{common_stops(problem)} {remedy}" if problem.common_availability < 1 else remedy
 
 
 def _beyond_any_turbine(problem: Problem) -> tuple[float, float]:

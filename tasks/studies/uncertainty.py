@@ -2,12 +2,13 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from windledger.tasks.studies.case import Case
 from windledger.tasks.studies.kind import Decision, Spread
+from windledger.tasks.wording import listed, probability
 
 
 def spreads(case: Case, base: Sequence[Decision]) -> list[Spread]:
@@ -35,6 +36,28 @@ def _spread(base: Decision, draws: list[Decision], count: int) -> Spread:
             low, median, high = map(float, np.quantile(found, (0.1, 0.5, 0.9)))
             deciles[name] = low, median, high
     return Spread(base, {c: n / count for c, n in choices.most_common()}, values, deciles)
+
+
+def hedged(finding: str, found: Sequence[Spread]) -> str:
+    """The finding, opening with a warning if the draws do not bear its verdict out."""
+    if not found or found[0].is_clear is not False:
+        return finding
+    return f"The case is not clear; at the estimates, {finding[0].lower()}{finding[1:]}"
+
+
+def dissent(found: Sequence[Spread]) -> Iterator[str]:
+    """Where the draws favour another choice than the one recommended."""
+    main, *others = found
+    if rival := main.likelier:
+        yield (
+            f"The draws favour another choice: “{rival}” is best with probability "
+            f"{probability(main.choices[rival])}."
+        )
+    differing = [
+        f"“{spread.likelier}” for {spread.decision.subject}" for spread in others if spread.likelier
+    ]
+    if differing:
+        yield f"Against the estimates, the draws favour {listed(differing, len(differing))}."
 
 
 def uncertainty_rows(found: Sequence[Spread]) -> list[dict[str, object]]:

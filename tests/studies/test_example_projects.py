@@ -67,3 +67,13 @@ def test_a_topology_with_an_energy_target_is_judged_by_energy(demo):
     finding = demo.sql("SELECT finding FROM studies WHERE kind = 'topology'").item()
     assert f"supplies {100 * share:.2f}".rstrip("0") in finding
     assert "its share of the energy lies" in finding
+
+
+def test_kelmarshs_farm_wide_stops_cap_what_a_second_farm_supplies(kelmarsh):
+    """With the 1.02% of the time in which turbines 1 to 5 stood together, it is 98.2%."""
+    result = kelmarsh.sql("SELECT cost, energy_availability FROM topology_results").row(0)
+    assert result == (12_690_000, approx(0.982, abs=0.0007))
+    advice = kelmarsh.sql("""
+        SELECT recommendation FROM study_scenarios WHERE scenario = '99% of the energy'
+    """)
+    assert advice.item() == "no design meets the limits"

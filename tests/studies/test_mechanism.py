@@ -6,6 +6,7 @@ a sum that can be worked by hand: 10 years × 0.4 × rate × repair cost − inv
 
 import shutil
 import tomllib
+from datetime import date, timedelta
 
 import polars as pl
 import pytest
@@ -22,10 +23,10 @@ SETTINGS = '[[sources]]\npath = "events/*"\ncovers = [2019-01-02, 2024-01-01]\n'
 GEARBOX = '{ scope = "farm", id = "Hill", component = "gearbox"%s }'
 
 
-def log(component, count, hours, year=2020):
-    rows = (
-        f"T1,{year}-{1 + n % 12:02}-{1 + n // 12 * 3:02},{hours},{component}" for n in range(count)
-    )
+def log(component, count, hours, first_day=30):
+    """Failures that come singly: spread over the five years, and over both turbines."""
+    days = (date(2019, 1, 2) + timedelta(first_day + n * 1750 // count) for n in range(count))
+    rows = (f"T{1 + n % 2},{day},{hours},{component}" for n, day in enumerate(days))
     return "turbine_id,started_at,downtime_h,component\n" + "\n".join(rows)
 
 
@@ -54,7 +55,7 @@ def hill(tmp_path_factory):
     files = {
         "inbox/turbines/list.csv": "turbine_id,rated_power_kw,farm\nT1,2000,Hill\nT2,2000,Hill\n",
         "inbox/events/gearbox.csv": log("gearbox", 4, 10),
-        "inbox/events/yaw.csv": log("yaw", 6, 2, 2021),
+        "inbox/events/yaw.csv": log("yaw", 6, 2, 190),
         "inbox/failure_summaries/survey.csv": "turbine_model,year,turbines,component,failures,"
         "downtime_h\nSurvey,2010,40,gearbox,36,720\n",
         "studies/watch.toml": monitoring(GEARBOX % ""),
@@ -200,7 +201,7 @@ def test_assumed_inputs_claim_no_probability(ask):
 
 def test_changes_name_the_rate_that_moved_and_the_advice_that_flipped(hill, tmp_path):
     project = Project(shutil.copytree(hill.path, tmp_path / "hill"))
-    write_files(project.path, {"inbox/events/more.csv": log("gearbox", 16, 10, 2022)})
+    write_files(project.path, {"inbox/events/more.csv": log("gearbox", 16, 10, 85)})
     project.run()
     changes = project.sql("FROM changes")
 

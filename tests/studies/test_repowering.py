@@ -353,3 +353,11 @@ def test_free_parts_cost_nothing(tmp_path):
 def test_a_rate_beyond_any_real_part_names_its_key(tmp_path):
     outcome = study(tmp_path, file("failure_rate_per_year = 1e9, failure_hours = 1"))
     assert "gearbox[1].failure_rate_per_year: 1e+09" in outcome.error
+
+
+@pytest.mark.parametrize("shown", [True, False])
+def test_wear_out_that_the_data_does_not_show_is_said_to_be_unproven(tmp_path, shown):
+    data = observed(shape=2.0, log_shape_se=0.4, log_scale_se=0.1, wears_out=shown)
+    life = f"lifetime = {{ {FARM} }}, failure_hours = 240"
+    finding = only(answered(tmp_path, file(life, "draws = 0"), **data), "studies")["finding"]
+    assert ("do not show that it wears out" in finding) != shown

@@ -16,7 +16,7 @@ summed AS (
     GROUP BY ALL
 ),
 judged AS (
-    SELECT scope, scope_id, view_name, time_based, main_category,
+    SELECT scope, scope_id, view_name, time_based, main_category, role = 'unavailable' AS counts_grid,
            if(unavailable_h > 0, least(coalesce(compared_h, 0) / unavailable_h, 1), NULL)
                AS compared_share,
            CASE WHEN time_based IS NULL THEN 'the availability is unknown'
@@ -27,7 +27,8 @@ judged AS (
                AS common_availability
     FROM availability_rollup
     LEFT JOIN summed USING (scope, scope_id, view_name)
-    WHERE year IS NULL
+    JOIN view_roles USING (view_name)
+    WHERE year IS NULL AND category = 'out_of_electrical_specification'
 )
 SELECT * REPLACE (if(reason IS NULL, main_category, NULL) AS main_category),
        if(reason IS NULL, least(time_based / nullif(common_availability, 0), 1), NULL)

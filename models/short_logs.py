@@ -1,0 +1,49 @@
+"""What a short log leaves open: how far its means may be off, and what it has not seen yet.
+
+Draws scatter around the log's own figure, so that a decision and its draws rest on the same
+numbers. What the log has not seen comes on top.
+"""
+
+import math
+
+import numpy as np
+
+# The prior's say in the spread of a sample, in observations.
+_PRIOR_COUNT = 3
+# Of the logarithm of a stop's length: one stop in ten then makes 59% of the downtime.
+_TAIL_SPREAD = 1.5
+# Student's t has tails that reach beyond anything physical.
+_WIDEST_FACTOR = 50.0
+
+
+def error_of_mean(
+    rng: np.random.Generator, count: float, variation: float | None, usual_variation: float
+) -> float:
+    """A factor by which the true mean may differ from that of `count` positive values.
+
+    `variation` is their standard deviation over their mean. Few values from a heavy tail mostly
+    look too alike, so it is drawn towards `usual_variation`.
+    """
+    known = 0.0 if variation is None else max(count - 1, 0)
+    squared = known * (variation or 0) ** 2 + _PRIOR_COUNT * usual_variation**2
+    spread = math.sqrt(math.log1p(squared / (known + _PRIOR_COUNT) / max(count, 1)))
+    limit = math.log(_WIDEST_FACTOR)
+    error = spread * rng.standard_t(max(count - 1, 0) + _PRIOR_COUNT)
+    return math.exp(min(max(error, -limit), limit))
+
+
+def unseen_weight(rng: np.random.Generator, *, seen_before: bool = False) -> float:
+    """The weight of the event that a log just missed: half an event on average.
+
+    Beside events that were seen, this is Jeffreys' prior. Of a kind never seen, it is the mid-P
+    distribution of a count of 0: nothing in half of the draws, so that the median stays at 0.
+    """
+    if seen_before:
+        return rng.gamma(0.5)
+    missed, weight = rng.random() < 0.5, rng.exponential()
+    return weight if missed else 0.0
+
+
+def stop_length(rng: np.random.Generator, mean: float) -> float:
+    """From a lognormal distribution with this mean."""
+    return mean * rng.lognormal(-(_TAIL_SPREAD**2) / 2, _TAIL_SPREAD)
