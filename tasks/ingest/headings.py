@@ -11,7 +11,7 @@ from windledger.tasks.ingest.vocabulary import folded, word_key
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _ZONE = re.compile(r"(?i)(?<![a-z])((?:utc|gmt)(?: ?[+-]\d\d?(?::?\d\d)?)?|mez|cet)(?![a-z])")
 _HEIGHT = re.compile(r"(?<![\d.])(\d{1,3}(?:\.\d+)?)[ _]?[mM](?:[NSEW]{1,2}|[AB])?(?![a-z/])")
-_AVERAGING = re.compile(r"(?i)(?<!\d)10[ _-]?min(ute)?s?(?![a-z])")
+AVERAGING = re.compile(r"(?i)(?<!\d)10[ _-]?min(ute)?s?(?![a-z])")
 _BARE_HEIGHT = re.compile(r"(?<=[A-Za-z_ ])([1-9]\d\d?)(?= *(?:[(\[]|$))")
 # ECMWF's short names put the height first: 100u, i10fg.
 _LEADING_HEIGHT = re.compile(r"(?:^|(?<=^i))(10|100|200)(?=(?:u|v|si|fg)$)")
@@ -127,7 +127,7 @@ def match_heading(kind: str, heading: str, unit_below: str = "") -> Match | None
     """What a heading means in a file of this kind. `unit_below` is its cell of a unit row."""
     if len(heading) > _LONGEST_HEADING:
         return None
-    text = _AVERAGING.sub(" ", _ZONE.sub(" ", _DATA_ATTRIBUTE.sub(" ", heading)))
+    text = AVERAGING.sub(" ", _ZONE.sub(" ", _DATA_ATTRIBUTE.sub(" ", heading)))
     text = _TRIMMING.sub("", text)
     height = _HEIGHT.search(text) if kind in ("weather", "scada") else None
     bare = None

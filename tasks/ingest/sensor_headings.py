@@ -4,7 +4,14 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-from windledger.tasks.ingest.headings import Match, height_in, is_average, split_words, unit_in
+from windledger.tasks.ingest.headings import (
+    AVERAGING,
+    Match,
+    height_in,
+    is_average,
+    split_words,
+    unit_in,
+)
 from windledger.tasks.ingest.units import unit_named
 
 # After every synonym.
@@ -17,7 +24,6 @@ _SPEED_UNIT = re.compile(
 _FEET = re.compile(r"(?i)(?<![\d.])(\d{1,4}(?:\.\d+)?)[ _]?ft(?![a-z/])")
 _METRES = re.compile(r"(?<![\d.])\d{1,3}(?:\.\d+)?[ _]?[mM](?=[^a-z/]|$)")
 _CHANNEL = re.compile(r"(?i)(?<![a-z])ch(?:annel)?[ _]?(\d+)")
-_AVERAGING = re.compile(r"(?i)(?<!\d)10[ _-]?min(?:ute)?s?(?![a-z])")
 
 _DIRECTION = re.compile(
     r"(wind)?(dir|direction|vane|richtung|richting|retning|riktning|fahne)|wd|wdir|wr|dd|"
@@ -74,7 +80,7 @@ def _any(pattern: re.Pattern[str], words: list[str]) -> bool:
 
 def is_other_quantity(heading: str, unit_below: str = "") -> bool:
     """Whether the heading names something that is neither a mean wind speed nor active power."""
-    words = split_words(_AVERAGING.sub(" ", f"{heading} {unit_below}"))
+    words = split_words(AVERAGING.sub(" ", f"{heading} {unit_below}"))
     has_unit = any(unit_in(f, heading, unit_below) for f in ("temperature_c", "pressure_hpa"))
     return has_unit or any(
         _any(pattern, words) for pattern in (_OTHER, _OTHER_IF_ALONE, _GUST, _DIRECTION)
@@ -83,7 +89,7 @@ def is_other_quantity(heading: str, unit_below: str = "") -> bool:
 
 def _place(heading: str) -> tuple[float | None, str | None, list[str]]:
     """The sensor's height and number, and the other words of its heading."""
-    text = _SPEED_UNIT.sub(" ", _AVERAGING.sub(" ", heading))
+    text = _SPEED_UNIT.sub(" ", AVERAGING.sub(" ", heading))
     feet, channel = _FEET.search(text), _CHANNEL.search(text)
     height = round(float(feet[1]) * 0.3048, 1) if feet else height_in(text)
     words = split_words(_CHANNEL.sub(" ", _METRES.sub(" ", _FEET.sub(" ", text))))

@@ -21,7 +21,9 @@ def completed(records: pl.DataFrame, plan: Plan) -> pl.DataFrame:
     """
     if ONE_MINUTE_WIND not in records.columns:
         return records
-    official = pl.col("peak_wind_ms") if "peak_wind_ms" in records.columns else pl.lit(None, float)
+    official = (
+        pl.col("peak_wind_ms") if "peak_wind_ms" in records.columns else pl.lit(None, pl.Float64)
+    )
     records = records.with_columns(peak_wind_ms=official)
     is_taken = (pl.col("peak_wind_ms").count().over("storm_id") == 0) & (
         pl.col(ONE_MINUTE_WIND).is_not_null()
