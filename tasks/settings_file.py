@@ -22,5 +22,7 @@ def read_toml(path: Path, shown_as: str) -> dict[str, Any]:
         raise SettingsError(f"{shown_as}, line {line}: not UTF-8. Save it as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
         raise SettingsError(f"{shown_as}: {error}. Mend the TOML there.") from None
+    except ValueError:
+        raise SettingsError(f"{shown_as}: a number has thousands of digits. Correct it.") from None
     except RecursionError:
         raise SettingsError(f"{shown_as}: tables are nested too deeply. Flatten them.") from None

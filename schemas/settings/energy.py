@@ -6,10 +6,13 @@ from pydantic import Field, NonNegativeFloat
 
 from windledger.schemas.settings.base import Settings
 
+# Far beyond any real price; it keeps a slip of the keyboard from overflowing a sum.
+Price = Annotated[NonNegativeFloat, Field(le=1e15)]
+
 
 class EnergySettings(Settings):
-    price_per_mwh: NonNegativeFloat | None = None
-    farm_prices_per_mwh: dict[str, NonNegativeFloat] = Field(default_factory=dict)
+    price_per_mwh: Price | None = None
+    farm_prices_per_mwh: dict[str, Price] = Field(default_factory=dict)
     enough_wind_ms: Annotated[float, Field(gt=0, lt=20)] = 5
 
 
