@@ -96,11 +96,23 @@ def holds_dates(header: Header, position: int) -> bool:
     return (times.dt.year() >= 1900).sum() >= _MOSTLY * len(values)
 
 
-def is_export_stamp(header: Header, position: int) -> bool:
-    """Whether a column of times says when the file was written, and not when something happened."""
-    values = filled(header, position)
-    is_constant = len(values) > 1 and len(set(values)) == 1 and len(values) == len(header.sample)
-    return is_constant or says(header.names[position], _WRITTEN_OUT)
+def is_export_stamp(heading: str) -> bool:
+    """Whether a heading speaks of the file's making, and not of what happened."""
+    return says(heading, _WRITTEN_OUT)
+
+
+def _without_stamp(header: Header, found: list[Binding]) -> list[Binding]:
+    """One time for all rows, later than all their others, is that of the export."""
+    if len(found) < 2:
+        return found
+    times = {each: sampled_times(header, each, None)[0].times.to_physical() for each in found}
+    varied = [series.max() for series in times.values() if series.n_unique() > 1]
+    latest = pl.Series(varied, dtype=pl.Int64).max()
+    return [
+        each
+        for each, series in times.items()
+        if latest is None or series.n_unique() > 1 or (series < latest).any()
+    ]
 
 
 def moments(header: Header, positions: Iterable[int]) -> list[Binding]:
@@ -113,6 +125,6 @@ def moments(header: Header, positions: Iterable[int]) -> list[Binding]:
         is_followed = at + 1 in free and share(filled(header, at + 1), CLOCK_TIME.fullmatch) > 0.5
         if is_followed and not sampled_times(header, binding, None)[0].has_time_of_day:
             found.append(Binding((at, at + 1), f"{binding.name} + {header.names[at + 1]}"))
-        elif not is_export_stamp(header, at):
+        elif not is_export_stamp(binding.name):
             found.append(binding)
-    return found
+    return _without_stamp(header, found)

@@ -148,7 +148,9 @@ def _until_next_state(records: pl.DataFrame) -> pl.DataFrame:
 
 def with_details(records: pl.DataFrame, chunk: pl.DataFrame, plan: Plan) -> pl.DataFrame:
     """The records with what the chunk's unread columns say of them."""
-    used = {at for name, b in plan.bindings if name not in _LENGTHS for at in b.positions}
+    used = {
+        at for name, b in plan.bindings if name not in (*_LENGTHS, "message") for at in b.positions
+    }
     parts = []
     for at in (at for at in plan.details if at not in used):
         text = pl.col(str(at)).cast(pl.String).str.strip_chars()

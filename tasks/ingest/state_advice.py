@@ -4,7 +4,7 @@ import glob
 import re
 import tomllib
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from dataclasses import replace
 
 from windledger.schemas.errors import FileRefusedError
@@ -25,24 +25,26 @@ _COLUMN = re.compile(r'column = "(?:[^"\\]|\\.)*"')
 class StatesUnclear(Refusal):
     """A refusal that offers state rules for a column with these values."""
 
-    def __init__(self, cause: str, name: str, values: Iterable[str], line: int | None = None):
-        super().__init__(cause, *rules_to_write(name, values), line=line)
+    def __init__(self, cause: str, name: str, values: Iterable[str], running: Container[str] = ()):
+        super().__init__(cause, *rules_to_write(name, values, running))
 
 
 def _pattern(value: str) -> str:
     """The states "Grid fault : L1" and "Grid fault : L2" need one rule."""
     head, colon, _ = value.partition(":")
-    if colon and class_in(head):
+    if colon and class_in(head) == class_in(value) is not None:
         return f"{glob.escape(head)}:*"
     return glob.escape(value)
 
 
-def rules_to_write(name: str, values: Iterable[str]) -> tuple[str, ...]:
-    """An outline of state rules. The commonest values come first."""
+def rules_to_write(
+    name: str, values: Iterable[str], running: Container[str] = ()
+) -> tuple[str, ...]:
+    """An outline of state rules, commonest values first. `running` are known to be no stops."""
     meanings: dict[str, dict[str, None]] = {}
     unknown = []
     for value, _ in Counter(values).most_common():
-        if meaning := class_in(value):
+        if meaning := "information" if value in running else class_in(value):
             key = "kind" if meaning in EVENT_KINDS else "category"
             if meaning.endswith("_performance"):
                 key = 'kind = "information", category'

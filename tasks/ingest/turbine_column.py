@@ -36,7 +36,7 @@ _OTHER_WORD = re.compile(
     r"qualit|blade|phase|team|crew|shift|manufact|herstell"
 )
 _SMALL, _SERIAL_DIGITS = 1000, 5
-_FEW_ROWS, _MOST_CANDIDATES = 10, 8
+_FEW_ROWS, _MOST_PASSES = 20, 8
 LIKELY, SURE, LISTED = 1, 2, 4
 
 
@@ -94,6 +94,31 @@ def _follows(header: Header, position: int, other: int) -> bool:
     return len(pairs) == len(told) < len(header.sample) and len(told) > 1
 
 
+def _weighed(
+    header: Header, at: int, names: list[str], listed: Collection[str], describing: Collection[int]
+) -> int | None:
+    """The evidence that a column with these names holds turbines; None if it surely does not."""
+    rows, heading = len(header.sample), header.names[at]
+    by_names, by_heading = _of_names(names, listed), _of_heading(heading, names)
+    if by_names == LISTED:
+        return LISTED + 1 + max(by_heading, -1)
+    if by_names == SURE:
+        # T1 may be a type or a technician, and WTG1 may not.
+        is_bare = all(name[0] in "tT" and not name[1].isalpha() for name in names)
+        return 0 if by_heading < 0 and is_bare else SURE + (by_heading > 0)
+    is_few, is_unique = rows <= _FEW_ROWS, len(names) > 0.9 * rows
+    if share(names, _means_something_else) > 0.5 or (is_unique and not is_few):
+        return None
+    if by_heading > 0:
+        return by_names + by_heading
+    if not by_names and (by_heading or len(names) == 1 or set(names) == {"0", "1"}):
+        return None
+    if any(_follows(header, at, other) for other in describing):
+        # In a few rows that may be chance.
+        return 0 if is_few else None
+    return 0 if by_heading or is_unique or len(names) == 1 else by_names
+
+
 def turbine_columns(
     header: Header,
     positions: Iterable[int],
@@ -107,36 +132,21 @@ def turbine_columns(
     `listed` has the `name_key`s of the turbine list, and `describing` the columns of codes and
     messages. `all_values` reads a whole column, since a sorted file starts with one turbine only.
     """
-    found: list[TurbineColumn] = []
-    rows = len(header.sample)
+    found, passes = [], 0
     for at in positions:
         if not all(map(_NAME.fullmatch, header.values(at, 3))):
             continue
         values, heading = filled(header, at), header.names[at]
+        if len(values) < 0.8 * len(header.sample) or share(values, _NAME.fullmatch) < 0.9:
+            continue
         names = list(dict.fromkeys(values))
-        if len(values) < 0.8 * rows or share(values, _NAME.fullmatch) < 0.9:
-            continue
-        evidence = _of_names(names, listed)
-        if evidence < SURE and share(values, _means_something_else) > 0.5:
-            continue
-        if (by_heading := _of_heading(heading, names)) < 0 and evidence < LISTED:
-            continue
-        if by_heading <= 0 and evidence < SURE:
-            is_repeated = len(names) < rows and (rows <= _FEW_ROWS or len(names) <= rows / 2)
-            if not is_repeated or any(_follows(header, at, other) for other in describing):
-                continue
-            if all_values and len(names) == 1 and len(found) < _MOST_CANDIDATES:
-                whole = (v for v in all_values(at) if v.lower() not in MISSING_WORDS)
-                names = [name for name in whole if name != heading]
-                evidence = _of_names(names, listed)
-            if len(names) == 1 or set(names) == {"0", "1"}:
-                continue
-        elif evidence < SURE and rows > _FEW_ROWS and len(names) == rows:
-            continue
-        total = evidence + by_heading if evidence < LISTED else LISTED + 1 + max(by_heading, -1)
-        found.append(
-            TurbineColumn(at, heading, names, total if evidence == LISTED else min(total, SURE + 1))
-        )
+        evidence = _weighed(header, at, names, listed, describing)
+        may_go_on = len(names) == 1 and len(values) > _FEW_ROWS and not evidence
+        if all_values and may_go_on and (passes := passes + 1) <= _MOST_PASSES:
+            names = [v for v in all_values(at) if v.lower() not in MISSING_WORDS and v != heading]
+            evidence = _weighed(header, at, names, listed, ())
+        if evidence is not None:
+            found.append(TurbineColumn(at, heading, names, evidence))
     return sorted(found, key=lambda column: -column.evidence)
 
 

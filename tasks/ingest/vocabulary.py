@@ -171,7 +171,9 @@ def class_in(text: str) -> str | None:
 
     None if its words disagree. No word among others shows that a turbine runs.
     """
-    if meaning := _class_named(text) or _class_named(text.partition(":")[0]):
+    head, _, rest = text.partition(":")
+    is_denied = len(words_of(rest)) == 1 and word_key(rest) in _DENIALS
+    if meaning := _class_named(text) or (class_in(head) if rest and not is_denied else None):
         return meaning
     words = [word for word in words_of(text) if not word.isdecimal()]
     if not _DENIALS.isdisjoint(map(word_key, words)):

@@ -171,6 +171,11 @@ def test_advice_offers_the_columns_that_may_name_turbines(refusal):
     assert message.endswith("columns.turbine_id = \"<one of 'x'>\"")
 
 
+@pytest.mark.parametrize("names", [["Anna", "Berta", "Cleo"], [7810041, 7810042, 7810043]])
+def test_one_turbine_is_not_advised_for_a_few_rows_that_may_name_several(refusal, names):
+    assert "\nturbine =" not in refusal("events", log(start=STARTS, end=ENDS, x=names))
+
+
 @pytest.mark.parametrize(
     "entry",
     [
@@ -254,6 +259,16 @@ def test_a_log_of_which_only_the_time_is_read_is_refused(read, refusal):
 def test_a_bare_list_of_turbines_and_days_is_a_logbook(read):
     got = read("events", log(turbine="T1", date=STARTS))
     assert (got["category"], got.doubts) == (["forced_outage"] * 3, {})
+
+
+def test_a_column_of_kinds_is_found_though_the_log_starts_with_one_only(read):
+    starts = [f"{2000 + i // 12}-{i % 12 + 1:02}-14 02:00" for i in range(251)]
+    text = log(turbine="T1", start=starts, code=7, x=["Fault"] * 250 + ["Warning"])
+    assert read("events", text)["kind"][-2:] == ["stop", "warning"]
+
+
+def test_a_day_of_nothing_but_service_has_no_failure(read):
+    assert read("events", stops(stop_cat="Wartung"))["category"] == ["scheduled_maintenance"] * 3
 
 
 def messages(*texts):

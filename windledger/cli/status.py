@@ -63,5 +63,8 @@ def show_status(paths: ProjectPaths) -> None:
     quarantine = snapshot.scan("quarantine").group_by("file", "column_name", "rule", "action")
     entries = quarantine.len("entries").sort(pl.col("entries").cast(pl.Int64) * -1, pl.all())
     _section("Quarantine", entries.collect(), "quarantine")
+    doubts = snapshot.frame("doubts").filter(status="open")
+    subjects = doubts.group_by("check_name", "file").agg(subjects=pl.col("scope_id").n_unique())
+    _section("Open doubts", subjects.sort("check_name", "file"), "doubts")
     stale = stale_sources(snapshot, utc_now(), settings.stale_after_days)
     _section(f"Stale sources (over {settings.stale_after_days:g} days)", stale, "stale_sources")

@@ -41,9 +41,11 @@ _NO_MESSAGE = re.compile(
     r"techni|user|name|operator|author|monteur|\bby\b|farm|par[kcq]|\bsite|model|compan|firma|"
     r"contract|vendor|suppl|address|custom|manufact|herstell|typ"
 )
+_CLASS_WORD = re.compile(r"\b[ck]at|[ck]lass|typ|tipo|kind|\bart\b|stat[eu]|reason|cause|grund")
+_RESULT_WORD = re.compile(r"repa|result|ergebnis|prio|check|test")
 _IDENTIFIER = re.compile(r"(?!\d+[.,:]\d+$)[\w/#.-]*\d[\w/#.-]*")
 _FILE_NAME = re.compile(r"(?i).+\.(csv|txt|xls[xmb]?)")
-_LONGEST_COUNT = 4
+_LONGEST_COUNT, _FEW_ROWS = 4, 3
 
 
 def _is_class(text: str) -> bool:
@@ -82,6 +84,13 @@ def _tells_kinds_apart(values: list[str]) -> bool:
     return bool(named) and None not in meanings and len(stops - {"stop"}) > 1
 
 
+def _is_one_kind(name: str, values: list[str]) -> bool:
+    """On a day of nothing but service, only the heading shows that the column holds kinds."""
+    return (
+        says(name, _CLASS_WORD) and not says(name, _RESULT_WORD) and share(values, _is_class) == 1
+    )
+
+
 def find_kinds(columns: Columns) -> None:
     """Under whatever heading, warnings and service must not be taken for failures."""
     if columns.source.log or any(columns.found.get(f) or f in columns.mapped for f in CLASSES):
@@ -90,7 +99,14 @@ def find_kinds(columns: Columns) -> None:
     vague = (each.position for each in messages if each.match.rank == _EVENT_RANK)
     for position in (*columns.others, *vague):
         name, values = columns.header.names[position], filled(columns.header, position)
-        if says(name, _TEXT_WORD) or not _tells_kinds_apart(values):
+        if says(name, _TEXT_WORD) or share(values, class_in) <= 0.5:
+            continue
+        if not _tells_kinds_apart(values):
+            # A log that is sorted by kind starts with one only.
+            values = [value for (value,) in columns.distinct(position) if value not in ("", name)]
+        is_plain = not columns.has("component") and _is_one_kind(name, values)
+        is_plain &= set(map(class_in, values)).isdisjoint(("stop", "forced_outage"))
+        if not (is_plain or _tells_kinds_apart(values)):
             continue
         columns.found["kind"] = [Candidate(position, name, Match("kind", 1))]
         columns.others = [at for at in columns.others if at != position]
@@ -111,8 +127,8 @@ def find_message(columns: Columns, series: Series) -> None:
         is_text = says(name, _TEXT_WORD)
         if share(values, _PHRASE.fullmatch) <= (0 if is_text else 0.5) or holds_dates(header, at):
             continue
-        is_varied = len(set(values)) > 1 or len(header.sample) == 1
-        if is_text or (is_varied and not says(name, _NO_MESSAGE)):
+        is_varied = len(set(values)) > 1 or len(header.sample) <= _FEW_ROWS
+        if is_text or (is_varied and not says(name, _NO_MESSAGE) and not is_export_stamp(name)):
             ranked.append((is_text, sum(map(len, set(values))), -at))
     if ranked:
         message = series.bindings["message"] = column_at(header, at := -max(ranked)[2])
@@ -159,8 +175,10 @@ def _is_bookkeeping(header: Header, position: int) -> bool:
         return False
     if (match := match_heading("events", name)) and match.field == "downtime_h":
         return True
+    if is_export_stamp(name):
+        return True
     if holds_dates(header, position):
-        return is_export_stamp(header, position) or len(set(values)) <= len(values) / 2
+        return len(set(values)) <= len(values) / 2
     is_count = len(values) == len(header.sample) and _counts_rows(values)
     # Two or three values may follow each other by chance, as the numbers of blades do.
     is_count &= len(values) > 3 or position == 0
@@ -168,19 +186,19 @@ def _is_bookkeeping(header: Header, position: int) -> bool:
 
 
 def detail_positions(columns: Columns, series: Series) -> list[int]:
-    """The unread columns that say something about the event itself."""
+    """The columns outside the key that tell one event from another: mostly the unread ones."""
     header, ignored = columns.header, set(map(name_key, columns.source.ignore))
     bound = {at for binding in series.bindings.values() for at in binding.positions}
-    # Where the start is only a day, two stops may differ in nothing but their length.
-    lengths = [series.bindings[f] for f in ("ended_at", "downtime_h") if series.has(f)]
-    by_day = (
-        lengths[:1]
-        if lengths and not has_time_of_day(header, series.bindings["started_at"])
-        else []
-    )
-    return [binding.positions[-1] for binding in by_day] + [
+    unread = [
         at
         for at, name in enumerate(header.names)
         if name and at not in bound and name_key(name) not in ignored
         if not _is_bookkeeping(header, at)
     ]
+    if has_time_of_day(header, series.bindings["started_at"]):
+        # Another export may not show the same column as its message, which is then no key.
+        telling = [] if columns.has("message") else ["message"]
+    else:
+        # Two stops of one day may differ in nothing but their length.
+        telling = ["ended_at", "downtime_h"]
+    return unread + [series.bindings[f].positions[-1] for f in telling if f in series.bindings]

@@ -1,11 +1,13 @@
 """Which sort of log a table is. Taking every row for a failure is the last resort."""
 
 import re
+from collections import Counter
 from pathlib import PurePosixPath
 
 from windledger.schemas.doubt import STOP_COUNTS, Doubt
 from windledger.schemas.settings.sources import StateRule
 from windledger.tasks.ingest.content import filled, says, share
+from windledger.tasks.ingest.filler import cell
 from windledger.tasks.ingest.layouts.log_columns import CLASSES, ORDER_WORD, lists_running
 from windledger.tasks.ingest.matching import Columns
 from windledger.tasks.ingest.plan import Series
@@ -16,6 +18,7 @@ from windledger.tasks.ingest.vocabulary import (
     class_in,
     flag_named,
     folded,
+    means_running,
     switches_back,
     word_key,
 )
@@ -44,6 +47,23 @@ def _position(series: Series, field: str) -> list[int]:
     return [series.bindings[field].positions[0]] if field in series.bindings else []
 
 
+def _states(columns: Columns, position: int) -> tuple[Counter[str], set[str]]:
+    """How often the file has each state, and the states that share the main code of running."""
+    codes = [c.position for c in columns.found.get("code", ()) if c.position != position]
+    counts: Counter[str] = Counter()
+    for chunk in columns.chunks(position):
+        texts = chunk.select(cell(position)).to_series()
+        counts.update(dict(texts.value_counts().sort(texts.name).rows()))
+    del counts[""], counts[columns.header.names[position]]
+    for at in codes:
+        pairs = columns.distinct(at, position)
+        running = {code for code, text in pairs if means_running(text)}
+        alike = {text for code, text in pairs if code in running}
+        if len(running) == 1 and {None, "information"}.issuperset(map(class_in, alike)):
+            return counts, alike
+    return counts, set()
+
+
 def _refuse_states(columns: Columns, series: Series) -> None:
     """Read as a logbook, a list of states would turn every change into a failure."""
     header = columns.header
@@ -56,18 +76,20 @@ def _refuse_states(columns: Columns, series: Series) -> None:
             at
             for at in columns.others
             if _has_length(series)
-            and lists_running(header, at)
+            and lists_running(header, at, but[1:])
             and len(set(filled(header, at))) > 1
         ]
     for at in (*_position(series, "message"), *_position(series, "code"), *running):
         is_state = may_be_states and _STATE_HEADING.search(header.names[at])
         if header.sample and (is_state or lists_running(header, at)):
-            values = filled(header, at)
+            values, running_too = _states(columns, at)
+            commonest = listed([value for value, _ in values.most_common()], 3)
             raise StatesUnclear(
-                f"it seems to list states ({listed(list(dict.fromkeys(values)), 3)}), and nothing "
-                f"says which are stops. {_IF_FAILURES} instead.",
+                f"it seems to list states ({commonest}), and nothing says which are stops. "
+                f"{_IF_FAILURES} instead.",
                 header.names[at],
                 values,
+                running=running_too,
             )
 
 

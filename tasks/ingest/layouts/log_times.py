@@ -72,6 +72,12 @@ def _may_end(columns: Columns, start: Binding, end: Binding) -> bool:
     return not is_offset or says(end.name, _ENDING) or not (names_clock or hours.len() > 9)
 
 
+def _is_shared(columns: Columns, time: Binding) -> bool:
+    """Whether many rows have the same time, as those of one export or one visit do."""
+    values = filled(columns.header, time.positions[-1])
+    return len(values) > 1 and len(set(values)) <= max(len(values) / 3, 1)
+
+
 def _take(columns: Columns, series: Series, field: str, binding: Binding, role: str) -> None:
     series.bindings[field] = binding
     columns.others = [at for at in columns.others if at not in binding.positions]
@@ -115,12 +121,13 @@ def _end_by_content(columns: Columns, series: Series) -> None:
     later = [each for each in moments(columns.header, free) if _may_end(columns, start, each)]
     proven = [e for e in later if duration and _unit_that_fits(columns, duration, start, e)]
     worded = [each for each in later if says(each.name, _ENDING)]
-    plain = [each for each in later if not says(each.name, _OFFICE)]
+    plain = [e for e in later if not (says(e.name, _OFFICE) or _is_shared(columns, e))]
     likeliest = proven or ([] if duration else worded or plain)
     if len(likeliest) == 1:
         (end,) = likeliest
         _take(columns, series, "ended_at", end, "end")
-        if not (proven or worded or _spans(columns, start, end)[1]):
+        hours, has_times = _spans(columns, start, end)
+        if not (proven or worded or (has_times and hours.count() > 1)):
             columns.doubts[-1] = replace(columns.doubts[-1], figures=STOP_LENGTHS)
     elif later and not duration:
         shown = (likeliest or later)[0]
