@@ -6,10 +6,12 @@ from pydantic import AfterValidator, Field, NonNegativeFloat, field_validator, m
 
 from windledger.schemas.names import suggestion
 from windledger.schemas.settings.base import Settings
+from windledger.schemas.tables.curtailment import DERATING, LIMIT_CATEGORIES
 from windledger.schemas.tables.energy import DOWN_CATEGORIES, UNEXPLAINED
 from windledger.schemas.tables.failures import UNCATEGORISED
 
 Minutes = Annotated[NonNegativeFloat, Field(le=10 * 525_600)]
+_LOSSES = (*DOWN_CATEGORIES, *LIMIT_CATEGORIES)
 
 
 class FailureSettings(Settings):
@@ -23,8 +25,8 @@ class FailureSettings(Settings):
 
 def _category(name: str) -> str:
     spelled = "_".join(name.lower().split())
-    if spelled not in DOWN_CATEGORIES:
-        raise ValueError(f"'{name}' is not a stop category. {suggestion(name, DOWN_CATEGORIES)}")
+    if spelled not in _LOSSES:
+        raise ValueError(f"'{name}' is not a stop category. {suggestion(name, _LOSSES)}")
     return spelled
 
 
@@ -45,9 +47,15 @@ class AvailabilityView(Settings):
 
 
 _BUILT_IN: dict[str, dict[str, tuple[str, ...]]] = {
-    "owner": {"unavailable": DOWN_CATEGORIES},
+    "owner": {"unavailable": _LOSSES},
     "manufacturer": {
-        "unavailable": ("planned_corrective_action", "forced_outage", UNCATEGORISED, UNEXPLAINED),
+        "unavailable": (
+            "planned_corrective_action",
+            "forced_outage",
+            UNCATEGORISED,
+            UNEXPLAINED,
+            DERATING,
+        ),
         "excluded": ("scheduled_maintenance", "suspended", "force_majeure"),
     },
 }

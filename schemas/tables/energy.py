@@ -2,6 +2,7 @@
 
 from windledger.schemas.table import Table, View, integer, real, share, text, timestamp
 from windledger.schemas.tables.columns import COMPONENT, MONTH, SCOPE, SCOPE_ID, TURBINE_ID, YEAR
+from windledger.schemas.tables.curtailment import CURTAILMENTS, LIMIT_CATEGORIES
 from windledger.schemas.tables.failures import LOSS, UNCATEGORISED
 from windledger.schemas.tables.inputs import STOP_CATEGORIES
 from windledger.schemas.tables.rates import FAILURE_RATES
@@ -23,11 +24,12 @@ RECORD_STATES = (
 _VIEW_NAME = text("view_name", "'owner', 'manufacturer' or one of the project's own", required=True)
 _AVAILABILITY = (
     share("time_based", "Available share of the hours that count; null if a downtime is unknown"),
-    share("energy_based", "Produced over produced plus lost, in months where both are 90% known"),
+    share("energy_based", "Produced over produced plus lost to stops and curtailment"),
     share("coverage", "Share of the time in operation for which the state is known", required=True),
     real("counted_h", "Known hours that the view does not leave out", required=True, low=0),
     real("unavailable_h", "Those of them that it counts as unavailable", required=True, low=0),
 )
+_REASON = text("reason", "Why energy_based is null")
 
 PRODUCTION = Table(
     "production",
@@ -37,8 +39,24 @@ PRODUCTION = Table(
         MONTH,
         real("energy_kwh", "Net energy: consumption while idle is taken off", required=True),
         real("hours", "Time for which power was measured", required=True, low=0),
+        share("coverage", "Share of the month in operation with measured power or a logged stop"),
     ),
     key=("turbine_id", "month"),
+)
+
+PRODUCTION_ROLLUP = Table(
+    "production_rollup",
+    "Energy by scope and year, with the turbines and the time that it covers",
+    (
+        SCOPE,
+        SCOPE_ID,
+        YEAR,
+        real("energy_mwh", "Net energy, as far as SCADA shows it", required=True),
+        integer("turbines", "Turbines in operation in that year", required=True, low=1),
+        integer("turbines_covered", "Those that the energy is of", required=True, low=1),
+        share("coverage", "Share of all turbines' time in operation that the energy is for"),
+    ),
+    key=("scope", "scope_id", "year"),
 )
 
 RECORD_FLAGS = Table(
@@ -98,22 +116,26 @@ UNEXPLAINED_STOPS = Table(
 
 LOST_ENERGY = Table(
     "lost_energy",
-    "Downtime, lost energy and lost revenue of all stops, by component and category",
+    "Downtime, lost energy and lost revenue of stops and curtailment, by component and category",
     (
         SCOPE,
         SCOPE_ID,
         COMPONENT,
         text(
             "category",
-            "The stops' category; 'all' is the total. 'unexplained' only for turbines with no log",
+            "As in stops or curtailments; 'all' is the total. 'unexplained' only without a log",
             required=True,
-            choices=("all", *DOWN_CATEGORIES),
+            choices=("all", *DOWN_CATEGORIES, *LIMIT_CATEGORIES),
         ),
-        integer("stops", "Number of stops", required=True, low=1),
+        integer("stops", "Number of stops", required=True, low=0),
         real("downtime_h", "Their downtime, as far as it is known", low=0),
-        real("lost_energy_kwh", "Lost energy of the stops that have an estimate", low=0),
+        real("lost_energy_kwh", "Lost energy, as far as it has an estimate", low=0),
         LOSS[1],
-        share("energy_coverage", "Share of the downtime that those stops make up"),
+        share("energy_coverage", "Share of the downtime that has one"),
+        real("curtailed_h", "Time of curtailment and derating, which is no downtime", low=0),
+        share("curtailed_coverage", "Share of that time that has an estimate"),
+        integer("turbines", "Turbines in the scope", low=1),
+        integer("turbines_covered", "Those whose stops are seen and can be valued", low=0),
     ),
     key=("scope", "scope_id", "component", "category"),
 )
@@ -131,8 +153,10 @@ CATEGORY_HOURS = Table(
             choices=(OPERATING, NO_INFORMATION, *DOWN_CATEGORIES),
         ),
         real("hours", "Time in the category", required=True, low=0),
-        real("lost_energy_kwh", "Energy lost in the part of it that has an estimate", low=0),
-        real("estimated_h", "That part", low=0),
+        real(
+            "lost_energy_kwh", "Energy lost, as far as known; in 'operating', to curtailment", low=0
+        ),
+        real("estimated_h", "The stopped time that has an estimate", low=0),
     ),
     key=("turbine_id", "month", "category"),
 )
@@ -146,13 +170,17 @@ AVAILABILITY = Table(
         _VIEW_NAME,
         *_AVAILABILITY,
         real("produced_kwh", "Energy behind energy_based: produced", low=0),
-        real("lost_energy_kwh", "Energy behind energy_based: lost while unavailable", low=0),
+        real("lost_energy_kwh", "Energy behind energy_based: lost to stops and curtailment", low=0),
         text(
             "basis",
             "What shows the stops: a 'log', or 'scada' for a turbine that has none",
             required=True,
             choices=("log", "scada"),
         ),
+        real(
+            "curtailed_kwh", "The part of the lost energy that curtailment and derating took", low=0
+        ),
+        _REASON,
     ),
     key=("turbine_id", "month", "view_name"),
 )
@@ -167,16 +195,19 @@ AVAILABILITY_ROLLUP = Table(
         integer("year", "Calendar year in the project's time zone; null for all years together"),
         *_AVAILABILITY,
         share("energy_coverage", "Share of the counted hours that energy_based rests on"),
+        _REASON,
     ),
     key=("scope", "scope_id", "view_name", "year"),
 )
 
 TABLES = (
     PRODUCTION,
+    PRODUCTION_ROLLUP,
     RECORD_FLAGS,
     MEASURED_POWER_CURVES,
     POWER_PERFORMANCE,
     UNEXPLAINED_STOPS,
+    CURTAILMENTS,
     LOST_ENERGY,
     CATEGORY_HOURS,
     AVAILABILITY,
@@ -221,6 +252,10 @@ VIEWS = (
             *_AVAILABILITY[:3],
             AVAILABILITY_ROLLUP.column("energy_coverage"),
             real("energy_mwh", "Net energy of the turbines that have SCADA"),
+            integer("turbines", "Turbines in operation in that year; null without energy"),
+            integer("turbines_covered", "Those that energy_mwh is of"),
+            share("production_coverage", "Share of all turbines' time that energy_mwh is for"),
+            _REASON,
         ),
     ),
 )

@@ -134,9 +134,15 @@ LONG_TERM_YIELD = Table(
         text("wind_scope", "Whose wind it is: the turbine's own, or its farm's"),
         text("curve_basis", "The 'turbine's or its 'model's measured curve, or the 'reference'"),
         real("gross_mwh_per_year", "Yield if it never stopped", low=0),
-        share("availability", "The owner's availability: by energy where known, else by time"),
+        share("availability", "Share of it that stops and curtailment leave, in the owner's view"),
         real("net_mwh_per_year", "Gross yield times that", low=0),
-        text("reason", "Why there is no yield"),
+        text("reason", "Why there is no gross or no net yield"),
+        text(
+            "availability_basis",
+            "Whether the losses are known by 'energy', only by 'time', or by each for some months",
+            choices=("energy", "energy_and_time", "time"),
+        ),
+        share("energy_coverage", "Share of the time for which they are known by energy"),
     ),
     key=("turbine_id",),
 )

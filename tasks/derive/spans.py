@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from windledger.tasks.derive.local_time import UTC, start_of, wall_clock
+from windledger.tasks.derive.local_time import start_of, wall_clock
 
 SPAN = pl.Schema({"turbine_id": pl.String(), "start": pl.Datetime("us"), "end": pl.Datetime("us")})
 
@@ -52,7 +52,7 @@ def merged(spans: pl.DataFrame, *also: pl.Expr) -> pl.DataFrame:
     return whole.sort("run").drop("run")
 
 
-def by_period(spans: pl.DataFrame, every: str, name: str, zone: str = UTC) -> pl.DataFrame:
+def by_period(spans: pl.DataFrame, every: str, name: str, zone: str) -> pl.DataFrame:
     """The spans cut where the zone's months or years ("1mo", "1y") begin, on the day `name`."""
     first, last = (wall_clock(side, zone).dt.date() for side in ("start", "end"))
     return (

@@ -107,7 +107,7 @@ def losses(source: Source) -> Iterator[Exhibit]:
         if any(result["lost_energy_mwh"]):
             yield _lost_energy(result, column, what, source.currency)
         elif column == "category" and any(result["downtime_h"]):
-            known = result.known("downtime_h")
+            known = result.where(curtailed_h=0).known("downtime_h")
             labels = [capital(spoken(name)) for name in known[column]]
             note = "The energy that these stops lost is not known."
             drawn = f.ranking(labels, known["downtime_h"], "Downtime (h)")
@@ -117,6 +117,8 @@ def losses(source: Source) -> Iterator[Exhibit]:
 def _lost_energy(result: Result, column: str, what: str, currency: str) -> Chart:
     def remark(row: Row) -> str:
         worth = f"Worth {money(row['lost_revenue'], currency)}\n" if row["lost_revenue"] else ""
+        if row.get("curtailed_h"):
+            return f"{worth}{f.figure(row['curtailed_h'])} h at reduced power"
         return f"{worth}{f.figure(row['downtime_h'])} h of downtime"
 
     known = result.known("lost_energy_mwh")

@@ -8,12 +8,13 @@ import polars as pl
 from windledger.schemas.components import TOTAL, UNASSIGNED
 from windledger.schemas.doubt import Figure
 from windledger.schemas.settings.project import ProjectSettings
+from windledger.tasks.derive.local_time import wall_clock
+from windledger.tasks.report import energy_findings
 from windledger.tasks.report.finding import Finding, Row, capital, energy, first, percent
-from windledger.tasks.wording import counted, listed, money, number, spoken
+from windledger.tasks.wording import counted, listed, number, spoken
 from windledger.warehouse.snapshot import Snapshot
 
 _MOST_BENCHMARKS = 2
-_COMPLETE = 0.995
 _MOST = 0.9
 _DEFINITIONS = {
     "incidents": "a fault of the turbine, with its repair,",
@@ -36,7 +37,7 @@ def overview(snapshot: Snapshot, settings: ProjectSettings) -> Iterator[Finding]
             least += ", or of unknown length"
         yield Finding(
             "fleet",
-            f"{_period(snapshot)}, {turbines} had {_rate(fleet)}.",
+            f"{_period(snapshot, settings.timezone)}, {turbines} had {_rate(fleet)}.",
             f"The 95% interval is {number(fleet['rate_low'])} to {number(fleet['rate_high'])}. "
             f"A failure is {_DEFINITIONS[settings.failures.definition]}{least}."
             f"{_other_thresholds(snapshot)}",
@@ -46,7 +47,8 @@ def overview(snapshot: Snapshot, settings: ProjectSettings) -> Iterator[Finding]
     else:
         for row in _largest_benchmarks(totals).to_dicts():
             yield Finding("fleet", f"The benchmark {row['scope_id']} had {_rate(row)}.")
-    yield from _availability(snapshot)
+    yield from energy_findings.availability(snapshot)
+    yield from energy_findings.production(snapshot)
     if fleet is None:
         yield from _wind(snapshot)
 
@@ -65,10 +67,12 @@ def _other_thresholds(snapshot: Snapshot) -> str:
     return f" The rate would be {', and '.join(others)}." if others else ""
 
 
-def _period(snapshot: Snapshot) -> str:
-    exposure = snapshot.frame("exposure")
+def _period(snapshot: Snapshot, zone: str) -> str:
+    exposure = snapshot.frame("exposure").select(
+        wall_clock(pl.col("period_start", "period_end"), zone)
+    )
     start, end = min(exposure["period_start"]), max(exposure["period_end"])
-    # The margin keeps a year that begins at local midnight from gaining a neighbour.
+    # The margin keeps a log of one year in another zone from gaining a neighbour.
     margin = min(timedelta(hours=14), (end - start) / 2)
     first_year, last_year = (start + margin).year, (end - margin).year
     return f"In {last_year}" if first_year == last_year else f"From {first_year} to {last_year}"
@@ -101,23 +105,6 @@ def _beside_benchmarks(snapshot: Snapshot, totals: pl.DataFrame) -> Iterator[Fin
             )
 
 
-def _availability(snapshot: Snapshot) -> Iterator[Finding]:
-    whole = snapshot.frame("availability_rollup").filter(
-        pl.col("year").is_null(), pl.col("time_based").is_not_null(), view_name="owner"
-    )
-    if not (fleet := first(whole.filter(scope="fleet"))):
-        return
-    details = ["This is the owner's view, in which every stop counts."]
-    if (fleet["coverage"] or 1) < _MOST:
-        details.append(f"The state is known for {percent(fleet['coverage'])} of the time.")
-    for scope in ("farm", "turbine"):
-        if (ranked := whole.filter(scope=scope).sort("time_based", "scope_id")).height > 1:
-            name, share = ranked.select("scope_id", "time_based").row(0)
-            details.append(f"The lowest {scope} is {name}, at {percent(share, 1)}.")
-    sentence = f"Availability was {percent(fleet['time_based'], 1)} of the time."
-    yield Finding("fleet", sentence, " ".join(details), rests_on="availability")
-
-
 def _wind(snapshot: Snapshot) -> Iterator[Finding]:
     fits = snapshot.frame("wind_fits").drop_nulls("mean_speed_ms")
     for scope in ("farm", "turbine", "site"):
@@ -126,8 +113,20 @@ def _wind(snapshot: Snapshot) -> Iterator[Finding]:
             speeds = [
                 f"{row['mean_speed_ms']:.1f} m/s at {row['scope_id']}" for row in places.to_dicts()
             ]
-            yield Finding("fleet", f"The mean wind was {listed(speeds, 3)}.", rests_on="wind")
+            sentence = f"The mean wind was {listed(speeds, 3)}."
+            yield Finding("fleet", sentence, _wind_periods(places.head(3)), rests_on="wind")
             return
+
+
+def _wind_periods(places: pl.DataFrame) -> str | None:
+    details = [
+        f"At {row['scope_id']} that is from {row['first_day']} to {row['last_day']}"
+        + ", weighted by season" * bool(row["weighted_by_season"])
+        + ", which is only part of a year" * (row["calendar_months"] < 12)
+        + "."
+        for row in places.drop_nulls(["first_day", "calendar_months"]).to_dicts()
+    ]
+    return " ".join(details) or None
 
 
 def costs(snapshot: Snapshot, currency: str) -> Iterator[Finding]:
@@ -138,7 +137,7 @@ def costs(snapshot: Snapshot, currency: str) -> Iterator[Finding]:
         for name in _largest_benchmarks(rates.filter(component=TOTAL))["scope_id"]:
             rows = rates.filter(scope="benchmark", scope_id=name)
             yield from _costliest(rows, f"in the benchmark {name}, ")
-    yield from _losses(snapshot, currency)
+    yield from energy_findings.losses(snapshot, currency)
 
 
 def _costliest(rates: pl.DataFrame, where: str) -> Iterator[Finding]:
@@ -181,30 +180,3 @@ def _costliest(rates: pl.DataFrame, where: str) -> Iterator[Finding]:
         details.append(f"{percent(unknown['share'])} of the {whole} not assigned to a component.")
     figure: Figure | None = None if where else "downtime" if by_downtime else "failures"
     yield Finding("cost", capital(where + sentence), " ".join(details) or None, rests_on=figure)
-
-
-def _losses(snapshot: Snapshot, currency: str) -> Iterator[Finding]:
-    losses = snapshot.frame("lost_energy").filter(scope="fleet", component=TOTAL)
-    total = first(losses.filter(category=TOTAL))
-    if not (total and total["lost_energy_kwh"]):
-        return
-    kwh, coverage = total["lost_energy_kwh"], total["energy_coverage"]
-    partly = coverage is not None and coverage < _COMPLETE
-    worth = f", worth {money(total['lost_revenue'], currency)}" if total["lost_revenue"] else ""
-    largest = losses.filter(pl.col("category") != TOTAL, pl.col("lost_energy_kwh") > 0)
-    shares = [
-        f"{spoken(row['category'])} {percent(row['lost_energy_kwh'] / kwh)}"
-        for row in largest.sort(-pl.col("lost_energy_kwh"), "category").head(3).to_dicts()
-    ]
-    details = [f"By category: {', '.join(shares)}."]
-    if partly:
-        details.append(f"The loss is known for {percent(coverage)} of the downtime.")
-    by_weather = snapshot.scan("stops").filter(energy_basis="weather")
-    if (rough := by_weather.select(pl.sum("lost_energy_kwh")).collect().item() / kwh) >= 0.05:
-        details.append(f"Weather data, which is rough, gives {percent(rough)} of the energy.")
-    yield Finding(
-        "cost",
-        f"Over the whole record, stops lost {'at least ' * partly}{energy(kwh)}{worth}.",
-        " ".join(details),
-        rests_on="energy",
-    )

@@ -11,6 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from windledger.schemas.doubt import Figure
 from windledger.tasks.open_doubts import OpenDoubts
 from windledger.tasks.report import data_section, energy_section, reliability_section, wind_section
+from windledger.tasks.report.energy_findings import COMPLETE, some_turbines
 from windledger.tasks.report.exhibits import Chart, Exhibit, Section, Source
 from windledger.tasks.report.faults import FAULTS
 from windledger.tasks.report.figures import THEME
@@ -90,14 +91,22 @@ def _tiles(source: Source) -> Iterator[_Tile]:
         farms = f" in {counted(row['farms'], 'farm')}" * (row["farms"] > 0)
         yield _Tile(f"{row['turbines']:,}", f"turbine{'s' * (row['turbines'] > 1)}{farms}")
     if row["time_based"] is not None:
-        yield _Tile(percent(row["time_based"], 1), "of the time available", rests_on="availability")
+        where = some_turbines(row["turbines_with_availability"], row["turbines"])
+        yield _Tile(
+            percent(row["time_based"], 1), f"of the time available{where}", rests_on="availability"
+        )
     if row["rate_per_year"] is not None:
         yield _Tile(number(row["rate_per_year"]), "failures a turbine-year", rests_on="failures")
     if row["lost_energy_kwh"]:
         revenue = row["lost_revenue"]
         lost = money(revenue, source.currency) if revenue else energy(row["lost_energy_kwh"])
         value, _, unit = lost.partition(" ")
-        yield _Tile(value, "known loss from stops, in all", unit, "energy")
+        where = some_turbines(row["turbines_with_losses"], row["turbines"])
+        label = f"lost to stops{' and curtailment' * bool(row['curtailed_h'])}{where}"
+        known = row["energy_coverage"]
+        partly = known is not None and known < COMPLETE
+        label += f", from {percent(known)} of the downtime" if partly else ", in all"
+        yield _Tile(value, label, unit, "energy")
 
 
 def _marked(tile: _Tile, doubts: OpenDoubts) -> _Tile:

@@ -17,12 +17,12 @@ _MOST_ROWS_WITH_TURBINES = 1_000
 _TABLES = """
     findings studies changes farm_years turbine_overview costliest_components failure_rates
     failure_rates_by_year failure_thresholds benchmark_comparison failures unmapped_codes
-    availability_rollup lost_energy unexplained_stops failure_trends life_fits forecast wind_fits
-    wind_states wind_rose measured_power_curves long_term_yield cms_results cms_groups
-    cms_cash_flows offshore_lcc_results offshore_cost_split offshore_components sizing_results
-    sizing_costs topology_results topology_designs topology_costs topology_front
-    repowering_results repowering_designs repowering_due_dates study_decisions study_uncertainty
-    study_scenarios study_sensitivity study_inputs files
+    availability_rollup production_rollup lost_energy curtailments unexplained_stops failure_trends
+    life_fits forecast wind_fits wind_states wind_rose measured_power_curves long_term_yield
+    cms_results cms_groups cms_cash_flows offshore_lcc_results offshore_cost_split
+    offshore_components sizing_results sizing_costs topology_results topology_designs topology_costs
+    topology_front repowering_results repowering_designs repowering_due_dates study_decisions
+    study_uncertainty study_scenarios study_sensitivity study_inputs sensor_faults files
 """
 
 

@@ -136,3 +136,22 @@ def test_numbers_in_a_column_share_their_decimals_and_small_ones_stay_visible():
 
 def test_decimals_and_initials_end_no_sentence():
     assert sentences("It is 1.5 m at J. Hill. 3 fail.") == ["It is 1.5 m at J. Hill.", "3 fail."]
+
+
+def test_totals_say_which_turbines_and_how_much_time_they_cover(found):
+    some = {"turbines": 6, "turbines_covered": 3}
+    years = [(2019, 9000.0, 0.25), (2020, 17_834.0, 0.49), (2021, 100.0, 0.01)]
+    produced = [FLEET | some | {"year": y, "energy_mwh": e, "coverage": c} for y, e, c in years]
+    assert found("fleet", production_rollup=produced) == [
+        (
+            "In 2020, SCADA shows 17.8 GWh produced at 3 of 6 turbines.",
+            "That covers 49% of the fleet's time in operation in that year.",
+        )
+    ]
+    loss = FLEET | some | {"component": "all", "lost_energy_kwh": 2e6, "energy_coverage": 1.0}
+    loss |= {"curtailed_h": 400.0, "curtailed_coverage": 0.25}
+    ((sentence, detail),) = found(
+        "cost", lost_energy=[loss | {"category": name} for name in ("all", "curtailment")]
+    )
+    assert sentence.endswith("stops and curtailment lost at least 2 GWh at 3 of 6 turbines.")
+    assert "known for 25% of the 400 h of curtailment" in detail

@@ -4,19 +4,19 @@ import polars as pl
 
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables import energy as tables
-from windledger.tasks.derive.energy.potential import BASES
-from windledger.tasks.derive.energy.valuation import ENOUGH_KNOWN
+from windledger.schemas.tables.curtailment import LIMIT_CATEGORIES
+from windledger.tasks.derive.energy.production import RECORDED, hours_in_service
+from windledger.tasks.derive.energy.valuation import BASIS_HOURS, ENOUGH_KNOWN
 from windledger.tasks.derive.local_time import month_edges, month_of
-from windledger.tasks.derive.spans import by_period, hours
+from windledger.tasks.derive.spans import by_period, group_sum, hours, within
 from windledger.tasks.wording import listed
 from windledger.warehouse.workspace import Workspace
 
 _MONTH = ("turbine_id", "month")
-_MEASURED = {
-    "source": pl.Int32,
-    "month": pl.Date,
-    **dict.fromkeys(("judged_h", "known_kwh", "running_power_h"), pl.Float64),
-}
+# Of a month's hours: so little that it needs no measurement or estimate.
+_NEGLIGIBLE = 0.01
+# Of a roll-up's hours: downtime that may be missing from its energy without showing.
+_UNSEEN = 0.002
 
 
 def _untimed_failures(work: Workspace, zone: str) -> pl.DataFrame:
@@ -47,18 +47,18 @@ def _untimed_failures(work: Workspace, zone: str) -> pl.DataFrame:
 def _watched_months(work: Workspace, zone: str) -> pl.DataFrame:
     """The hours to share out in each turbine's month, with the energy that was produced in them."""
     fleet, logged = work.frame("numbered_fleet"), work.frame("logged")
-    measured = (
-        work.frame("scada_turbines") if work.months("scada") else pl.DataFrame(schema=_MEASURED)
-    )
-    measured = measured.select(*_MEASURED).join(fleet.select("source", "turbine_id"), on="source")
     by_log = by_period(logged, "1mo", "month", zone).group_by(_MONTH).agg(watched_h=hours().sum())
-    by_scada = measured.join(logged, on="turbine_id", how="anti").filter(pl.col("judged_h") > 0)
-    months = pl.concat(
-        [
-            by_log.with_columns(basis=pl.lit("log")),
-            by_scada.select(*_MONTH, watched_h="judged_h", basis=pl.lit("scada")),
-        ]
-    )
+    months = by_log.with_columns(basis=pl.lit("log"))
+    recorded = pl.DataFrame(schema=RECORDED)
+    if work.months("scada"):
+        recorded = work.frame("recorded_months")
+        by_scada = (
+            work.frame("scada_turbines")
+            .join(fleet, on="source")
+            .filter(~pl.col("has_log"), pl.col("judged_h") > 0)
+            .select(*_MONTH, watched_h="judged_h", basis=pl.lit("scada"))
+        )
+        months = pl.concat([months, by_scada])
     # A month without any information, between others, lowers the coverage.
     spanned = (
         months.group_by("turbine_id", "basis")
@@ -67,13 +67,8 @@ def _watched_months(work: Workspace, zone: str) -> pl.DataFrame:
         .explode("month")
     )
     months = spanned.join(months, on=(*_MONTH, "basis"), how="left").fill_null(0)
-    first, last = month_edges(zone)
-    in_service = hours(
-        pl.max_horizontal(first, "commissioned"),
-        pl.min_horizontal(last, "decommissioned"),
-    )
     return (
-        months.join(measured, on=_MONTH, how="left")
+        months.join(recorded, on=_MONTH, how="left")
         .join(_untimed_failures(work, zone), on=(*_MONTH, "basis"), how="left")
         .join(fleet, on="turbine_id")
         .select(
@@ -84,9 +79,25 @@ def _watched_months(work: Workspace, zone: str) -> pl.DataFrame:
             "running_power_h",
             pl.col("failures", "untimed_failures").fill_null(0),
             untimed=pl.col("untimed_failures").fill_null(0) > 0,
-            service_h=in_service,
+            service_h=hours_in_service(*month_edges(zone)),
         )
         .sort(_MONTH)
+    )
+
+
+def _curtailed_months(work: Workspace) -> pl.DataFrame:
+    """Curtailment in the time that availability is given for. A period across the edge of a log
+    counts by its share of time."""
+    parts, logged = work.frame("curtailed").with_columns(whole_h=hours()), work.frame("logged")
+    sums = {"valued_h": pl.sum_horizontal(BASIS_HOURS)} | {
+        n: pl.col(n) for n in ("measured_h", "lost_kwh")
+    }
+    return (
+        pl.concat([within(parts, logged), parts.join(logged, on="turbine_id", how="anti")])
+        .with_columns(**{name: value * hours() / pl.col("whole_h") for name, value in sums.items()})
+        .sort("turbine_id", "start")
+        .group_by(*_MONTH, "category", maintain_order=True)
+        .agg(group_sum(*sums))
     )
 
 
@@ -94,7 +105,7 @@ def _category_hours(work: Workspace, months: pl.DataFrame, zone: str) -> pl.Data
     blind = work.frame("segments").filter(category=tables.NO_INFORMATION)
     blind = by_period(blind, "1mo", "month", zone).with_columns(hours=hours())
     is_unexplained = pl.col("category") == tables.UNEXPLAINED
-    estimated = pl.sum_horizontal(f"{basis}_h" for basis in BASES).sum()
+    estimated = pl.sum_horizontal(BASIS_HOURS).sum()
     down = (
         pl.concat([work.frame("losses"), blind], how="diagonal_relaxed")
         .join(months.select(*_MONTH, "basis"), on=_MONTH, maintain_order="left")
@@ -107,13 +118,17 @@ def _category_hours(work: Workspace, months: pl.DataFrame, zone: str) -> pl.Data
         )
     )
     rest = (pl.col("watched_h") - pl.col("hours").fill_null(0)).clip(lower_bound=0)
-    operating = months.join(
-        down.group_by(_MONTH).agg(pl.sum("hours")), on=_MONTH, how="left"
-    ).select(*_MONTH, category=pl.lit(tables.OPERATING), hours=rest)
+    curtailed = work.frame("curtailed_months").filter(pl.col("valued_h") > 0)
+    operating = (
+        months.join(down.group_by(_MONTH).agg(pl.sum("hours")), on=_MONTH, how="left")
+        .join(curtailed.group_by(_MONTH).agg(group_sum("lost_kwh")), on=_MONTH, how="left")
+        .select(*_MONTH, category=pl.lit(tables.OPERATING), hours=rest, lost_energy_kwh="lost_kwh")
+    )
     return pl.concat([down, operating], how="diagonal")
 
 
 def derive_availability(work: Workspace, settings: ProjectSettings) -> None:
+    work.draft("curtailed_months", _curtailed_months(work))
     months = _watched_months(work, settings.timezone)
     work.put(tables.CATEGORY_HOURS, _category_hours(work, months, settings.timezone))
     roles = [
@@ -127,14 +142,18 @@ def derive_availability(work: Workspace, settings: ProjectSettings) -> None:
             else "available",
         )
         for name, view in settings.availability.all_views.items()
-        for category in (tables.OPERATING, *tables.DOWN_CATEGORIES)
+        for category in (tables.OPERATING, *tables.DOWN_CATEGORIES, *LIMIT_CATEGORIES)
     ]
     work.register(
         "view_roles", pl.DataFrame(roles, ["view_name", "category", "role"], orient="row")
     )
     work.register("watched_months", months)
-    work.put(tables.AVAILABILITY, work.run("availability", enough=ENOUGH_KNOWN))
-    work.put(tables.AVAILABILITY_ROLLUP, work.run("availability_rollup", enough=ENOUGH_KNOWN))
+    judged = work.run("availability", enough=ENOUGH_KNOWN, negligible=_NEGLIGIBLE)
+    work.register("judged_months", judged.sort(tables.AVAILABILITY.key))
+    work.put(tables.AVAILABILITY, judged.select(tables.AVAILABILITY.names))
+    work.draft("weighed_months", work.run("weighed_months"))
+    rollup = work.run("availability_rollup", enough=ENOUGH_KNOWN, unseen=_UNSEEN)
+    work.put(tables.AVAILABILITY_ROLLUP, rollup)
     _notice_bases(work, months)
 
 

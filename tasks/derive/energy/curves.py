@@ -17,6 +17,9 @@ _FEWEST_YEAR_HOURS = 180
 _OUTLIER_DEVIATIONS = 4 * 1.4826  # Four standard deviations, in median absolute deviations.
 _OUTLIER_SHARE = 0.1
 _BIN = ("source", "bin")
+# Level power above this share of a turbine's highest is its full power, whatever its rating says.
+HIGHEST_LIMIT = 0.95
+_ON_CURVE = 0.03
 
 
 def _key(model: str) -> str:
@@ -59,6 +62,30 @@ def match_reference_curves(work: Workspace, settings: ProjectSettings) -> None:
         )
 
 
+def highest_power(cells: pl.DataFrame) -> pl.DataFrame:
+    """Each turbine's `highest_kw`: what it reached for long enough to be no spike."""
+    return (
+        cells.with_columns(power=pl.col("energy_kwh") / pl.col("hours"))
+        .sort("source", "power", descending=True)
+        .filter(pl.col("hours").cum_sum().over("source") >= _FEWEST_BIN_HOURS)
+        .group_by("source")
+        .agg(highest_kw=pl.max("power"))
+    )
+
+
+def _without_limits(cells: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The cells of free running, and those at a limit. It takes all months to tell them apart."""
+    cells = cells.join(highest_power(cells), "source", "left", maintain_order="left")
+    energy, hours, highest = pl.col("energy_kwh"), pl.col("hours"), pl.col("highest_kw")
+    held = pl.col("held") == 1
+    free_kw = (energy * ~held).sum().over(_BIN) / (hours * ~held).sum().over(_BIN)
+    free_kw = free_kw.fill_nan(None)
+    # Where the wind gives no more than the limit, a record at that level is on the curve.
+    ceiling = pl.min_horizontal(HIGHEST_LIMIT * highest, free_kw - _ON_CURVE * highest)
+    is_limited = (held & (energy < ceiling * hours)).fill_null(False)
+    return cells.filter(~is_limited), cells.filter(is_limited)
+
+
 def _weighted_median(cells: pl.DataFrame, column: str, name: str) -> pl.DataFrame:
     past_half = (pl.col("hours").cum_sum() >= pl.col("hours").sum() / 2).over(_BIN)
     medians = (
@@ -87,7 +114,8 @@ def derive_power_curves(work: Workspace, settings: ProjectSettings) -> None:
         return
     fleet = work.frame("numbered_fleet")
     names = fleet.select("source", "turbine_id")
-    cells = _with_outliers(work.frame("scada_cells"), fleet)
+    free, limited = _without_limits(work.frame("scada_cells"))
+    cells = _with_outliers(free, fleet)
     bins = (
         cells.filter(~pl.col("outlier"))
         .group_by(*_BIN, "year", maintain_order=True)
@@ -106,7 +134,13 @@ def derive_power_curves(work: Workspace, settings: ProjectSettings) -> None:
     )
     verdict = pl.when("outlier").then(pl.lit("outlier")).otherwise(pl.lit("normal"))
     judged = cells.group_by("source", "year", state=verdict).agg(group_sum("hours"))
-    flags = pl.concat([states.filter(pl.col("state") != "normal"), judged]).join(names, on="source")
+    limited = limited.select("source", "year", state=pl.lit("curtailed"), hours="hours")
+    flags = (
+        pl.concat([states.filter(pl.col("state") != "normal"), limited, judged])
+        .group_by("source", "year", "state")
+        .agg(group_sum("hours"))
+        .join(names, on="source")
+    )
     flags = work.put(tables.RECORD_FLAGS, flags.drop("source"))
     if without := sorted(
         set(flags["turbine_id"]) - set(curves.filter(scope="turbine")["scope_id"])

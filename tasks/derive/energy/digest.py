@@ -19,6 +19,7 @@ from windledger.tasks.derive.series import batches, floats, gaps, or_zero, sums,
 
 CURVE_BIN_MS = 0.5
 _LOAD_BINS = 40
+_MOST_POWER_BINS = 160
 _SIGNALS = ("step_s", "power_kw", "wind_speed_ms", "wind_direction_deg", "temperature_c")
 
 
@@ -48,7 +49,11 @@ def digest_month(month: MonthContext, stored: LocalMonth) -> dict[str, pl.DataFr
         frames["turbines"] = turbines.join(
             frames.pop(name), "source", "left", maintain_order="left"
         )
-    return frames | {"pieces": pieces.frame(), "calibration": pieces.calibration()}
+    return frames | {
+        "pieces": pieces.frame(),
+        "limits": pieces.limits(),
+        "calibration": pieces.calibration(),
+    }
 
 
 def _energy(month: MonthContext, found: Intervals) -> pl.DataFrame:
@@ -67,6 +72,7 @@ def _energy(month: MonthContext, found: Intervals) -> pl.DataFrame:
     return series.totals(
         energy_kwh=energy,
         power_h=power_h,
+        unstopped_power_h=power_h * found.in_service * (1 - found.stopped),
         known_kwh=energy * known,
         running_power_h=power_h * np.maximum(known - found.stopped, 0),
         judged_h=hours * judged * found.in_service,
@@ -84,13 +90,19 @@ def _operation(month: MonthContext, found: Intervals) -> dict[str, pl.DataFrame]
     def bins(values: Floats, width: float, most: float) -> Indices:
         return np.asarray(np.where(normal, values, 0).clip(0, most) / width + 0.5, dtype=np.int64)
 
+    load_bin = bins(found.load, 1 / _LOAD_BINS, 1.25)
+    if not month.is_rated.all():
+        # A load by the month's highest power would put unlike powers of two months in one cell.
+        by_power = bins(np.sqrt(np.abs(found.power_kw)), 1, _MOST_POWER_BINS)
+        load_bin = np.where(month.is_rated[source], load_bin, by_power)
     return {
         "states": sums({"source": source, "state": found.state}, hours=hours),
         "cells": sums(
             {
                 "source": source,
                 "bin": bins(found.curve_wind_ms, CURVE_BIN_MS, 40),
-                "load_bin": bins(found.load, 1 / _LOAD_BINS, 1.25),
+                "load_bin": load_bin,
+                "held": (found.episode > 0).view(np.int8),
             },
             normal,
             hours=hours,

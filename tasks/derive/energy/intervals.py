@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from windledger.models.curtailment import held_at_limit
 from windledger.models.signals import Flags, Floats, Indices, is_curtailed, is_standing
 from windledger.schemas.tables.energy import RECORD_STATES
 from windledger.tasks.derive.energy.month import AXIS_S, MonthContext, at_standard_density
@@ -14,6 +15,8 @@ STATE = {name: number for number, name in enumerate(RECORD_STATES)}
 _IDLE_SHARE = 0.002
 # From here up a turbine may stand because of a storm: it restarts well below its cut-out speed.
 _STORM_MS = 20.0
+# Without a rating, the month's highest power may itself be a limit, so it must not pass for rated.
+_HIGHEST_LOAD = 0.9
 
 
 @dataclass(frozen=True)
@@ -21,8 +24,9 @@ class Intervals:
     """`wind_ms` is NaN where the sensor was faulty, and `curve_wind_ms` is at standard density.
 
     `load` is power as a share of the rating, or without one of the month's highest power.
-    `stopped` is the share of the interval that logged stops take. `east` and `north` are the sine
-    and cosine of the wind's direction, and both 0 where it is unknown.
+    `stopped` and `curtailed` are the shares of the interval that logged stops and limits take.
+    `episode` numbers the spells at a level of power that no log explains, and is 0 outside them.
+    `east` and `north` are the sine and cosine of the wind's direction, or 0 if it is unknown.
     """
 
     series: Series
@@ -35,6 +39,8 @@ class Intervals:
     north: Floats
     density: Floats
     stopped: Floats
+    curtailed: Floats
+    episode: Indices
     idle_in_wind: Flags
     in_service: Flags
     state: Indices
@@ -76,19 +82,24 @@ def intervals(month: MonthContext, series: Series, rows: pl.DataFrame, faulty: F
     load = power / _full_power(month, series.source, power)
     stopped = month.timelines["stopped"].share(axis, series.seconds)
     in_service = month.in_service(series.source, series.start)
+    curtailed = month.timelines["curtailed"].share(axis, series.seconds)
 
-    idle = (load <= _IDLE_SHARE) & in_service
+    # A limit may be as low as nothing, and then it explains a standstill.
+    idle = (load <= _IDLE_SHARE) & in_service & (curtailed == 0)
     windy = (wind >= month.enough_wind_ms) & (wind < _STORM_MS)
-    curtailed = is_curtailed(load, wind, series.follows)
-    if month.curtailed.height:
-        curtailed |= month.timelines["curtailed"].share(axis, series.seconds) > 0
     states = {
         "stopped": (stopped > 0) | ~in_service,
         "idle_in_wind": is_standing(idle & (stopped == 0), windy, series.follows),
         "frozen": faulty_share > 0,
         "incomplete": np.isnan(power) | np.isnan(wind),
-        "curtailed": curtailed,
+        "curtailed": (curtailed > 0) | is_curtailed(load, wind, series.follows),
     }
+    is_rated = month.is_rated[series.source]
+    held, numbers = held_at_limit(
+        series.source, np.where(is_rated, load, load * _HIGHEST_LOAD), wind, series.follows
+    )
+    episode = np.zeros(len(load), np.int64)
+    episode[held] = numbers * (~states["stopped"][held] & (curtailed[held] == 0))
     density = month.density(series.source, series.start, temperature)
     return Intervals(
         series=series,
@@ -101,6 +112,8 @@ def intervals(month: MonthContext, series: Series, rows: pl.DataFrame, faulty: F
         north=or_zero(north),
         density=density,
         stopped=stopped,
+        curtailed=curtailed,
+        episode=episode,
         idle_in_wind=idle & windy,
         in_service=in_service,
         state=np.select(list(states.values()), [STATE[name] for name in states], STATE["normal"]),

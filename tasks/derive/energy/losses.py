@@ -7,7 +7,13 @@ import polars as pl
 
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables.energy import LOST_ENERGY, UNEXPLAINED, UNEXPLAINED_STOPS
-from windledger.tasks.derive.energy.pieces import cut_into_pieces
+from windledger.tasks.derive.energy.curtailment import estimate_curtailment, publish_curtailments
+from windledger.tasks.derive.energy.pieces import (
+    BATCH_PIECES,
+    cut_into_pieces,
+    in_batches,
+    with_times,
+)
 from windledger.tasks.derive.energy.potential import Potential
 from windledger.tasks.derive.energy.scada import stopped_segments
 from windledger.tasks.derive.energy.valuation import (
@@ -23,24 +29,18 @@ from windledger.tasks.derive.spans import group_sum, hours, with_runs
 from windledger.warehouse.workspace import Workspace
 
 _SEGMENT = ("month", "segment")
-_BATCH_PIECES = 250_000
-
-
-def _at(seconds: pl.Expr) -> pl.Expr:
-    return pl.col("month_start") + pl.duration(microseconds=(seconds * 1e6).round())
 
 
 def _all_pieces(work: Workspace, segments: pl.DataFrame, zone: str) -> Iterator[pl.DataFrame]:
     """In batches that bound the memory. In months without any SCADA only the weather can tell."""
     measured = work.frame("scada_pieces")
-    for offset in range(0, measured.height + 1, _BATCH_PIECES):
-        yield measured.slice(offset, _BATCH_PIECES)
+    yield from in_batches(measured)
     farms = work.frame("wind_references")["farm"].implode()
     turbines = work.frame("numbered_fleet").filter(pl.col("farm").is_in(farms, nulls_equal=True))
     segments = segments.join(turbines, on="source", how="semi", maintain_order="left").filter(
         ~pl.col("month").is_in(work.frame("scada_turbines")["month"].unique().implode())
     )
-    batch = (pl.col("hours") * 6 + 2).cum_sum() // _BATCH_PIECES
+    batch = (pl.col("hours") * 6 + 2).cum_sum() // BATCH_PIECES
     for own in segments.with_columns(batch=batch).partition_by("batch"):
         yield pl.concat([measured.clear(), _in_pieces(own, zone)], how="diagonal_relaxed")
 
@@ -54,25 +54,13 @@ def _in_pieces(segments: pl.DataFrame, zone: str) -> pl.DataFrame:
     )
 
 
-def _with_losses(pieces: pl.DataFrame, potential: Potential, zone: str) -> pl.DataFrame:
+def _with_losses(pieces: pl.DataFrame, potential: Potential) -> pl.DataFrame:
     """An interval's shortfall is put down to its stopped part, up to all that part's potential."""
-    months = pieces.select(pl.col("month").unique()).with_columns(
-        month_start=start_of("month", zone)
-    )
-    pieces = pieces.join(months, on="month", maintain_order="left")
-    pieces = pieces.with_columns(start=_at(pl.col("start_s")), hours=pl.col("seconds") / 3600)
     power, basis = potential.of(pieces)
     shortfall = np.maximum(power - np.maximum(floats(pieces, "power_kw"), 0), 0)
     lost_kw = np.fmin(power, shortfall / np.maximum(floats(pieces, "stopped"), 1e-9))
     hours_ = floats(pieces, "hours")
-    return pieces.select(
-        "source",
-        "month",
-        "segment",
-        "start",
-        "hours",
-        end=_at(pl.col("start_s") + pl.col("seconds")),
-    ).with_columns(
+    return pieces.select("source", "month", "segment", "start", "end", "hours").with_columns(
         lost_kwh=pl.Series(np.nan_to_num(lost_kw) * hours_),
         **{name: pl.Series(hours_ * (basis == index)) for index, name in enumerate(BASIS_HOURS)},
     )
@@ -80,14 +68,17 @@ def _with_losses(pieces: pl.DataFrame, potential: Potential, zone: str) -> pl.Da
 
 def estimate_losses(work: Workspace, settings: ProjectSettings) -> None:
     """Leave the draft `losses`: each segment and unexplained interval, with its lost energy."""
-    segments = stopped_segments(work, settings.timezone).with_columns(hours=hours())
+    zone = settings.timezone
+    potential = Potential(work) if work.months("scada") else None
+    estimate_curtailment(work, potential, zone)
+    segments = stopped_segments(work, zone).with_columns(hours=hours())
     nothing = dict.fromkeys(LOSS_SUMS[1:], 0.0)
-    if not work.months("scada"):
+    if potential is None:
         work.draft("losses", segments.with_columns(**nothing))
         return
-    potential, sums, unlogged = Potential(work), [], []
-    for pieces in _all_pieces(work, segments, settings.timezone):
-        pieces = _with_losses(pieces, potential, settings.timezone)
+    sums, unlogged = [], []
+    for pieces in _all_pieces(work, segments, zone):
+        pieces = _with_losses(with_times(pieces, zone), potential)
         sums.append(pieces.drop_nulls("segment").group_by(_SEGMENT).agg(group_sum(*nothing)))
         unlogged.append(pieces.filter(pl.col("segment").is_null()))
     summed = pl.concat(sums).group_by(_SEGMENT).agg(group_sum(*nothing))
@@ -114,8 +105,19 @@ def total_losses(work: Workspace, settings: ProjectSettings) -> None:
         .with_columns(downtime_h="hours")
     )
     work.put(UNEXPLAINED_STOPS, valued(unexplained, prices).select(UNEXPLAINED_STOPS.names))
+    publish_curtailments(work, prices)
+    work.register("watched_turbines", _watched_turbines(work))
     totals = work.put(LOST_ENERGY, work.run("lost_energy"))
     _notice_gaps(work, totals.filter(scope="fleet", component="all", category="all"))
+
+
+def _watched_turbines(work: Workspace) -> pl.DataFrame:
+    """Those whose stops would be seen: in a log with durations, or in power and wind."""
+    seen = pl.col("has_log")
+    if work.months("scada"):
+        judged = work.frame("scada_turbines").filter(pl.col("judged_h") > 0)
+        seen |= pl.col("source").is_in(judged["source"].implode())
+    return work.frame("numbered_fleet").filter(seen).select("turbine_id")
 
 
 def _notice_gaps(work: Workspace, total: pl.DataFrame) -> None:
@@ -128,6 +130,14 @@ def _notice_gaps(work: Workspace, total: pl.DataFrame) -> None:
             "warning",
             f"Lost energy is known for {row['energy_coverage'] or 0:.0%} of the downtime. For the "
             "rest there is no SCADA of the turbine or its farm, and no weather series that fits.",
+        )
+    if row["curtailed_h"] >= 1 and row["curtailed_coverage"] < ENOUGH_KNOWN:
+        work.notice(
+            "lost_energy",
+            "warning",
+            f"Lost energy is known for {row['curtailed_coverage']:.0%} of the "
+            f"{row['curtailed_h']:,.0f} h of curtailment and derating. It needs the turbine's "
+            "power in that time, and a power curve or neighbours that ran freely.",
         )
     if row["lost_energy_kwh"] and row["lost_revenue"] is None:
         work.notice(

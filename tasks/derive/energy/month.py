@@ -86,6 +86,10 @@ class MonthContext:
     def has_log(self) -> Flags:
         return self.fleet["has_log"].to_numpy()
 
+    @cached_property
+    def is_rated(self) -> Flags:
+        return self.fleet["rated_power_kw"].is_not_null().to_numpy()
+
     def in_service(self, source: Indices, start: Floats) -> Flags:
         first, last = (self.since_start(self.fleet[n]) for n in ("commissioned", "decommissioned"))
         return np.asarray(~((start < first[source]) | (start >= last[source])))

@@ -1,5 +1,6 @@
-"""Stopped time in pieces of at most one interval, with what the turbines measured during each."""
+"""Stopped and curtailed time in pieces of at most one interval, with what was measured in each."""
 
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -8,6 +9,7 @@ import polars as pl
 from windledger.models.signals import Floats, Indices, spread_over
 from windledger.tasks.derive.energy.intervals import STATE, Intervals
 from windledger.tasks.derive.energy.month import AXIS_S, MonthContext
+from windledger.tasks.derive.local_time import start_of
 from windledger.tasks.derive.series import USUAL_STEP_S, floats, sums
 
 _SLOTS = 31 * 24 * 6 + 6
@@ -16,6 +18,7 @@ _NOMINAL_KW = 1000.0
 _SECTORS = 24
 _LOAD_CLASSES = 5
 CONDITIONS = (_SECTORS + 1) * _LOAD_CLASSES
+BATCH_PIECES = 250_000
 
 
 def cut_into_pieces(starts: Floats, ends: Floats) -> tuple[Indices, Floats, Floats]:
@@ -28,6 +31,46 @@ def cut_into_pieces(starts: Floats, ends: Floats) -> tuple[Indices, Floats, Floa
     return span, start, np.minimum(ends[span], edge + USUAL_STEP_S) - start
 
 
+def in_batches(pieces: pl.DataFrame) -> Iterator[pl.DataFrame]:
+    """At least one batch, and none so large that it strains the memory."""
+    for offset in range(0, pieces.height + 1, BATCH_PIECES):
+        yield pieces.slice(offset, BATCH_PIECES)
+
+
+def with_times(pieces: pl.DataFrame, zone: str) -> pl.DataFrame:
+    """With `start`, `end` and `hours`, from the seconds since each piece's month began."""
+
+    def at(seconds: pl.Expr) -> pl.Expr:
+        return pl.col("begins") + pl.duration(microseconds=(seconds * 1e6).round())
+
+    months = pieces.select(pl.col("month").unique()).with_columns(begins=start_of("month", zone))
+    start_s, seconds = pl.col("start_s"), pl.col("seconds")
+    return pieces.join(months, on="month", maintain_order="left").with_columns(
+        start=at(start_s), end=at(start_s + seconds), hours=seconds / 3600
+    )
+
+
+class _Logged:
+    """The pieces of a month's logged spans, which take their values from the passing records."""
+
+    def __init__(self, month: MonthContext, spans: pl.DataFrame, *shares: str) -> None:
+        sides = (month.since_start(spans[side]) for side in ("start", "end"))
+        span, start, seconds = cut_into_pieces(*sides)
+        source = spans["source"].to_numpy()[span]
+        self._places = {"source": source, "start_s": start, "seconds": seconds, "segment": span}
+        self._middle = source * AXIS_S + start + seconds / 2
+        self._own = {name: np.full(len(span), np.nan) for name in ("wind_ms", "power_kw", *shares)}
+
+    def add(self, found: Intervals, values: dict[str, Floats]) -> None:
+        record = np.searchsorted(found.axis, self._middle, side="right") - 1
+        inside = (record >= 0) & (self._middle < found.axis[record] + found.series.seconds[record])
+        for name, own in self._own.items():
+            own[inside] = values[name][record[inside]]
+
+    def frame(self) -> pl.DataFrame:
+        return pl.DataFrame(self._places | self._own)
+
+
 class Pieces:
     """Gathers a month's pieces while its SCADA is read, a few turbines at a time.
 
@@ -38,15 +81,10 @@ class Pieces:
 
     def __init__(self, month: MonthContext) -> None:
         self._month = month
-        sides = (month.since_start(month.stopped[side]) for side in ("start", "end"))
-        span, start, seconds = cut_into_pieces(*sides)
-        source = month.stopped["source"].to_numpy()[span]
-        self._logged = {"source": source, "start_s": start, "seconds": seconds, "segment": span}
-        self._middle = source * AXIS_S + start + seconds / 2
-        self._own = {
-            name: np.full(len(span), np.nan) for name in ("wind_ms", "power_kw", "stopped")
-        }
+        self._stopped = _Logged(month, month.stopped, "stopped")
+        self._curtailed = _Logged(month, month.curtailed, "stopped", "curtailed")
         self._unexplained: list[pl.DataFrame] = []
+        self._held: list[pl.DataFrame] = []
         self._scale_kw = np.nan_to_num(floats(month.fleet, "rated_power_kw"), nan=_NOMINAL_KW)
         self._load = np.zeros((month.farm_of.max() + 1) * _SLOTS)
         self._running, self._east, self._north = np.zeros((3, len(self._load)))
@@ -54,20 +92,24 @@ class Pieces:
 
     def add(self, found: Intervals) -> None:
         series = found.series
-        own = {"wind_ms": found.curve_wind_ms, "power_kw": found.power_kw, "stopped": found.stopped}
-        record = np.searchsorted(found.axis, self._middle, side="right") - 1
-        inside = (record >= 0) & (self._middle < (found.axis + series.seconds)[record])
-        for name, values in own.items():
-            self._own[name][inside] = values[record[inside]]
-
-        standing = np.flatnonzero(found.state == STATE["idle_in_wind"])
-        columns = {
+        own = {
             "source": series.source,
             "start_s": series.start,
             "seconds": series.seconds,
-        } | own
-        unexplained = pl.DataFrame({name: values[standing] for name, values in columns.items()})
-        self._unexplained.append(unexplained.with_columns(stopped=1.0))
+            "wind_ms": found.curve_wind_ms,
+            "power_kw": found.power_kw,
+            "stopped": found.stopped,
+        }
+
+        def records(at: Indices) -> pl.DataFrame:
+            return pl.DataFrame({name: values[at] for name, values in own.items()})
+
+        self._stopped.add(found, own)
+        self._curtailed.add(found, own | {"curtailed": found.curtailed})
+        standing = np.flatnonzero(found.state == STATE["idle_in_wind"])
+        self._unexplained.append(records(standing).with_columns(stopped=1.0))
+        held = np.flatnonzero(found.episode)
+        self._held.append(records(held).with_columns(curtailed=1.0, episode=found.episode[held]))
 
         # A turbine without wind readings still tells its neighbours' power while it produces,
         # and shows a calm if its log says that it was not stopped.
@@ -111,8 +153,17 @@ class Pieces:
 
     def frame(self) -> pl.DataFrame:
         """`segment` is the row in the month's stopped spans; it is null where no stop is logged."""
-        logged = pl.DataFrame(self._logged | self._own)
-        pieces = pl.concat([logged, *self._unexplained], how="diagonal_relaxed")
+        return self._with_peers([self._stopped.frame(), *self._unexplained])
+
+    def limits(self) -> pl.DataFrame:
+        """Pieces with power: in a logged limit, by `segment`, or in an `episode` of level power."""
+        logged = self._curtailed.frame().filter(pl.col("power_kw").is_not_nan())
+        # A fleet may be curtailed for much of its life, and these digits are enough.
+        narrow = pl.col("wind_ms", "power_kw", "stopped", "curtailed", "peer_load").cast(pl.Float32)
+        return self._with_peers([logged, *self._held]).with_columns(narrow)
+
+    def _with_peers(self, parts: list[pl.DataFrame]) -> pl.DataFrame:
+        pieces = pl.concat(parts, how="diagonal_relaxed")
         middle = floats(pieces, "start_s") + floats(pieces, "seconds") / 2
         cell = self._cell(pieces["source"].to_numpy(), (middle // USUAL_STEP_S).astype(np.int64))
         running = self._running[cell]

@@ -9,14 +9,16 @@ from functools import partial
 import polars as pl
 
 from windledger.schemas.settings.project import ProjectSettings
-from windledger.schemas.tables.energy import NO_INFORMATION, PRODUCTION
+from windledger.schemas.tables.energy import NO_INFORMATION
 from windledger.tasks.derive.energy.digest import digest_month
+from windledger.tasks.derive.energy.limits import draft_logged_limits
 from windledger.tasks.derive.energy.month import MonthContext, numbered_fleet
+from windledger.tasks.derive.energy.production import derive_production
 from windledger.tasks.derive.energy.records import LocalMonth, local_months
 from windledger.tasks.derive.local_time import month_of
 from windledger.tasks.derive.sensors.faults import find_sensor_faults, month_faults
 from windledger.tasks.derive.series import MOST_THREADS, floats, sums
-from windledger.tasks.derive.spans import SPAN, by_period, merged
+from windledger.tasks.derive.spans import SPAN, by_period
 from windledger.tasks.derive.wind.seasons import season_weights, weighted
 from windledger.tasks.derive.wind.sites import farm_sites
 from windledger.warehouse.workspace import Frames, Workspace
@@ -27,7 +29,7 @@ _SUMMED = {
     "sectors": ("source", "sector"),
     "calibration": ("source", "condition"),
     "states": ("source", "state"),
-    "cells": ("source", "bin", "load_bin"),
+    "cells": ("source", "bin", "load_bin", "held"),
 }
 _BY_SEASON = ("speeds", "sectors")
 _BY_YEAR = ("states", "cells")
@@ -45,6 +47,7 @@ def digest_scada(work: Workspace, settings: ProjectSettings) -> None:
         )
     )
     work.draft("numbered_fleet", fleet)
+    draft_logged_limits(work)
     find_sensor_faults(work, settings)
     if not work.months("scada"):
         if fleet.height:
@@ -60,8 +63,7 @@ def digest_scada(work: Workspace, settings: ProjectSettings) -> None:
     work.draft("scada_seasons", season_weights(work.frame("wind_days")))
     for name, whole in _gathered(digests, work.frame("scada_seasons")).items():
         work.draft(f"scada_{name}", whole)
-    months = work.frame("scada_turbines").join(fleet, on="source").filter(pl.col("power_h") > 0)
-    work.put(PRODUCTION, months.select("turbine_id", "month", "energy_kwh", hours="power_h"))
+    derive_production(work, settings.timezone)
 
 
 def _digests(
@@ -136,17 +138,11 @@ def _contexts(
         start=pl.max_horizontal("commissioned", pl.lit(stored[0].start)),
         end=pl.min_horizontal("decommissioned", pl.lit(stored[-1].end)),
     )
-    curtailments = (
-        work.snapshot.scan("events")
-        .filter(pl.col("ended_at") > pl.col("started_at"), category="partial_performance")
-        .select("turbine_id", start="started_at", end="ended_at")
-        .collect()
-    )
     spans = {
         "stopped": stopped_segments(work, zone),
         "blind": work.frame("segments").filter(category=NO_INFORMATION),
         "watched": pl.concat([logged, unlogged]).filter(pl.col("end") > pl.col("start")),
-        "curtailed": merged(curtailments),
+        "curtailed": work.frame("limited"),
     }
     monthly = {
         name: by_period(frame.select(SPAN.names()), "1mo", "month", zone)

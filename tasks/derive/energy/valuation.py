@@ -28,13 +28,17 @@ def prices_of(work: Workspace, settings: ProjectSettings) -> pl.DataFrame:
     )
 
 
-def valued(summed: pl.DataFrame, prices: pl.DataFrame) -> pl.DataFrame:
+def valued(
+    summed: pl.DataFrame, prices: pl.DataFrame, enough: float = ENOUGH_KNOWN
+) -> pl.DataFrame:
     """The loss columns from summed hours and energy. What took no time of its own lost nothing."""
     estimated = pl.sum_horizontal(BASIS_HOURS)
     coverage = pl.when(pl.col("hours") > 0).then(estimated / pl.col("hours"))
     most = pl.max_horizontal(BASIS_HOURS)
     basis = (pl.when(most > 0, pl.col(f"{name}_h") == most).then(pl.lit(name)) for name in BASES)
-    lost = pl.when(pl.col("hours") == 0).then(0.0).when(coverage >= ENOUGH_KNOWN).then("lost_kwh")
+    lost = (
+        pl.when(pl.col("hours") == 0).then(0.0).when(coverage >= enough, most > 0).then("lost_kwh")
+    )
     return summed.join(prices, on="turbine_id", maintain_order="left").with_columns(
         lost_energy_kwh=lost,
         lost_revenue=lost / 1000 * pl.col("price"),

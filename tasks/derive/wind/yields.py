@@ -1,5 +1,7 @@
 """Each turbine's yield in a year of long-term wind."""
 
+from datetime import timedelta
+
 import numpy as np
 import polars as pl
 
@@ -7,9 +9,27 @@ from windledger.models.constants import HOURS_PER_YEAR
 from windledger.schemas.tables.wind import LONG_TERM_YIELD
 from windledger.tasks.derive.energy.month import at_standard_density
 from windledger.tasks.derive.energy.potential import Curves
+from windledger.tasks.derive.energy.valuation import ENOUGH_KNOWN
 from windledger.tasks.derive.series import floats
 from windledger.tasks.derive.wind.states import SCOPE
 from windledger.warehouse.workspace import Workspace
+
+
+def _gone(work: Workspace) -> set[str]:
+    """The turbines that were decommissioned by the day on which the fleet's records end.
+
+    The clock is not asked, so that the same files always give the same yield.
+    """
+    ending = work.frame("fleet").drop_nulls("decommissioned")
+    if ending.is_empty():
+        return set()
+    newest = (
+        work.months(table)[-1].scan().select(pl.max(time)).collect().item()
+        for table, time in (("scada", "timestamp"), ("events", "started_at"))
+        if work.months(table)
+    )
+    end = max([*newest, *work.frame("log_periods")["period_end"].top_k(1)]) + timedelta(days=1)
+    return set(ending.filter(pl.col("decommissioned") <= end)["turbine_id"])
 
 
 def long_term_yields(work: Workspace, speeds: pl.DataFrame) -> pl.DataFrame:
@@ -19,20 +39,18 @@ def long_term_yields(work: Workspace, speeds: pl.DataFrame) -> pl.DataFrame:
         work.frame(name).rows_by_key(SCOPE, named=True, unique=True)
         for name in ("long_term_wind", "wind_fits")
     )
-    totals = work.frame("availability_rollup").filter(
-        pl.col("year").is_null(), scope="turbine", view_name="owner"
-    )
-    by_energy = pl.when(pl.col("energy_coverage") >= 0.5).then("energy_based")
-    uptime = dict(totals.select("scope_id", pl.coalesce(by_energy, "time_based")).rows())
-    rows = []
+    losses = work.run("yield_losses", enough=ENOUGH_KNOWN)
+    uptime = losses.rows_by_key("turbine_id", named=True, unique=True)
+    gone = _gone(work)
+    rows: list[dict[str, object]] = []
     for source, turbine, farm in (
         work.frame("numbered_fleet").select("source", "turbine_id", "farm").rows()
     ):
-        row: dict[str, object] = {
-            "turbine_id": turbine,
-            "curve_basis": curves.basis[source],
-            "availability": uptime.get(turbine),
-        }
+        if turbine in gone:
+            rows.append({"turbine_id": turbine, "reason": "it is decommissioned"})
+            continue
+        row: dict[str, object] = {"turbine_id": turbine, "curve_basis": curves.basis[source]}
+        row |= uptime.get(turbine, {"reason": "its availability is unknown"})
         scopes = [scope for scope in (("turbine", turbine), ("farm", farm)) if scope in corrections]
         if scope := next((scope for scope in scopes if scope in winds), None):
             row |= {
