@@ -16,11 +16,12 @@ class Figure:
     at_least: float | None = None
 
     def __str__(self) -> str:
-        verdict = ""
-        if self.at_most is not None:
-            verdict = f"at most {self.at_most:g}: {_met(self.value <= self.at_most)}"
+        limits = []
         if self.at_least is not None:
-            verdict = f"at least {self.at_least:g}: {_met(self.value >= self.at_least)}"
+            limits.append(f"at least {self.at_least:g}: {_met(self.value >= self.at_least)}")
+        if self.at_most is not None:
+            limits.append(f"at most {self.at_most:g}: {_met(self.value <= self.at_most)}")
+        verdict = "; ".join(limits)
         return f"{self.name:<68} {self.value:>10.4g} {self.unit:<3} {verdict}".rstrip()
 
 

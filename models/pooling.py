@@ -20,7 +20,7 @@ Floats = NDArray[np.float64]
 HALF_A_FAILURE = 0.5
 # The coefficient of variation between units. Beforehand it is lognormal around 0.5, as wind farms
 # commonly differ by a factor of two; few units cannot say much else.
-_SPREADS = np.geomspace(0.1, 2.0, 12)[:, None]
+_SPREADS = np.geomspace(0.2, 2.0, 10)[:, None]
 _LOG_SPREAD_PRIOR = -0.5 * (np.log(_SPREADS / 0.5) / 0.7) ** 2
 _LIKE_KIN, _LIKE_ALL, _LIKE_NONE = 0.7, 0.2, 0.1
 
@@ -68,7 +68,10 @@ def pool_rates(
     after = (shapes + events) / (shapes / means + time)
     mean = (weights * after).sum(axis=0)
     variance = (weights * (after**2 / (shapes + events) + (after - mean) ** 2)).sum(axis=0)
-    return PooledRates(mean, mean**2 / variance)
+    # Units with a large burst are pulled down more than quiet ones up. Together they must still
+    # account for the failures that were seen.
+    balance = np.sum(np.asarray(failures)) / (mean * np.asarray(exposure)).sum()
+    return PooledRates(mean * balance, mean**2 / variance)
 
 
 def _priors(

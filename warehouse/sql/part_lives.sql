@@ -1,7 +1,7 @@
 -- Each part's life, cut to the periods in which its failure would have been logged.
 WITH marked AS (
     SELECT turbine_id, component, start, "end",
-           category IN ('forced_outage', 'planned_corrective_action', 'uncategorised')
+           broke
            -- Logs often book the exchange that follows a failure as maintenance.
            OR EXISTS (
                FROM failures

@@ -36,7 +36,7 @@ def derive_lifetimes(work: Workspace, settings: ProjectSettings) -> None:
     replacing = work.frame("all_stops").filter("replacement")
     named = replacing.filter(pl.col("component") != UNASSIGNED)
     work.register(
-        "replacing_stops", named.select("turbine_id", "component", "start", "end", "category")
+        "replacing_stops", named.select("turbine_id", "component", "start", "end", "broke")
     )
     lives = work.put(PART_LIVES, work.run("part_lives", year=SECONDS_PER_YEAR))
     scoped = lives.join(group_members(work), on="turbine_id", maintain_order="left")
