@@ -40,7 +40,9 @@ def outcomes(tables: Tables, rates: Sequence[float], next_year: Sequence[int]) -
         .with_columns(scope_id="turbine_id")
         .with_columns(bad=pl.col("p_value") * tests.over(_FARM) < _SIGNIFICANT)
         .group_by(_FARM)
-        .agg(pl.any("bad"), first_bad=(pl.col("bad") & pl.col("scope_id").str.ends_with("-0")).any())
+        .agg(
+            pl.any("bad"), first_bad=(pl.col("bad") & pl.col("scope_id").str.ends_with("-0")).any()
+        )
     )
     trends = (
         tables["failure_trends"]
@@ -126,10 +128,12 @@ def _power(process: Process, count: int = 100) -> Iterator[Figure]:
         farms = [with_weak_turbine(process, chance, turbines, years) for _ in range(count)]
         found = outcomes(together(farms, turbines, years), [RATE] * count, [0] * count)
         yield _percent(f"{case}: fivefold turbine found", found["first_bad"])
-        farms = [with_rise(process, chance, turbines, years) for _ in range(count)]
-        later = [_next_year(farm, years) for farm in farms]
-        found = outcomes(together(farms, turbines, years), [RATE] * count, later)
-        yield _percent(f"{case}: threefold rise found", found["trend"])
+    chance = seeded("rise", process.name)
+    farms = [with_rise(process, chance, 30, 5) for _ in range(count // 2)]
+    later = [_next_year(farm, 5) for farm in farms]
+    found = outcomes(together(farms, 30, 5), [RATE] * len(farms), later)
+    yield _percent(f"{process.name}, 30 × 5 y: threefold rise found", found["trend"])
+    yield _percent(f"{process.name}, 30 × 5 y: its forecast covered", found["foreseen"])
 
 
 def wear_trial(shape: float, turbines: int, ages: tuple[int, int], count: int) -> pl.DataFrame:
@@ -138,7 +142,10 @@ def wear_trial(shape: float, turbines: int, ages: tuple[int, int], count: int) -
     lives = [replacements(chance, turbines, shape, 12, last + 1) for _ in range(count)]
     farms = [
         farm.filter(pl.col("age") > first).select(
-            "turbine", day=(pl.col("age") - first) * 365, component=pl.lit("gearbox"), replacement=True
+            "turbine",
+            day=(pl.col("age") - first) * 365,
+            component=pl.lit("gearbox"),
+            replacement=True,
         )
         for farm in lives
     ]
@@ -151,7 +158,9 @@ def wear_trial(shape: float, turbines: int, ages: tuple[int, int], count: int) -
         .join(tables["forecast"].filter(**part, year_ahead=1), on="scope_id")
         .select(
             wears=(pl.col("shape_low") > 1).fill_null(False),
-            foreseen=pl.lit(later).gather(_FARM).is_between("replacements_low", "replacements_high"),
+            foreseen=pl.lit(later)
+            .gather(_FARM)
+            .is_between("replacements_low", "replacements_high"),
         )
     )
 

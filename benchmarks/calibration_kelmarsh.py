@@ -55,8 +55,14 @@ def back_test(definition: str) -> Iterator[Figure]:
         mean, low, high = row.select("expected_failures", "failures_low", "failures_high").row(0)
         seen = failures.filter(pl.col("started_at").dt.year() == year).height
         held.append(low <= seen <= high)
-        yield Figure(f"Kelmarsh {year}, {definition}: {mean:.1f} forecast ({low:g} to {high:g}); seen", seen, "")
-    yield Figure(f"Kelmarsh, {definition}: years within the interval, of {len(held)}", sum(held), "")
+        yield Figure(
+            f"Kelmarsh {year}, {definition}: {mean:.1f} forecast ({low:g} to {high:g}); seen",
+            seen,
+            "",
+        )
+    yield Figure(
+        f"Kelmarsh, {definition}: years within the interval, of {len(held)}", sum(held), ""
+    )
 
 
 def own_clusters() -> list[Process]:

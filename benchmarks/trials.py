@@ -11,7 +11,7 @@ import polars as pl
 from windledger import Project
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.tasks.derive.fleet import derive_fleet
-from windledger.tasks.derive.reliability import exposure, forecast, rates, trends
+from windledger.tasks.derive.reliability import exposure, forecast, peers, rates, trends
 from windledger.warehouse.snapshot import Snapshot
 from windledger.warehouse.workspace import Workspace
 
@@ -22,7 +22,7 @@ _STEPS = (
     exposure.derive_exposure,
     rates.derive_failure_rates,
     trends.derive_trends,
-    trends.compare_with_peers,
+    peers.compare_with_peers,
     forecast.derive_forecast,
 )
 

@@ -112,7 +112,7 @@ PEER_COMPARISON = Table(
         share("p_value", "Chance of so large a share of the group's failures", required=True),
         share("p_adjusted", "That, corrected after Holm for all comparisons", required=True),
         flag("fails_more", "Whether p_adjusted is under 0.05", required=True),
-        real("dispersion", "Failures that the test counts as one independent event", low=1),
+        real("dispersion", "Variance of its count over the mean, as the test takes it", low=1),
     ),
     key=("turbine_id", "component"),
 )

@@ -130,8 +130,9 @@ def _survival(component: str, points: Result) -> Chart:
             f.dots(seen["age_years"], seen["survival"], colour, size=6, opacity=0.7)
             | f.hover(tips),
         ]
+        life = f"mean life {number(fit['mean_life_years'], 2)} years"
         label = (
-            f"{name}: mean life {number(fit['mean_life_years'])} years, "
+            f"{name}: {life if fit['wears_out'] else 'no clear wear-out'}, "
             f"{counted(fit['replacements'], 'replacement')}"
         )
         keys.append(Key(label, colour, "line"))

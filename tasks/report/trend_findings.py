@@ -5,17 +5,23 @@ from collections.abc import Iterator
 import polars as pl
 
 from windledger.schemas.components import TOTAL
-from windledger.tasks.report.finding import Finding, capital
+from windledger.tasks.report.finding import Finding, Row, capital, first
 from windledger.tasks.wording import counted, listed, number, spoken
 from windledger.warehouse.snapshot import Snapshot
 
 _MOST = 3
+_BASES = {
+    "constant_rate": "This takes the rates to stay as they have been.",
+    "trend": "This takes the rising rates to go on rising, but more slowly.",
+    "wear_out": "This allows for the age of the parts that wear out.",
+}
 
 
 def trends(snapshot: Snapshot) -> Iterator[Finding]:
     yield from _rising_rates(snapshot)
     yield from _outliers(snapshot)
     yield from _wear(snapshot)
+    yield from _next_year(snapshot)
 
 
 def _failures(component: str) -> str:
@@ -29,7 +35,11 @@ def _rising_rates(snapshot: Snapshot) -> Iterator[Finding]:
         if tests["p_value"].is_null().all():
             yield Finding("trend", "There are too few failures to tell whether they are rising.")
         else:
-            yield Finding("trend", "No failure rate is rising by more than chance explains.")
+            yield Finding(
+                "trend",
+                "No failure rate is rising by more than chance explains.",
+                "A slow rise can hide in a small farm or a short log.",
+            )
     groups = rising.group_by("component", maintain_order=True)
     for place, ((component,), found) in enumerate(groups):
         if place == _MOST:
@@ -71,23 +81,41 @@ def _outliers(snapshot: Snapshot) -> Iterator[Finding]:
 
 def _wear(snapshot: Snapshot) -> Iterator[Finding]:
     fits = snapshot.frame("life_fits").filter(
-        pl.col("shape_low") > 1, pl.col("component") != TOTAL, scope="fleet"
+        "wears_out", pl.col("component") != TOTAL, scope="fleet"
     )
     if fits.is_empty():
         return
     fits = fits.sort(-pl.col("replacements"), "component").head(_MOST)
     lives = [
-        f"{spoken(row['component'])} (mean life {number(row['mean_life_years'], 2)} years)"
+        f"{spoken(row['component'])} (mean life about {number(row['mean_life_years'], 2)} years)"
         for row in fits.to_dicts()
     ]
-    ahead = snapshot.frame("forecast").filter(
-        pl.col("component").is_in(fits["component"].to_list()), scope="fleet"
-    )
+    ahead = snapshot.frame("forecast").filter(scope="fleet", year_ahead=1)
+    expected = [
+        f"{spoken(row['component'])} {_expected(row, 'replacements')}"
+        for row in fits.join(ahead, on="component", maintain_order="left").to_dicts()
+        if row["expected_replacements"]
+    ]
     detail = None
-    if expected := ahead["expected_replacements"].sum():
-        detail = (
-            f"Expect about {counted(float(expected), 'such replacement')} in the "
-            f"{counted(ahead['year_ahead'].n_unique(), 'year')} after the logs end."
-        )
+    if expected:
+        detail = f"Replacements in the year after the logs end: {'; '.join(expected)}."
     verb = "wears" if len(lives) == 1 else "wear"
     yield Finding("trend", f"The {listed(lives)} {verb} out with age.", detail, in_summary=False)
+
+
+def _expected(row: Row, what: str) -> str:
+    return (
+        f"about {number(row[f'expected_{what}'], 2)} "
+        f"(95% interval {row[f'{what}_low']:,.0f} to {row[f'{what}_high']:,.0f})"
+    )
+
+
+def _next_year(snapshot: Snapshot) -> Iterator[Finding]:
+    ahead = snapshot.frame("forecast").filter(scope="fleet", component=TOTAL, year_ahead=1)
+    if row := first(ahead.drop_nulls("expected_failures")):
+        yield Finding(
+            "trend",
+            f"Failures to expect in the year after the logs end: {_expected(row, 'failures')}.",
+            _BASES[row["basis"]],
+            in_summary=False,
+        )

@@ -1,4 +1,4 @@
-"""Whether failures are getting more frequent, and which turbines fail more than their peers."""
+"""Whether failures are getting more frequent."""
 
 import math
 from contextlib import suppress
@@ -8,11 +8,11 @@ import polars as pl
 
 from windledger.models.constants import HOURS_PER_YEAR
 from windledger.models.lifetimes import NoFitError, fit_weibull_hazard
-from windledger.models.rates import SIGNIFICANT, excess_p_value, holm
+from windledger.models.rates import SIGNIFICANT
 from windledger.models.trends import laplace_test
 from windledger.schemas.components import TOTAL
 from windledger.schemas.settings.project import ProjectSettings
-from windledger.schemas.tables.lifetimes import FAILURE_TRENDS, PEER_COMPARISON
+from windledger.schemas.tables.lifetimes import FAILURE_TRENDS
 from windledger.tasks.derive.reliability.lifetimes import KEY, group_members, with_adjusted_p_values
 from windledger.tasks.derive.spans import group_sum, hours
 from windledger.warehouse.workspace import Workspace
@@ -137,31 +137,3 @@ def _trend(failures: pl.DataFrame, windows: pl.DataFrame) -> dict[str, object]:
             widened = replace(process, log_shape_se=process.log_shape_se * math.sqrt(dispersion))
             row["shape_low"], row["shape_high"] = widened.shape_interval()
     return row
-
-
-def compare_with_peers(work: Workspace, settings: ProjectSettings) -> None:
-    """Every turbine is a comparison for every component that its group has failed in."""
-    group = ("farm", "model", "component")
-    own, years = pl.col("failures"), pl.col("turbine_years")
-    rows = (
-        work.frame("failure_rates")
-        .filter(scope="turbine")
-        .join(work.frame("fleet"), left_on="scope_id", right_on="turbine_id", maintain_order="left")
-        .with_columns(
-            turbine_id="scope_id",
-            peers=pl.len().over(group) - 1,
-            total=own.sum().over(group),
-            share=years / years.sum().over(group),
-            expected_failures=((own.sum() - own) / (years.sum() - years)).over(group) * years,
-        )
-        .filter(pl.col("peers") > 0, pl.col("total") > 0)
-    )
-    # Its own bursts count in full, and its peers' show how far a turbine can stray by luck.
-    typical = (own * pl.col("dispersion")).sum().over(group) / pl.col("total")
-    rows = rows.with_columns(dispersion=pl.max_horizontal("dispersion", typical))
-    events, in_all = rows.select(pl.col("failures", "total") / pl.col("dispersion"))
-    p_values = excess_p_value(events, in_all, rows["share"])
-    rows = rows.with_columns(p_value=pl.Series(p_values), p_adjusted=pl.Series(holm(p_values)))
-    rows = rows.filter((own > 0) | (pl.col("component") == TOTAL))
-    rows = rows.with_columns(fails_more=pl.col("p_adjusted") < SIGNIFICANT)
-    work.put(PEER_COMPARISON, rows.select(PEER_COMPARISON.names))

@@ -6,7 +6,7 @@ WITH fits AS (  -- the four models with most replacements; the fleet if no model
     LIMIT 4
 )
 SELECT if(scope = 'fleet', 'Fleet', scope_id) AS series, replacements, mean_life_years,
-       shape, scale_years, age_years, survival, fitted_survival
+       wears_out, shape, scale_years, age_years, survival, fitted_survival
 FROM fits
 JOIN life_points USING (scope, scope_id, component)
 ORDER BY replacements DESC, series, age_years
