@@ -71,6 +71,7 @@ class Run:
         self.manifest = self.previous
         self.started_at = utc_now()
         self.files_read = 0
+        self.rows_removed = 0
         self.damaged: set[Blob] = set()
         self.problems: list[str] = []
         self.notices: list[dict[str, object]] = []
@@ -103,6 +104,7 @@ class Run:
             finished_at=utc_now(),
             status=status,
             files_read=self.files_read,
+            rows_removed=0 if status == "failed" else self.rows_removed,
             version=version("windledger"),
             message=message,
         )

@@ -31,8 +31,9 @@ def _account(run: Run) -> str:
         held.append(f"{counted(repeats, 'repeat')} left out")
     if quarantined:
         held.append(f"{quarantined:,} in quarantine")
+    removed = f" and took out {counted(run.rows_removed, 'row')}" if run.rows_removed else ""
     return (
-        f"Run {run.run_id} read {run.files_read:,} of {counted(files.height, 'file')}. "
+        f"Run {run.run_id} read {run.files_read:,} of {counted(files.height, 'file')}{removed}. "
         f"In the store: {', '.join(held)}."
     )
 

@@ -10,6 +10,7 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict
 
 from windledger.schemas.doubt import Doubt
+from windledger.schemas.tables.inputs import KINDS
 
 FORMAT = 2
 WHOLE = "all"  # The one period of a table that is not kept by month.
@@ -17,10 +18,24 @@ WHOLE = "all"  # The one period of a table that is not kept by month.
 FileStatus = Literal["loaded", "duplicate", "refused", "waiting", "forgotten"]
 RunStatus = Literal["ok", "partial", "failed"]
 Blob = str  # A Parquet file under store/data, named after its content.
+Place = tuple[str, str]  # An input table, and one of its periods.
 
 
 class Record(BaseModel):
     model_config = ConfigDict(extra="forbid")
+
+
+class Kept(Record):
+    """What stays of a file's earlier versions. `rows` counts it by table and period.
+
+    With `rolls`, the file has shown itself to be a window that moves on.
+    """
+
+    rows: dict[str, dict[str, int]] = {}
+    rows_set_aside: int = 0
+    turbine_names: list[str] = []
+    doubts: list[Doubt] = []
+    rolls: bool = False
 
 
 class Loaded(Record):
@@ -38,6 +53,35 @@ class Loaded(Record):
     reader_revision: int = 1
     doubts: list[Doubt] = []
     unread_columns: list[str] = []
+    kept: Kept | None = None
+
+    @property
+    def own_rows(self) -> int:
+        return self.rows_read - self.rows_set_aside
+
+    @property
+    def rows_kept(self) -> int:
+        rows = self.kept.rows if self.kept else {}
+        return sum(sum(counts.values()) for table, counts in rows.items() if table in KINDS)
+
+    @property
+    def rows_stored(self) -> int:
+        return self.own_rows + self.rows_kept
+
+    @property
+    def all_turbine_names(self) -> list[str]:
+        if self.kept is None:
+            return self.turbine_names
+        return sorted({*self.turbine_names, *self.kept.turbine_names})
+
+    @property
+    def own_places(self) -> set[Place]:
+        return {(table, period) for table, periods in self.periods.items() for period in periods}
+
+    @property
+    def kept_places(self) -> set[Place]:
+        rows = self.kept.rows if self.kept else {}
+        return {(table, period) for table, counts in rows.items() for period in counts}
 
 
 class FileRecord(Record):
@@ -79,6 +123,7 @@ class RunRecord(Record):
     files_read: int
     version: str
     message: str | None = None
+    rows_removed: int | None = None
 
 
 class StudyRecord(Record):

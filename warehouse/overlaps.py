@@ -7,10 +7,12 @@ import polars as pl
 
 from windledger.schemas.table import Table
 from windledger.schemas.tables.columns import PROVENANCE
+from windledger.warehouse.occurrences import with_occurrences
+from windledger.warehouse.versions import VERSION_MODIFIED_US
 
 _PLACE = [column.name for column in PROVENANCE]
 # How a file was laid out is no measurement, so a difference in it is no conflict.
-_NOT_COMPARED = ("step_s", "log_type")
+_NOT_COMPARED = ("step_s", "log_type", "details", "record_id")
 
 
 @dataclass(frozen=True)
@@ -35,13 +37,15 @@ def _identity(table: Table) -> list[pl.Expr]:
     return [part.alias(name) for name, part in parts.items()]
 
 
-def resolve(table: Table, rows: pl.DataFrame, file_rank: Mapping[str, int]) -> Resolved:
-    """Each value of a record comes from the last row that has one: by file rank, then by line.
+def resolve(table: Table, rows: pl.DataFrame, modified_ns: Mapping[str, int]) -> Resolved:
+    """Each value of a record comes from the last row that has one: by its file's age, then line.
 
     So an event's closed version completes its open one, and files that hold different signals
     of the same turbine add up.
     """
     identity = _identity(table)
+    if table.name == "events":
+        rows = with_occurrences(rows, identity[:-1])
     if not rows.select(identity).is_sorted(*table.key, nulls_last=True):
         rows = rows.sort(identity, nulls_last=True)
     first = pl.any_horizontal(part.ne_missing(part.shift()) for part in identity)
@@ -52,8 +56,9 @@ def resolve(table: Table, rows: pl.DataFrame, file_rank: Mapping[str, int]) -> R
         return Resolved(rows, rows.clear().with_columns(loaded=False, overruled=False))
 
     rows = rows.with_columns(record=starts.cum_sum())
-    rank = pl.col("file").replace_strict(file_rank, return_dtype=pl.Int64)
-    rivals = rows.filter("shared").sort("record", rank, "member", "line")
+    modified = pl.col("file").replace_strict(modified_ns, return_dtype=pl.Int64)
+    modified = pl.coalesce(VERSION_MODIFIED_US * 1000, modified)
+    rivals = rows.filter("shared").sort("record", modified, "file", "member", "line")
     values = [name for name in table.names if name not in (*_PLACE, *table.key)]
     final = {name: pl.col(name).last(ignore_nulls=True).over("record") for name in values}
     compared = [name for name in values if name not in _NOT_COMPARED]

@@ -54,7 +54,7 @@ class Rebuild:
     kept: frozenset[str]
     staged: tuple[Path, ...]
     added: frozenset[str]
-    file_rank: Mapping[str, int]
+    modified_ns: Mapping[str, int]
     turbine_ids: Mapping[str, str | None]
     blobs: Blobs
 
@@ -74,19 +74,28 @@ def by_period(table: str, rows: pl.DataFrame) -> dict[str, pl.DataFrame]:
     return {f"{month:%Y-%m}": rows[end - size : end] for size, month, end in runs.iter_rows()}
 
 
-def _rows_as_read(table: Table, job: Rebuild) -> pl.LazyFrame:
-    """Every row that counts, with turbines under the names that their files use."""
+def stored_rows(
+    table: Table, partition: Partition, files: frozenset[str], blobs: Blobs
+) -> pl.LazyFrame:
+    """These files' rows as they were read, with turbines under the names that the files use."""
     stored = []
-    if job.kept and job.old.current:
-        stored.append(scan_files(job.blobs.paths(job.old.current)).filter(~pl.col("shared")))
-    if job.kept and job.old.reserve:
-        stored.append(scan_files(job.blobs.paths(job.old.reserve)))
+    if files and partition.current:
+        stored.append(scan_files(blobs.paths(partition.current)).filter(~pl.col("shared")))
+    if files and partition.reserve:
+        stored.append(scan_files(blobs.paths(partition.reserve)))
     if "turbine_id" in table.names:
         stored = [rows.with_columns(turbine_id="named_as") for rows in stored]
-    sources = [rows.filter(pl.col("file").is_in(job.kept)) for rows in stored]
-    if job.staged:
-        sources.append(scan_files(job.staged).filter(pl.col("file").is_in(job.added)))
-    return pl.concat([table.empty().lazy(), *(rows.select(table.names) for rows in sources)])
+    own = (rows.filter(pl.col("file").is_in(files)).select(table.names) for rows in stored)
+    return pl.concat([table.empty().lazy(), *own])
+
+
+def _rows_as_read(table: Table, job: Rebuild) -> pl.LazyFrame:
+    """Every row that counts."""
+    rows = stored_rows(table, job.old, job.kept, job.blobs)
+    if not job.staged:
+        return rows
+    staged = scan_files(job.staged).filter(pl.col("file").is_in(job.added))
+    return pl.concat([rows, staged.select(table.names)])
 
 
 def _in_pieces(table: Table, job: Rebuild) -> Iterator[pl.DataFrame]:
@@ -171,7 +180,7 @@ def rebuild(job: Rebuild) -> Partition:
         rows, held = _with_ids(piece, job)
         reserve = held
         if table.key:
-            resolved = resolve(table, rows, job.file_rank)
+            resolved = resolve(table, rows, job.modified_ns)
             records = resolved.records
             reserve = pl.concat([held, resolved.shared_rows.select(held.columns)])
             tallies.append(_tally(table, resolved, held))

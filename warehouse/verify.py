@@ -56,8 +56,13 @@ def _remedy_for_rows(manifest: Manifest, table: str, period: str) -> str:
         name
         for name, record in manifest.files.items()
         if (loaded := record.loaded)
-        and period in loaded.periods.get(table, ())
-        and not (record.in_inbox and record.sha256 == loaded.sha256)
+        and (
+            (table, period) in loaded.kept_places
+            or (
+                (table, period) in loaded.own_places
+                and not (record.in_inbox and record.sha256 == loaded.sha256)
+            )
+        )
     ]
     if not gone:
         return _AGAIN

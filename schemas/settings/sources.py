@@ -91,6 +91,8 @@ class Source(Settings):
     """Settings for the files that `path`, a glob under the inbox, matches."""
 
     path: str = Field(min_length=1)
+    on_change: Literal["replace", "keep"] | None = None
+    farm: Name | None = None
     turbine: Name | None = None
     site: Name | None = None
     model: Name | None = None

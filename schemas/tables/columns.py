@@ -19,6 +19,10 @@ TURBINE_YEARS = real("turbine_years", "Exposure, in years of 8,760 hours", requi
 STUDY = text("study", "The study: its file's name without the ending", required=True)
 
 FILE = text("file", "The source file, as a path under inbox/", required=True)
-MEMBER = text("member", "Archive member or workbook sheet, where the file has several")
+MEMBER = text(
+    "member",
+    "Archive member or workbook sheet, where the file has several; "
+    "for a row that is kept from an earlier version of the file, also that version",
+)
 LINE = integer("line", "Line or sheet row in the source file, as an editor counts it", low=1)
 PROVENANCE = (FILE, MEMBER, LINE)

@@ -23,6 +23,7 @@ RUNS = Table(
         integer("files_read", "Files that were new or had changed", required=True, low=0),
         text("version", "The release of Windledger that made the run", required=True),
         text("message", "What went wrong, if anything did"),
+        integer("rows_removed", "Rows of changed or forgotten files that it took out", low=0),
     ),
     key=("run_id",),
 )
@@ -41,7 +42,7 @@ FILES = Table(
             required=True,
             choices=("loaded", "duplicate", "refused", "waiting", "forgotten"),
         ),
-        integer("rows_read", "Records found in the file", required=True, low=0),
+        integer("rows_read", "Records in the file, and those kept", required=True, low=0),
         integer("rows_loaded", "Records that stand in the input table", required=True, low=0),
         integer("rows_repeated", "Records that another row also gives", required=True, low=0),
         integer("rows_set_aside", "Records with a bad time or identity", required=True, low=0),
@@ -51,6 +52,7 @@ FILES = Table(
         flag("in_inbox", "Whether the file is still in the inbox", required=True),
         text("message", "Why the file was refused, or what to know about it"),
         text("unread_columns", "The headings of the columns that were not read, separated by |"),
+        integer("rows_kept", "Records read that stay from the file's earlier versions", low=0),
     ),
     key=("file",),
 )

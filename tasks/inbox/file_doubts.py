@@ -14,11 +14,13 @@ def file_doubts(manifest: Manifest) -> pl.DataFrame:
     for file, record in sorted(manifest.files.items()):
         if (loaded := record.loaded) is None:
             continue
-        for doubt in loaded.doubts:
+        checks = {doubt.check for doubt in loaded.doubts if not doubt.subjects}
+        earlier = [d for d in loaded.kept.doubts if d.check not in checks] if loaded.kept else []
+        for doubt in dict.fromkeys((*loaded.doubts, *earlier)):
             if record.kind == "weather":
                 rows += doubt_rows(doubt, "site", file)
                 continue
-            names = doubt.subjects or loaded.turbine_names
+            names = doubt.subjects or loaded.all_turbine_names
             ids = {turbine for name in names if (turbine := manifest.turbine_ids.get(name))}
             # The rows of turbines that the list lacks are in no figure.
             if ids or not names:

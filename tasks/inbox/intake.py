@@ -1,17 +1,19 @@
 """Which inbox files a run reads, and what each outcome does to their records."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 
 from windledger.schemas.names import name_key
 from windledger.schemas.settings.sources import Source, source_for
+from windledger.schemas.tables.inputs import TURBINES
 from windledger.tasks.inbox.records import READER_REVISION, Records, source_text
 from windledger.tasks.inbox.scan import InboxFile
 from windledger.tasks.inbox.stage import FileRead, Staged, ToRead, grouped
 from windledger.tasks.inbox.survey import survey_inbox
 from windledger.tasks.ingest.job import WIDE_SCADA, ReadJob
+from windledger.tasks.repair import check_periods
 from windledger.tasks.run import Run, code_version
-from windledger.warehouse.manifest import Loaded
+from windledger.warehouse.manifest import WHOLE, Loaded, Place
 from windledger.warehouse.workspace import fingerprint
 
 
@@ -23,6 +25,8 @@ class Intake:
         self.records = Records(run.manifest.files)
         self.parts: dict[tuple[str, str], list[Path]] = {}
         self._pending: dict[InboxFile, str] = {}
+        self._up_to_date: dict[InboxFile, str] = {}
+        self._checked: set[Place] = set()
         self._sources: dict[str, Source | None] = {}
         self._ratings: Mapping[str, float] = {}
         self._ratings_key = ""
@@ -31,6 +35,14 @@ class Intake:
         self._pending = survey_inbox(self.run, self.records)
         sources = self.run.settings.sources
         self._sources = {file.name: source_for(sources, file.name) for file in self._pending}
+        # Files of any kind feed these, so damage must be known before the first kind is read.
+        self.check((table, WHOLE) for table in self.run.previous.partitions)
+
+    def check(self, places: Iterable[Place]) -> bool:
+        """Hold periods against their checksums, once. True if no new damage shows."""
+        unchecked = set(places) - self._checked
+        self._checked |= unchecked
+        return check_periods(self.run, unchecked)
 
     def next_groups(
         self, kinds: Collection[str], ratings_kw: Mapping[str, float]
@@ -40,16 +52,20 @@ class Intake:
         A copy waits for its original's outcome, which is why it can take more than one round.
         """
         self._ratings, self._ratings_key = ratings_kw, fingerprint(sorted(ratings_kw.items()))
+        if not self.check(self._places_to_rewrite()):
+            self._pending |= self._up_to_date
+            self._up_to_date = {}
         for file in [f for f in self._pending if f.kind in kinds and self._is_up_to_date(f)]:
             self.records.by_name[file.name].signature = file.signature
-            del self._pending[file]
+            self._up_to_date[file] = self._pending.pop(file)
         twins = self._loaded_by_digest()
         tasks: dict[str, ToRead] = {}
         for file in sorted((f for f in self._pending if f.kind in kinds), key=self._precedence):
             if self._pending[file] in tasks:
                 continue
             digest, source = self._pending.pop(file), self._sources[file.name]
-            if original := self.records.original_of(file, source, twins.get(digest, [])):
+            original = self.records.original_of(file, source, twins.get(digest, []))
+            if original and not self.records.has_rows_to_lose(file.name, digest):
                 self.records.unload(file.name)
                 self.records.mark(file, digest, "duplicate", f"Same content as {original}.")
                 continue
@@ -57,6 +73,19 @@ class Intake:
             job = ReadJob(file.path, file.name, str(file.kind), source, zone, ratings_kw)
             tasks[digest] = ToRead(file, digest, job)
         return grouped(list(tasks.values()))
+
+    def _places_to_rewrite(self) -> set[Place]:
+        gone = self.records.withdrawn.values()
+        places = {
+            *self.parts,
+            *(place for old in self.records.removed.values() for place in old.own_places),
+            *(place for _, old in gone for place in old.own_places | old.kept_places),
+        }
+        if (TURBINES.name, WHOLE) not in places:
+            return places
+        # Another turbine list may give the rows of any period to another turbine.
+        stored = self.run.previous.partitions
+        return {(table, period) for table, periods in stored.items() for period in periods}
 
     def accept(self, staged: Staged) -> None:
         for place, paths in staged.parts.items():
@@ -67,8 +96,6 @@ class Intake:
             if read.status == "loaded":
                 record = self.records.load(read, twins.get(read.task.sha256, []))
                 record.reading = self._reading(read.task.file, record.loaded)
-                if loaded := record.loaded:
-                    loaded.doubts, loaded.unread_columns = list(read.doubts), list(read.unread)
             else:
                 self._turn_away(read)
 
@@ -85,10 +112,11 @@ class Intake:
             record.reading = self._reading(file, None)
             # Rows that were loaded before the turbine list showed them wrong must not stay.
             # Those that an earlier release read do: an upgrade takes nothing away.
+            # So do kept rows, which could not be read again once the list is put right.
             loaded = self.records.loaded_as(file.name, digest)
             now = source_text(read.task.job.source), READER_REVISION
-            if loaded and (loaded.source, loaded.reader_revision) == now:
-                self.records.unload(file.name)
+            if loaded and not loaded.kept and (loaded.source, loaded.reader_revision) == now:
+                self.records.withdraw(file.name, "refused")
 
     def _precedence(self, file: InboxFile) -> tuple[bool, bool]:
         """Of copies, the original is the one loaded before, else one with a source entry."""
@@ -120,6 +148,9 @@ class Intake:
         if self.run.request.full or record is None or record.sha256 != self._pending[file]:
             return False
         loaded = record.loaded if record.status == "loaded" else None
+        source = self._sources[file.name]
+        if loaded and loaded.kept and source and source.on_change == "replace":
+            return False
         return record.reading == self._reading(file, loaded) and not self._is_damaged(loaded)
 
     def _is_damaged(self, loaded: Loaded | None) -> bool:

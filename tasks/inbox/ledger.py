@@ -33,7 +33,9 @@ def account_for_files(run: Run, names: TurbineNames) -> None:
     why_unknown = cache(names.why_unknown)
     rows = []
     for name, record in run.manifest.files.items():
-        written = record.loaded.turbine_names if record.loaded else []
+        is_held = counts.get(name, nothing)["held"]
+        written = record.loaded.all_turbine_names if record.loaded and is_held else []
+        written = written or (record.loaded.turbine_names if record.loaded else [])
         unknown = [turbine for turbine in written if run.manifest.turbine_ids[turbine] is None]
         # Only the names that are shown are worth the search for their nearest.
         unknown[:_MOST_NAMES] = map(why_unknown, unknown[:_MOST_NAMES])
@@ -77,16 +79,21 @@ def _row(
         )
         if counts["held"] and not counts["loaded"] + counts["repeated"]:
             status = "refused"
+    kept = loaded.rows_kept if loaded else 0
+    kept_aside = loaded.kept.rows_set_aside if loaded and loaded.kept else 0
+    if kept:
+        remarks.append(f"It keeps {counted(kept, 'row')} of its earlier versions.")
     modified_ns = loaded.modified_ns if loaded else record.signature[1]
     return {
         "file": name,
         "kind": record.kind,
         "sha256": record.sha256 if record.in_inbox or not loaded else loaded.sha256,
         "status": status,
-        "rows_read": loaded.rows_read if loaded else 0,
+        "rows_read": (loaded.rows_read if loaded else 0) + kept + kept_aside,
+        "rows_kept": kept + kept_aside,
         "rows_loaded": counts["loaded"],
         "rows_repeated": counts["repeated"],
-        "rows_set_aside": (loaded.rows_set_aside if loaded else 0) + counts["held"],
+        "rows_set_aside": (loaded.rows_set_aside if loaded else 0) + kept_aside + counts["held"],
         "conflicts": counts["conflicts"],
         "layout": loaded.layout if loaded else None,
         "modified_at": datetime.fromtimestamp(modified_ns / 1e9, UTC).replace(tzinfo=None),

@@ -2,24 +2,20 @@
 
 from collections.abc import Collection, Mapping
 
-from windledger.schemas.errors import StoreError
 from windledger.schemas.tables import all_tables
-from windledger.schemas.tables.inputs import TURBINES
+from windledger.schemas.tables.inputs import KINDS, TURBINES
 from windledger.tasks.inbox.intake import Intake
+from windledger.tasks.inbox.losses import beyond_repair
+from windledger.tasks.inbox.overwritten import keep_earlier_rows
+from windledger.tasks.inbox.records import Records
 from windledger.tasks.inbox.turbine_names import TurbineNames, one_spelling
 from windledger.tasks.run import Run
-from windledger.warehouse.manifest import Loaded, Partition
+from windledger.warehouse.manifest import Loaded, Partition, Place
 from windledger.warehouse.partitions import Rebuild
-
-Place = tuple[str, str]
 
 
 def _loaded(run: Run) -> dict[str, Loaded]:
     return {name: record.loaded for name, record in run.manifest.files.items() if record.loaded}
-
-
-def _places(loaded: Loaded) -> list[Place]:
-    return [(table, period) for table, periods in loaded.periods.items() for period in periods]
 
 
 def turbine_names(run: Run) -> TurbineNames:
@@ -28,15 +24,17 @@ def turbine_names(run: Run) -> TurbineNames:
 
 def turbine_list_rebuilds(intake: Intake) -> list[Rebuild]:
     """The turbine list goes first, because it decides whose the other files' rows are."""
+    keep_earlier_rows(intake, {TURBINES.name})
     lists = [file for file in _loaded(intake.run).values() if TURBINES.name in file.periods]
-    ids = one_spelling(name for file in lists for name in file.turbine_names)
+    ids = one_spelling(name for file in lists for name in file.all_turbine_names)
     return _rebuilds(intake, {TURBINES.name}, ids, renamed=set())
 
 
 def other_rebuilds(intake: Intake, names: TurbineNames) -> list[Rebuild]:
     """Periods with new or withdrawn rows, and those in which a name now means another turbine."""
     run = intake.run
-    ids = names.ids({name for file in _loaded(run).values() for name in file.turbine_names})
+    keep_earlier_rows(intake, KINDS.keys() - {TURBINES.name})
+    ids = names.ids({name for file in _loaded(run).values() for name in file.all_turbine_names})
     renamed = {name for name in ids if run.previous.turbine_ids.get(name, ids[name]) != ids[name]}
     run.manifest.turbine_ids = ids
     return _rebuilds(intake, all_tables().keys() - {TURBINES.name}, ids, renamed)
@@ -45,28 +43,30 @@ def other_rebuilds(intake: Intake, names: TurbineNames) -> list[Rebuild]:
 def _rebuilds(
     intake: Intake, tables: Collection[str], ids: Mapping[str, str | None], renamed: set[str]
 ) -> list[Rebuild]:
-    run = intake.run
+    run, records = intake.run, intake.records
     loaded = _loaded(run)
     files_in: dict[Place, list[str]] = {}
-    touched = {place for file in intake.records.removed.values() for place in _places(file)}
-    for name, file in sorted(loaded.items(), key=lambda item: (item[1].modified_ns, item[0])):
-        changed = name in intake.records.added or not renamed.isdisjoint(file.turbine_names)
-        for place in _places(file):
+    staged_in: dict[Place, set[str]] = {}
+    touched = _vacated(records, loaded)
+    for name, file in loaded.items():
+        if name in records.added:
+            for place in file.own_places | records.restaged.get(name, set()):
+                staged_in.setdefault(place, set()).add(name)
+        is_renamed = not renamed.isdisjoint(file.all_turbine_names)
+        for place in file.own_places | file.kept_places:
             files_in.setdefault(place, []).append(name)
-            if changed or (run.damaged and _damage(run, place)):
+            if is_renamed or (run.damaged and _damage(run, place)):
                 touched.add(place)
 
     rebuilds = []
-    for place in sorted(place for place in touched if place[0] in tables):
+    for place in sorted(place for place in {*touched, *staged_in} if place[0] in tables):
         files = files_in.get(place, [])
-        kept = frozenset(files) - intake.records.added
+        kept = frozenset(files) - staged_in.get(place, set())
+        if kept and not intake.check([place]):
+            raise run.store.blobs.damage(_damage(run, place)[0])
         if kept and (damage := _damage(run, place)):
-            raise StoreError(
-                f"{run.store.blobs.path(damage[0])} is damaged or missing, and these files that "
-                f"fed it cannot be read again: {', '.join(sorted(kept))}. Restore it from a "
-                "backup, put them back in the inbox, or give up their rows with "
-                "`windledger forget`."
-            )
+            raise beyond_repair(run, damage[0], kept)
+        names = (name for file in files for name in loaded[file].all_turbine_names)
         rebuilds.append(
             Rebuild(
                 *place,
@@ -74,12 +74,23 @@ def _rebuilds(
                 kept=kept,
                 staged=tuple(intake.parts.get(place, ())),
                 added=frozenset(files) - kept,
-                file_rank={name: rank for rank, name in enumerate(files)},
-                turbine_ids={n: ids[n] for f in files for n in loaded[f].turbine_names if n in ids},
+                modified_ns={name: loaded[name].modified_ns for name in files},
+                turbine_ids={name: ids[name] for name in names if name in ids},
                 blobs=run.store.blobs,
             )
         )
     return rebuilds
+
+
+def _vacated(records: Records, loaded: Mapping[str, Loaded]) -> set[Place]:
+    """The periods that rows leave."""
+    places: set[Place] = set()
+    for _, old in records.withdrawn.values():
+        places |= old.own_places | old.kept_places
+    for name, old in records.removed.items():
+        still_kept = loaded[name].kept_places if name in loaded else set()
+        places |= old.own_places | (old.kept_places - still_kept)
+    return places
 
 
 def _stored(run: Run, place: Place) -> Partition:

@@ -5,15 +5,16 @@ import json
 from windledger.schemas.settings.sources import Source
 from windledger.tasks.inbox.scan import InboxFile
 from windledger.tasks.inbox.stage import FileRead
-from windledger.warehouse.manifest import FileRecord, FileStatus, Loaded
+from windledger.warehouse.manifest import FileRecord, FileStatus, Loaded, Place
 
 # Raised by a release whose readers make something else of a file, so that the inbox is read again.
 READER_REVISION = 2
 
 
 def source_text(source: Source | None) -> str | None:
-    """What a source entry says, apart from which files it is for."""
-    return source.model_dump_json(exclude={"path"}, exclude_defaults=True) if source else None
+    """What a source entry says about how to read a file."""
+    others = {"path", "on_change"}
+    return source.model_dump_json(exclude=others, exclude_defaults=True) if source else None
 
 
 def _subject(source: str | None) -> tuple[object, object]:
@@ -23,12 +24,18 @@ def _subject(source: str | None) -> tuple[object, object]:
 
 
 class Records:
-    """`added` are the files read in this run; `removed` the versions whose rows must leave."""
+    """`added` are the files read in this run, and `removed` the versions that they replace.
+
+    `withdrawn` are the versions that nothing replaces, each with the reason. `restaged` are the
+    periods in which a file's kept rows were staged again; its others stay as they are stored.
+    """
 
     def __init__(self, by_name: dict[str, FileRecord]) -> None:
         self.by_name = by_name
         self.added: set[str] = set()
         self.removed: dict[str, Loaded] = {}
+        self.withdrawn: dict[str, tuple[str, Loaded]] = {}
+        self.restaged: dict[str, set[Place]] = {}
 
     def mark(
         self, file: InboxFile, sha256: str | None, status: FileStatus, message: str | None = None
@@ -48,6 +55,27 @@ class Records:
     def unload(self, name: str) -> None:
         if (record := self.by_name.get(name)) and record.loaded:
             self.removed[name], record.loaded = record.loaded, None
+
+    def withdraw(self, name: str, reason: str) -> None:
+        """Take out all of the file's rows, also those kept from its earlier versions."""
+        record = self.by_name[name]
+        if record.loaded:
+            self.withdrawn[name], record.loaded = (reason, record.loaded), None
+
+    def has_rows_to_lose(self, name: str, sha256: str) -> bool:
+        """Whether the file has rows in the store that this content would not give again."""
+        loaded = record.loaded if (record := self.by_name.get(name)) else None
+        return bool(loaded and (loaded.kept or loaded.sha256 != sha256))
+
+    def is_loaded_elsewhere(self, name: str, version: Loaded) -> bool:
+        """Whether a copy holds the rows of this version, as after last night's file was filed."""
+        return any(
+            (twin := record.loaded)
+            and twin.sha256 == version.sha256
+            and twin.source == version.source
+            and record.kind == self.by_name[name].kind
+            for record in self.by_name.values()
+        )
 
     def loaded_as(self, name: str, sha256: str | None) -> Loaded | None:
         """The file's loaded version, if it has this content."""
@@ -73,13 +101,12 @@ class Records:
         same_content = self.loaded_as(file.name, sha256)
         for name in twins:
             twin = self.by_name.get(name)
-            is_gone = twin is not None and not twin.in_inbox and twin.kind == file.kind
-            if (
-                is_gone
-                and twin
-                and twin.loaded
-                and _subject(twin.loaded.source) == _subject(source)
-            ):
+            if not (twin and twin.loaded and twin.kind == file.kind):
+                continue
+            if twin.loaded.source == source:
+                same_content = same_content or twin.loaded
+            is_gone = not twin.in_inbox and not twin.loaded.kept
+            if is_gone and _subject(twin.loaded.source) == _subject(source):
                 same_content = twin.loaded
                 self.unload(name)
                 del self.by_name[name]
@@ -98,5 +125,7 @@ class Records:
             turbine_names=sorted(read.turbine_names),
             periods={table: sorted(periods) for table, periods in read.periods.items()},
             reader_revision=READER_REVISION,
+            doubts=list(read.doubts),
+            unread_columns=list(read.unread),
         )
         return record

@@ -22,7 +22,7 @@ def survey_inbox(run: Run, records: Records) -> dict[InboxFile, str]:
     _notice_missing_inbox(run, records)
     away = _out_of_sight(run.paths.inbox, records)
     for name in run.request.forget:
-        records.unload(name)
+        records.withdraw(name, "forgotten")
         records.by_name[name].status, records.by_name[name].message = "forgotten", None
     _note_absences(records, {file.name for file in files}, away)
     with ThreadPoolExecutor(_DIGESTING_THREADS) as pool:
