@@ -32,7 +32,8 @@ _ZONES |= {"pdt": -7, "pst": -8}
 _WEEKDAY = r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +"
 _PARTS = (
     r"^(?<a>\d{1,4}|\p{L}{3,})(?<gap>[-./ ])\s?(?<b>\d\d?|\p{L}{3,})[-./, ]+(?<c>\d{4}|\d\d?)\.?"
-    r"(?:[t ,_]+(?<hour>\d\d?)(?:[:h.](?<minute>\d\d)(?:[:.](?<second>\d\d(?:[.,]\d+)?))?)?)?"
+    r"(?:[t ,_]+(?<hour>\d\d?)(?:[:h.](?<minute>\d\d)"
+    r"(?:[:.](?<second>\d\d(?:[.,]\d+|:\d{3})?))?)?)?"
     rf" ?(?<half>[ap]m)?(?:uhr)? ?(?<zone>{'|'.join(_ZONES)})?"
     r" ?(?:(?<sign>[+-] ?)(?<east_h>[012]?\d):?(?<east_m>[0-5]\d)?)?$"
 )
@@ -117,7 +118,7 @@ def from_parts(parts: pl.DataFrame, order: str | None) -> pl.DataFrame:
     date = pl.format("{}-{}-{}", year, month, day).str.to_date("%Y-%m-%d", strict=False)
     hour, minute, half = _whole("hour").fill_null(0), _whole("minute").fill_null(0), pl.col("half")
     hour = pl.when(half.is_null()).then(hour).when(hour <= 12).then(hour % 12 + 12 * (half == "pm"))
-    second = pl.col("second").str.replace(",", ".", literal=True).cast(pl.Float64).fill_null(0)
+    second = pl.col("second").str.replace("[,:]", ".").cast(pl.Float64).fill_null(0)
     seconds = hour * 3600 + minute * 60 + second
     is_time = (minute < 60) & (second < 61) & (seconds <= 86_400)
     since_midnight = pl.duration(microseconds=(seconds * 1e6).round().cast(pl.Int64))

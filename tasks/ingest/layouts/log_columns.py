@@ -45,7 +45,7 @@ _CLASS_WORD = re.compile(r"\b[ck]at|[ck]lass|typ|tipo|kind|\bart\b|stat[eu]|reas
 _RESULT_WORD = re.compile(r"repa|result|ergebnis|prio|check|test")
 _IDENTIFIER = re.compile(r"(?!\d+[.,:]\d+$)[\w/#.-]*\d[\w/#.-]*")
 _FILE_NAME = re.compile(r"(?i).+\.(csv|txt|xls[xmb]?)")
-_LONGEST_COUNT, _FEW_ROWS = 4, 3
+_LONGEST_COUNT, _FEW_ROWS, _MOST_KINDS = 4, 3, 6
 
 
 def _is_class(text: str) -> bool:
@@ -79,6 +79,8 @@ def _tells_kinds_apart(values: list[str]) -> bool:
     named = {class_in(value) for value in values if _is_class(value)}
     meanings = set(map(class_in, values))
     stops = meanings & {"stop", *STOP_CATEGORIES}
+    if "warning" in named and len(set(values)) <= _MOST_KINDS:
+        return True
     if "warning" in named or (stops and "information" in named):
         return share(values, class_in) > 0.5
     return bool(named) and None not in meanings and len(stops - {"stop"}) > 1
@@ -99,7 +101,8 @@ def find_kinds(columns: Columns) -> None:
     vague = (each.position for each in messages if each.match.rank == _EVENT_RANK)
     for position in (*columns.others, *vague):
         name, values = columns.header.names[position], filled(columns.header, position)
-        if says(name, _TEXT_WORD) or share(values, class_in) <= 0.5:
+        is_wordy = share(values, class_in) <= 0.5 and len(set(values)) > _MOST_KINDS
+        if says(name, _TEXT_WORD) or is_wordy or not share(values, class_in):
             continue
         if not _tells_kinds_apart(values):
             # A log that is sorted by kind starts with one only.

@@ -31,6 +31,8 @@ _FAULT = re.compile(
     r"ausf(a|ae)ll|schad|stillstand|panne|defaill|arret|averia|\bfall[oa]|parada|guast|avaria|"
     r"falha|storing|fejl|awari|logbook"
 )
+# So many stops may well be still open when a short log is exported.
+_OPEN_AT_ONCE = 4
 _CODE = re.compile(r"(?i)\S*\d[\S ]{0,6}|true|false")
 _STATE_HEADING = re.compile(r"(?i)stat(us|e|ut)|zustand|[ée]tat|estado")
 # Also said of a repair's result or a ticket's priority.
@@ -130,6 +132,20 @@ def _by_flag(columns: Columns) -> Sort | None:
     return None
 
 
+def _by_initial(columns: Columns) -> Sort | None:
+    """Controllers write W for a warning and I for information, beside A, E or F for a stop."""
+    for at in columns.others:
+        name, letters = columns.header.names[at], set(map(str.upper, filled(columns.header, at)))
+        if "W" in letters and len(letters) > 1 and letters <= set("WIAEF"):
+            _settled(columns, f"'W' and 'I' in '{name}' are read as warning and information")
+            kinds = {"W": "warning", "I": "information"}
+            rules = (
+                StateRule(column=name, values=(key,), kind=kind) for key, kind in kinds.items()
+            )
+            return "events", (*rules, StateRule(category="forced_outage"))
+    return None
+
+
 def _labels(columns: Columns) -> list[str]:
     """What the table calls itself: the name of its file or sheet, and its titles."""
     titles = [row.text for row in columns.header.above if len(row.filled) == 1]
@@ -171,6 +187,14 @@ def _as_warnings(columns: Columns, series: Series) -> Sort | None:
     )
 
 
+def _doubt_rows(columns: Columns, why: str) -> None:
+    message = (
+        f"Each row is read as a failure, but {why}. {_IF_FAILURES}; else set "
+        'log = "warnings", or tell the rows apart with `states`.'
+    )
+    columns.doubts.append(Doubt("rows_as_failures", message, STOP_COUNTS))
+
+
 def _doubt_failures(columns: Columns, series: Series) -> None:
     """Refuse or doubt a table that shows no sign of being a list of failures."""
     header, bound = columns.header, series.bindings
@@ -183,7 +207,12 @@ def _doubt_failures(columns: Columns, series: Series) -> None:
         )
         columns.doubts.append(Doubt("orders_as_failures", message, STOP_COUNTS))
         return
-    if _has_length(series) or any(map(series.has, ("component", "cost", "replacement"))):
+    if any(map(series.has, ("component", "cost", "replacement", "downtime_h"))):
+        return
+    if series.has("ended_at"):
+        ended = len(filled(header, bound["ended_at"].positions[-1]))
+        if len(header.sample) - ended > max(ended, _OPEN_AT_ONCE):
+            _doubt_rows(columns, "most have no end, as a controller's routine messages do")
         return
     if any(says(name, _FAULT) for name in (*header.names, *_labels(columns))):
         return
@@ -208,11 +237,7 @@ def _doubt_failures(columns: Columns, series: Series) -> None:
     is_untitled = not (is_known or any(map(columns.has, ("started_at", "date", "time"))))
     is_repetitive = is_stock and len(header.sample) >= 20 and (messages or "code" in bound)
     if is_untitled or is_repetitive or (unread and not (is_known or messages)):
-        message = (
-            "Each row is read as a failure, but nothing in it says so: it has no end, kind or "
-            f'component. {_IF_FAILURES}; else set log = "warnings", or use `states`.'
-        )
-        columns.doubts.append(Doubt("rows_as_failures", message, STOP_COUNTS))
+        _doubt_rows(columns, "nothing in the log says so: it has no end, kind or component")
 
 
 def sort_of_log(columns: Columns, series: Series) -> Sort:
@@ -227,7 +252,7 @@ def sort_of_log(columns: Columns, series: Series) -> Sort:
         return "events", ()
     _refuse_states(columns, series)
     _refuse_switching(columns, series)
-    if found := _by_flag(columns) or _as_warnings(columns, series):
+    if found := _by_flag(columns) or _by_initial(columns) or _as_warnings(columns, series):
         return found
     _doubt_failures(columns, series)
     return "failures", ()

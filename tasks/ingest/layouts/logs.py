@@ -1,5 +1,8 @@
 """Event logs: failure logbooks, logs of events or of warnings, and state-change logs."""
 
+import re
+from dataclasses import replace
+
 from windledger.schemas.settings.sources import StateRule
 from windledger.tasks.ingest.layouts import log_columns
 from windledger.tasks.ingest.layouts.log_sorts import sort_of_log
@@ -9,6 +12,7 @@ from windledger.tasks.ingest.plan import Plan, Series
 from windledger.tasks.ingest.refusal import NoTable, Refusal
 from windledger.tasks.ingest.turbine_naming import no_turbine
 
+_NOTHING_FOUND = re.compile(r"(?i)\W*(no|nothing|keine?|aucune?|sin|ningún|nessun|geen)\b[^\d|]*")
 _LAYOUTS = {
     "failures": "failure log",
     "events": "event log",
@@ -70,7 +74,16 @@ def _is_bare_header(columns: Columns) -> bool:
     return is_alone and are_words and len(names) >= (2 if columns.found else 3)
 
 
+def _without_nothing_found(columns: Columns) -> Columns:
+    """Some exports write "No records found" where the rows would be."""
+    header = columns.header
+    if len(header.sample) != 1 or not _NOTHING_FOUND.fullmatch("|".join(header.sample[0].filled)):
+        return columns
+    return columns.under(replace(header, first_line=header.sample[0].next_line, sample=[]))
+
+
 def plain(columns: Columns) -> Plan:
+    columns = _without_nothing_found(columns)
     try:
         return _with_rows(columns)
     except Refusal:
