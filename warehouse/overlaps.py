@@ -32,7 +32,10 @@ def _identity(table: Table) -> list[pl.Expr]:
     parts = {name: pl.col(name) for name in table.key}
     if table.name == "events":
         # A code says what happened, in whichever language the message was exported.
-        parts["message"] = pl.when(pl.col("code").is_null()).then("message").str.to_lowercase()
+        # A message that only its content showed closes the details: other exports may lack it.
+        is_guess = pl.col("details").str.ends_with(": " + pl.col("message")).fill_null(False)
+        is_key = pl.col("code").is_null() & ~is_guess
+        parts["message"] = pl.when(is_key).then("message").str.to_lowercase()
         parts["component"] = pl.col("component").str.to_lowercase()
     return [part.alias(name) for name, part in parts.items()]
 

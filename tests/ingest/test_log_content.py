@@ -3,7 +3,7 @@
 import tomllib
 
 import pytest
-from log_tables import ENDS, STARTS, hours, log, stops
+from ingest.log_tables import ENDS, STARTS, hours, log, stops
 
 from windledger.schemas.errors import SettingsError
 from windledger.schemas.settings.base import validated

@@ -3,7 +3,7 @@
 from datetime import datetime
 
 import pytest
-from log_tables import ENDS, STARTS, log, stops
+from ingest.log_tables import ENDS, STARTS, log, stops
 
 
 def test_kinds_are_read_by_a_word_in_them(read):
