@@ -111,6 +111,16 @@ def test_a_limit_of_nothing_is_no_unexplained_stop():
     assert farm.rows("unexplained_stops").is_empty()
 
 
+def test_a_list_of_limits_counts_without_a_log_and_hides_none_of_its_stops():
+    rows = changed(capped(FREE, 100, 100), 120, 10, power_kw=0)
+    fleet = turbines(commissioned=at(0))
+    events = [limit(-50, 20), limit(100, 100)]
+    farm = Derived(AVAILABILITY, events, scada=rows, turbines=fleet, log_periods=covers().clear())
+    assert farm.row("curtailments")["started_at"] == at(100)
+    assert total(farm)["lost_energy_kwh"] == approx(missing_kwh(rows), rel=0.005)
+    assert total(farm)["downtime_h"] == approx(10, abs=0.7)
+
+
 def test_a_limit_that_the_wind_never_reaches_loses_nothing_to_scatter():
     wind = (breeze(2232) / 2 + 3).repeat(2)
     rows = scada(wind, power_kw=curve_kw(wind) * np.tile([0.96, 1.04], 2232))

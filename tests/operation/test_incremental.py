@@ -14,7 +14,7 @@ from operation.fleet import (
     scada,
 )
 
-from support import make_project, write_files
+from support import make_project, without_report, write_files
 from windledger.schemas.tables import all_tables
 from windledger.tasks.derive import steps
 from windledger.warehouse.blobs import Blobs
@@ -51,6 +51,23 @@ def test_a_back_dated_file_and_a_corrected_one_give_the_tables_of_a_run_from_scr
     write_files(project.path, late)
     assert project.run()["files_read"].item() == 2
     assert_same(results(project), expected)
+
+
+def test_a_local_month_takes_in_late_records_that_the_store_keeps_in_the_next(tmp_path):
+    rows = scada(date(2024, 1, 31), 2)
+    evening = pl.col("timestamp").is_between(
+        datetime(2024, 1, 31, 22), datetime(2024, 2, 1), "left"
+    )
+    files = {"inbox/scada/first.csv": rows.filter(~evening)}
+    project = make_project(tmp_path, files, 'timezone = "America/St_Johns"')
+    with without_report():
+        project.run()
+        write_files(project.path, {"inbox/scada/evening.csv": rows.filter(evening)})
+        project.run()
+        added = results(project)
+        project.run(full=True)
+    assert_same(added, results(project))
+    assert added["production"]["hours"].to_list() == pytest.approx([24] * 6)
 
 
 def test_a_run_with_nothing_new_reads_derives_and_changes_nothing(project, first, monkeypatch):

@@ -84,8 +84,9 @@ def intervals(month: MonthContext, series: Series, rows: pl.DataFrame, faulty: F
     in_service = month.in_service(series.source, series.start)
     curtailed = month.timelines["curtailed"].share(axis, series.seconds)
 
-    # A limit may be as low as nothing, and then it explains a standstill.
-    idle = (load <= _IDLE_SHARE) & in_service & (curtailed == 0)
+    # A limit may be as low as nothing. It explains a standstill if a log would have shown a stop.
+    explained = (curtailed > 0) & month.has_log[series.source]
+    idle = (load <= _IDLE_SHARE) & in_service & ~explained
     windy = (wind >= month.enough_wind_ms) & (wind < _STORM_MS)
     states = {
         "stopped": (stopped > 0) | ~in_service,

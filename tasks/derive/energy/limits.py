@@ -1,11 +1,12 @@
 """The limits on power that the logs report: curtailment and derating."""
 
+from datetime import datetime
+
 import polars as pl
 
 from windledger.schemas.components import UNASSIGNED
 from windledger.schemas.tables.curtailment import CURTAILMENT, DERATING
 from windledger.tasks.derive.reliability.classify import classified
-from windledger.tasks.derive.reliability.exposure import exposure_spans
 from windledger.tasks.derive.spans import SPAN, by_period, topmost, within
 from windledger.tasks.wording import counted
 from windledger.warehouse.workspace import Workspace
@@ -61,7 +62,13 @@ def draft_logged_limits(work: Workspace) -> None:
 
 def _own_time(work: Workspace, limits: pl.DataFrame) -> pl.DataFrame:
     rank = (pl.col("category") == DERATING).cast(pl.Int64) * 2**40 - pl.col("limit_id")
-    spans = within(limits.select(*SPAN, "limit_id", rank=rank), exposure_spans(work))
+    # Not the exposure: a list of limits need not be a log that would show failures.
+    in_service = work.frame("fleet").select(
+        "turbine_id",
+        start=pl.col("commissioned").fill_null(datetime.min),
+        end=pl.col("decommissioned").fill_null(datetime.max),
+    )
+    spans = within(limits.select(*SPAN, "limit_id", rank=rank), in_service)
     taken = work.frame("segments").join(spans, on="turbine_id", how="semi")
     spans = pl.concat([spans, taken.select(*SPAN, rank=2**41)], how="diagonal_relaxed")
     return topmost(spans, "rank").drop_nulls("limit_id").drop("rank")

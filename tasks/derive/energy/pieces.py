@@ -105,9 +105,11 @@ class Pieces:
             return pl.DataFrame({name: values[at] for name, values in own.items()})
 
         self._stopped.add(found, own)
-        self._curtailed.add(found, own | {"curtailed": found.curtailed})
-        standing = np.flatnonzero(found.state == STATE["idle_in_wind"])
-        self._unexplained.append(records(standing).with_columns(stopped=1.0))
+        standing = found.state == STATE["idle_in_wind"]
+        self._unexplained.append(records(np.flatnonzero(standing)).with_columns(stopped=1.0))
+        if self._month.curtailed.height:
+            shares = {"stopped": found.stopped + standing, "curtailed": found.curtailed}
+            self._curtailed.add(found, own | shares)
         held = np.flatnonzero(found.episode)
         self._held.append(records(held).with_columns(curtailed=1.0, episode=found.episode[held]))
 
