@@ -11,6 +11,7 @@ from windledger.models.power_curve import CUT_OUT_MS, completed_curve, power_at
 from windledger.models.wind import STANDARD_DENSITY
 from windledger.schemas.names import name_key
 from windledger.schemas.studies.base import Observed
+from windledger.tasks.derive.wind.seasons import IS_WEIGHTED, season_weights, weighted
 from windledger.tasks.studies.estimate import Estimate
 from windledger.tasks.studies.observations import Observations, TooThinError, UnknownNameError
 from windledger.tasks.wording import counted, number
@@ -73,6 +74,18 @@ def _span(source: Observed, hours: float) -> str:
     return f"{source}: {counted(hours / 24, 'day')}{short}"
 
 
+def _period(data: Observations, source: Observed) -> str:
+    """Says when the wind was measured, and how the seasons are represented."""
+    for fit in data.rows("wind_fits", source).drop_nulls("first_day").to_dicts():
+        period = f", from {fit['first_day']} to {fit['last_day']}"
+        if fit["weighted_by_season"]:
+            period += ", weighted by season"
+            if fit["calendar_months"] < 12:
+                period += f" over {fit['calendar_months']} of the 12 months"
+        return period
+    return ""
+
+
 def _measuring(data: Observations, source: Observed) -> pl.DataFrame:
     """The source's turbines that measure wind."""
     having = data.table("wind_fits").filter(scope="turbine")["scope_id"].implode()
@@ -97,7 +110,7 @@ def wind(data: Observations, source: Observed) -> Estimate[WindStates]:
     if rows.is_empty():
         raise TooThinError(f"{source} has no wind measurements")
     series = 1 if source.scope == "site" else max(1, _measuring(data, source).height)
-    detail = _span(source, float(rows["hours"].sum()) / series)
+    detail = _span(source, float(rows["hours"].sum()) / series) + _period(data, source)
     corrections = data.rows("long_term_wind", source) if source.long_term else pl.DataFrame()
     # The project's longest weather series has no correction: it is the long term.
     if corrections.height:
@@ -181,19 +194,29 @@ def mean_power(data: Observations, source: Observed) -> Estimate[float]:
     months = data.table("production").filter(members)
     if months.is_empty():
         raise TooThinError(f"{source} has no measured power")
-    hours = float(months["hours"].sum())
-    detail = _span(source, hours / months["turbine_id"].n_unique())
+    detail = _span(source, float(months["hours"].sum()) / months["turbine_id"].n_unique())
     losses = (
         data.table("category_hours")
         .group_by("turbine_id", "month")
         .agg(pl.sum("lost_energy_kwh", "estimated_h"), logged_h=pl.sum("hours"))
-        .join(months, on=("turbine_id", "month"))
-        .sort("turbine_id", "month")
     )
     # SCADA often falls silent in a stop. Those hours have lost energy, so they must count too.
     silent_h = (pl.col("logged_h") - pl.col("hours")).clip(0, pl.col("estimated_h"))
-    hours += losses.select(silent_h.sum()).item()
-    power = (float(months["energy_kwh"].sum()) + float(losses["lost_energy_kwh"].sum())) / hours
+    months = (
+        months.join(losses, ("turbine_id", "month"), "left")
+        .sort("turbine_id", "month")
+        .select(
+            source="turbine_id",
+            date="month",
+            calendar_month=pl.col("month").dt.month(),
+            hours=pl.col("hours") + silent_h.fill_null(0),
+            possible_kwh=pl.col("energy_kwh") + pl.col("lost_energy_kwh").fill_null(0),
+        )
+    )
+    seasons = season_weights(months)
+    year = weighted(months, seasons)
+    power = float(year["possible_kwh"].sum()) / float(year["hours"].sum())
+    detail += ", weighted by season" * bool(seasons.select(IS_WEIGHTED).item())
     return Estimate(power, power, f"{detail}; produced and lost energy")
 
 

@@ -10,7 +10,7 @@ from windledger.schemas.studies.base import Observed
 from windledger.tasks.studies.estimate import Estimate
 from windledger.tasks.studies.observations import Observations, TooThinError
 from windledger.tasks.studies.observed_wind import air_density
-from windledger.tasks.studies.wind_by_hour import HOUR_OF_YEAR
+from windledger.tasks.studies.wind_by_hour import HOUR_OF_YEAR, site_records
 from windledger.tasks.wording import counted
 
 _BESIDE_WIND = ("wave_height_m", "temperature_c", "pressure_hpa")
@@ -41,9 +41,7 @@ def read_series(data: Observations, source: Observed, hub_height_m: float) -> Es
     if source.scope != "site":
         raise TooThinError(f"{source} is no weather site")
     site = data.scope_id(source)
-    rows = data.once(
-        ("hourly", site), lambda: _hourly(data.snapshot.scan("weather").filter(site=site))
-    )
+    rows = data.once(("hourly", site), lambda: _hourly(site_records(data, site).lazy()))
     heights = rows.drop_nulls("wind_speed_ms")["height_m"].unique().sort()
     why = "it has no wind speeds"
     for height in sorted(heights, key=lambda h: np.inf if h is None else abs(h - hub_height_m)):

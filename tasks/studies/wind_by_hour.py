@@ -1,14 +1,17 @@
 """Observed wind by the hour of the day or of the year, to pair it with a demand."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
 from windledger.schemas.studies.base import Observed
+from windledger.tasks.derive.sensors.periods import trusted_weather, without_faults
 from windledger.tasks.studies.estimate import Estimate
 from windledger.tasks.studies.observations import Observations, TooThinError
 from windledger.tasks.studies.observed_wind import WindStates, wind
+from windledger.warehouse.snapshot import scan_files
 
 _TIME = pl.col("timestamp").dt
 _LEAP_DAYS = (_TIME.is_leap_year() & (_TIME.month() > 2)).cast(pl.Int64)
@@ -23,14 +26,18 @@ def wind_by_hour(data: Observations, source: Observed, cycle_hours: int) -> Esti
     whole = wind(data, source)
     speed = pl.col("wind_speed_ms")
     seconds = pl.col("step_s").fill_null(1)
-    states = (
-        _records(data, source)
-        .drop_nulls("wind_speed_ms")
+    parts = (
+        rows.drop_nulls("wind_speed_ms")
         .group_by(hour=HOUR_OF_YEAR % cycle_hours, bin=speed.floor())
-        .agg(speed=(speed * seconds).sum() / seconds.sum(), seconds=seconds.sum())
+        .agg(run=(speed * seconds).sum(), seconds=seconds.sum())
+        for rows in _records(data, source)
+    )
+    states = (
+        pl.concat(parts)
+        .group_by("hour", "bin")
+        .agg(speed=pl.sum("run") / pl.sum("seconds"), seconds=pl.sum("seconds"))
         .sort("hour", "bin")
         .with_columns(share=pl.col("seconds") / pl.col("seconds").sum().over("hour"))
-        .collect()
     )
     covered = states["hour"].n_unique()
     if covered < _LEAST_COVERAGE * cycle_hours:
@@ -50,10 +57,22 @@ def wind_by_hour(data: Observations, source: Observed, cycle_hours: int) -> Esti
     return Estimate(paired, paired.mean_ms, detail, scaled=paired.scaled)
 
 
-def _records(data: Observations, source: Observed) -> pl.LazyFrame:
-    if source.scope != "site":
-        members = data.turbines(source)["turbine_id"].implode()
-        return data.snapshot.scan("scada").filter(pl.col("turbine_id").is_in(members))
-    site = data.scope_id(source)
-    height = data.table("weather_sites").filter(site=site)["height_m"].item()
-    return data.snapshot.scan("weather").filter(pl.col("height_m").eq_missing(height), site=site)
+def site_records(data: Observations, site: str) -> pl.DataFrame:
+    """A site's rows of the weather table, without the readings of faulty sensors."""
+    rows = data.snapshot.scan("weather").filter(site=site).drop("file", "member", "line")
+    return trusted_weather(rows.collect(), data.table("sensor_faults").filter(source_id=site))
+
+
+def _records(data: Observations, source: Observed) -> Iterator[pl.DataFrame]:
+    """SCADA comes a stored file at a time, which bounds the memory."""
+    if source.scope == "site":
+        site = data.scope_id(source)
+        height = data.table("weather_sites").filter(site=site)["height_m"].item()
+        yield site_records(data, site).filter(pl.col("height_m").eq_missing(height))
+        return
+    members = pl.col("turbine_id").is_in(data.turbines(source)["turbine_id"].implode())
+    faults = data.table("sensor_faults").filter(kind="scada", signal="wind_speed_ms")
+    stored = data.snapshot.files.get("scada", ())
+    for scan in [scan_files([path]) for path in stored] or [data.snapshot.scan("scada")]:
+        rows = scan.filter(members).select("turbine_id", "timestamp", "step_s", "wind_speed_ms")
+        yield without_faults(rows.collect(), faults, pl.col("turbine_id"))

@@ -23,8 +23,8 @@ _WITNESSES = {
 _FAR_UNDER = 0.75
 _SOUND = 0.85
 _VOTERS = 7
-# Calms and rated power say nothing either way, and a fault is taken to last through them.
-_BRIDGE_S = 3 * 86400.0
+# Calms, stops and rated power may say nothing either way. A fault is taken to last through them.
+_BRIDGE_S = 14 * 86400.0
 # Under this, thresholds of cups and local breezes outweigh the comparison.
 FIRM_MS = 5.0
 

@@ -35,6 +35,8 @@ JITTER = {WIND: 0.3, DIRECTION: 8.0}
 _SHORTEST_H = {"all": 0.5, "low": 0.5, "near": 6.0, WIND: 1.0, POWER: 1.0, DIRECTION: 6.0}
 _SHORTEST_OTHER_H = 12.0
 
+# Where no signal moves: how many there are, and the levels that tell a frozen logger from rest.
+_HELD = ("load", "signals", "power_kw", "wind_ms")
 SUMS = (
     *("records", "hours", "repeated", "values", "scatter", "steps"),
     *("windy_h", "contradicted_h", "too_weak_h"),
@@ -44,7 +46,7 @@ RUNS = pl.Schema(
     {"source": pl.Int64(), "signal": pl.String(), "pattern": pl.String()}
     | dict.fromkeys(("opens", "closes"), pl.Boolean())
     | dict.fromkeys(
-        ("start", "end", "value", "before", "after", "load", "signals", "power_kw", *SUMS),
+        ("start", "end", "value", "before", "after", *_HELD, *SUMS),
         pl.Float64(),
     )
 )
@@ -110,8 +112,8 @@ class _Track:
         if self._signal == WIND:
             low = self.values <= CALM_MS
             yield from self._described("low", self._linked & low & np.roll(low, 1))
-            yield from self._all_still(same & ~low)
-            same &= ~low
+            yield from self._all_still(same)
+            same = same & ~low
         elif self._signal == POWER:
             same &= self._own(self._readings.load) > IDLE_LOAD
         yield from self._described("same", same)
@@ -136,7 +138,8 @@ class _Track:
                 least, most = (f.reduceat(values[rows], offsets) for f in (np.fmin, np.fmax))
                 held[name] = np.where(least == most, least, np.nan)
             count = np.sum([~np.isnan(value) for value in held.values()], axis=0)
-            runs |= {"signals": count, "power_kw": held.get(POWER, np.full(len(count), np.nan))}
+            power = held.get(POWER, np.full(len(count), np.nan))
+            runs |= {"signals": count, "power_kw": power, "wind_ms": held[WIND]}
             for name, value in held.items():
                 own = ~np.isnan(value) & (count > 1)
                 named = {"signal": np.full(len(value), name), "value": value}
@@ -269,7 +272,7 @@ def stitched(runs: pl.DataFrame) -> pl.DataFrame:
         runs.sort(*key, "start")
         .group_by(run=(~goes_on).fill_null(True).cum_sum(), maintain_order=True)
         .agg(
-            pl.first(*key, "start", "value", "before", "load", "signals", "power_kw", "opens"),
+            pl.first(*key, "start", "value", "before", "opens", *_HELD),
             pl.last("end", "after", "closes"),
             pl.sum(*(name for name in SUMS if name != "too_weak_h")),
             too_weak_h=known_sum("too_weak_h"),

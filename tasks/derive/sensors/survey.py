@@ -7,7 +7,7 @@ from datetime import datetime
 import numpy as np
 import polars as pl
 
-from windledger.models.signals import Flags, Floats, Indices
+from windledger.models.signals import Flags, Floats, Indices, spread_over
 from windledger.schemas.tables.sensors import DIRECTION, POWER, TEMPERATURE, WIND
 from windledger.tasks.derive.sensors.drag import FIRM_MS
 from windledger.tasks.derive.sensors.runs import CALM_MS, Readings, find_runs
@@ -21,6 +21,8 @@ SIGNALS = (WIND, POWER, DIRECTION, TEMPERATURE)
 # Between these loads power rises about with the cube of the wind. So the wind over the cube root
 # of power, here called the cup's factor, is steady while the cup works.
 PRODUCING, NEARLY_RATED = 0.1, 0.8
+# No curve is quite a cube, so the factor is kept apart for loads under and over this.
+MIDDLE_LOAD, BANDS = 0.35, ("light", "heavy")
 # That factor times the cube root of rated power, for the largest rotors on the market.
 LIGHTEST_WIND_MS = 9.0
 _HOURS = 31 * 24
@@ -81,6 +83,24 @@ def _by_day(values: Floats) -> Floats:
     return values.reshape(len(values), -1, 24)
 
 
+def _in_bands(values: Floats, load: Floats) -> tuple[Floats, Floats]:
+    light = load < MIDDLE_LOAD
+    return np.where(light, values, np.nan), np.where(light, np.nan, values)
+
+
+def _factors(wind: Floats, power: Floats, load: Floats) -> tuple[Floats, Floats]:
+    """The cup's factor by hour, and the same without the hours in which power may be capped."""
+    factor = wind / np.cbrt(np.where(load > PRODUCING, power, np.nan))
+    level = np.abs(np.diff(load, prepend=np.nan)) < 0.01
+    return factor, np.where((load < NEARLY_RATED) & ~level, factor, np.nan)
+
+
+def _implied(series: Series, power: Floats, load: Floats, usual: list[Floats]) -> Floats:
+    """The wind that power shows, by each turbine's usual factor in each band."""
+    factor = np.where(load < MIDDLE_LOAD, *(series.spread(own) for own in usual))
+    return np.where(load > PRODUCING / 2, factor * np.cbrt(power.astype(np.float32)), np.nan)
+
+
 def survey_month(month: Month, fleet: pl.DataFrame) -> Frames:
     """The month's `runs`, each turbine's `days`, and each farm's `hours`."""
     wind, measured_h, load, factor, steady = np.full((5, fleet.height, _HOURS), np.nan)
@@ -88,50 +108,39 @@ def survey_month(month: Month, fleet: pl.DataFrame) -> Frames:
     for series, rows in month_batches(month, fleet, SIGNALS):
         signals = {name: floats(rows, name) for name in SIGNALS}
         own, power = series.source[series.firsts], signals[POWER]
-        hourly = Hourly.of(series, signals[WIND], power, month)
-        full = full_power(series, power, fleet)
-        wind[own], measured_h[own], load[own] = (
-            hourly.wind,
-            hourly.measured_h,
-            hourly.power / full[:, None],
+        hourly, full = (
+            Hourly.of(series, signals[WIND], power, month),
+            full_power(series, power, fleet),
         )
-        factor[own] = hourly.wind / np.cbrt(np.where(load[own] > PRODUCING, hourly.power, np.nan))
-        # Under a cap the wind is stronger than power shows.
-        level = np.abs(np.diff(load[own], prepend=np.nan)) < 0.01
-        steady[own] = np.where((load[own] < NEARLY_RATED) & ~level, factor[own], np.nan)
-        usual = _ranked(steady[own], 12)
-        usual = np.where(np.isnan(usual), LIGHTEST_WIND_MS / np.cbrt(full), usual)
+        wind[own], measured_h[own] = hourly.wind, hourly.measured_h
+        load[own] = hourly.power / full[:, None]
+        factor[own], steady[own] = _factors(hourly.wind, hourly.power, load[own])
+        usual = [_ranked(band, 12) for band in _in_bands(steady[own], load[own])]
+        usual = [np.where(np.isnan(u), LIGHTEST_WIND_MS / np.cbrt(full), u) for u in usual]
         share = power / series.spread(full)
-        implied = series.spread(usual) * np.cbrt(power.astype(np.float32))
-        implied[share <= PRODUCING / 2] = np.nan
-        found.append(find_runs(Readings(series, signals, implied, share)))
+        found.append(
+            find_runs(Readings(series, signals, _implied(series, power, share, usual), share))
+        )
     runs = worth_keeping(pl.concat(found))
     # A stuck cup is no witness to its neighbours.
-    stuck = (
-        runs.filter("faulty", signal=WIND)
-        .select(
-            "source", hour=pl.int_ranges(pl.col("start") // 3600, (pl.col("end") / 3600).ceil())
-        )
-        .explode("hour")
-        .drop_nulls()
-    )
-    at = (
-        stuck["source"].to_numpy(),
-        (stuck["hour"].to_numpy() - first_hour(month)).clip(0, _HOURS - 1),
-    )
-    measured = measured_h > 0
-    wind[at], measured[at] = np.nan, False
+    stuck, measured = _hours_of(runs.filter("faulty", signal=WIND), month), measured_h > 0
+    wind[stuck], measured[stuck] = np.nan, False
     hours, others = _farm_hours(wind, measured, fleet)
     beside = wind / np.where(others >= FIRM_MS, others, np.nan)
     turning = _by_day(~np.isnan(wind)).sum(axis=-1)
     days = {
         "hours": np.nansum(_by_day(measured_h), axis=-1),
         "wind_ms": np.nansum(_by_day(wind), axis=-1) / np.where(turning > 0, turning, np.nan),
-        "factor": _ranked(_by_day(steady), 3),
-        "low_factor": _ranked(_by_day(factor), 2, rank=1),
         "beside": _ranked(_by_day(beside), 3),
         "low_beside": _ranked(_by_day(np.where(load > PRODUCING, np.nan, beside)), 3, rank=2),
     }
+    for band, level, every in zip(
+        BANDS, _in_bands(steady, load), _in_bands(factor, load), strict=True
+    ):
+        days |= {
+            band: _ranked(_by_day(level), 3),
+            f"low_{band}": _ranked(_by_day(every), 2, rank=1),
+        }
     source, day = np.nonzero(days["hours"] > 0)
     keys = {"source": source, "day": day + first_hour(month) // 24}
     values = {name: by_day[source, day].astype(np.float32) for name, by_day in days.items()}
@@ -140,6 +149,14 @@ def survey_month(month: Month, fleet: pl.DataFrame) -> Frames:
         "days": pl.DataFrame(keys | values, nan_to_null=True),
         "hours": hours.with_columns(pl.col("hour") + first_hour(month)),
     }
+
+
+def _hours_of(runs: pl.DataFrame, month: Month) -> tuple[Indices, Indices]:
+    """The turbines and hours of the month that these runs touch."""
+    first = (floats(runs, "start") // 3600).astype(np.int64)
+    counts = np.ceil(floats(runs, "end") / 3600).astype(np.int64) - first
+    hour = spread_over(first - first_hour(month), counts).clip(0, _HOURS - 1)
+    return runs["source"].to_numpy().repeat(counts), hour
 
 
 def _farm_hours(wind: Floats, measured: Flags, fleet: pl.DataFrame) -> tuple[pl.DataFrame, Floats]:

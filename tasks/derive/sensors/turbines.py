@@ -1,35 +1,21 @@
 """Faults in SCADA. Each month is surveyed once; only a suspect cup is read a second time."""
 
-from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
 import polars as pl
 
-from windledger.models.signals import Floats
 from windledger.schemas.tables.energy import NO_INFORMATION
-from windledger.schemas.tables.sensors import POWER, SENSOR_FAULTS, WIND
+from windledger.schemas.tables.sensors import SENSOR_FAULTS, WIND
 from windledger.tasks.derive.sensors import survey, verdicts
-from windledger.tasks.derive.sensors.drag import (
-    DRAGS,
-    FIRM_MS,
-    Witness,
-    by_weather,
-    drag_faults,
-    low_stretches,
-)
-from windledger.tasks.derive.sensors.periods import as_periods, blanked, located
+from windledger.tasks.derive.sensors.nacelles import dragging_cups
+from windledger.tasks.derive.sensors.periods import as_periods, located
 from windledger.tasks.derive.sensors.runs import stitched
 from windledger.tasks.derive.sensors.witnesses import HOURLY, Weather, whole_hours, with_testimony
 from windledger.tasks.derive.series import MOST_THREADS, Series, floats
 from windledger.warehouse.workspace import Frames, Month, Workspace
 
-_CREDIBLE = 0.8
-# Wakes can leave a standing turbine this share of the wind that it usually has beside the others.
-_CREDIBLE_BESIDE = 0.65
-# No rotor makes rated power from less, if power rose with the cube of the wind all the way.
-_IMPOSSIBLE_MS = 6.5
 _FARM_HOUR = ("farm_number", "hour")
 
 
@@ -52,23 +38,11 @@ def scada_faults(work: Workspace) -> pl.DataFrame:
     dead = verdicts.dead_faults(_calms(work, runs, hours, fleet))
     faults = pl.concat([dead, verdicts.still_faults(verdicts.resting_vanes(runs, dead))])
 
-    days = days.join(_spoilt_days(faults), ("source", "day"), "left", maintain_order="left")
-    suspects = _suspects(days.filter(pl.col("spoilt_h").fill_null(0) < 23), hours, listed)
-    drags = [pl.DataFrame(schema=DRAGS)]
-    for month in months:
-        if (own := suspects.filter(month=month.start)).height:
-            first = survey.first_hour(month)
-            given = (
-                own,
-                faults.join(own, "source", "semi", maintain_order="left").filter(
-                    pl.col("end") > first * 3600, pl.col("start") < (first + 744) * 3600
-                ),
-                hours.filter(pl.col("hour").is_between(first, first + 743)),
-            )
-            compute = partial(_drags, month, fleet, *given)
-            drags.append(work.cached("drag", (month.version, fleet, *given), compute)["drags"])
-    faults = pl.concat([faults, drag_faults(pl.concat(drags))])
-    work.draft("wind_days", _sound_days(days.drop("spoilt_h"), faults))
+    trusted = days.join(_sound_days(days, faults), ("source", "day"), "semi", maintain_order="left")
+    faults = verdicts.with_drags(faults, dragging_cups(work, listed, trusted, hours, faults))
+    work.draft(
+        "wind_days", _sound_days(days, faults).with_columns(date=pl.col("day").cast(pl.Date))
+    )
     sensors = fleet.select("source", source_id="turbine_id", cup=pl.lit(WIND))
     return _located(work, as_periods(faults, sensors, "scada"))
 
@@ -144,100 +118,11 @@ def _sound_days(days: pl.DataFrame, faults: pl.DataFrame) -> pl.DataFrame:
         days.join(_spoilt_days(faults), ("source", "day"), "left", maintain_order="left")
         .select(
             "source",
-            date=pl.col("day").cast(pl.Date),
+            "day",
             hours=pl.col("hours").cast(pl.Float64) - pl.col("spoilt_h").fill_null(0),
         )
         .filter(pl.col("hours") > 0.01)
     )
-
-
-def _suspects(days: pl.DataFrame, hours: pl.DataFrame, fleet: pl.DataFrame) -> pl.DataFrame:
-    """Turbines and months with a day on which the cup read low, and what it usually reads.
-
-    A cup may drag for most of its record. So its best days count, as far as they stay under what
-    any turbine needs, and so do the other turbines of its model.
-    """
-    factor, root = pl.col("factor"), pl.col("rated_power_kw").cbrt()
-    usual = days.group_by("source").agg(
-        pl.col("factor", "beside").median().cast(pl.Float64),
-        best=factor.quantile(0.9).cast(pl.Float64),
-    )
-    kin = ("model", "rated_power_kw")
-    of_model = pl.when(pl.col("model").is_not_null(), factor.count().over(kin) >= 3).then(
-        factor.median().over(kin)
-    )
-    best = pl.max_horizontal("best", of_model)
-    capped = pl.min_horizontal(_CREDIBLE * best, (survey.LIGHTEST_WIND_MS - 0.5) / root)
-    least = pl.max_horizontal(
-        _CREDIBLE * factor,
-        pl.when(root.is_not_null(), best.is_not_null()).then(capped),
-        _IMPOSSIBLE_MS / root,
-    )
-    # Rounded, so that a new day seldom changes what earlier months were judged by.
-    usual = fleet.join(usual, "source", maintain_order="left").select(
-        "source",
-        "turbine_id",
-        "farm_number",
-        least=least.round_sig_figs(2),
-        usual=pl.max_horizontal(factor, least / _CREDIBLE).round_sig_figs(2),
-        share=pl.col("beside").clip(0, 1).fill_null(1).round(1),
-    )
-    weather = hours.group_by("farm_number", day=pl.col("hour") // 24).agg(pl.mean("weather_ms"))
-    low = (
-        (pl.col("low_factor") < pl.col("least"))
-        | (pl.col("low_beside") < _CREDIBLE_BESIDE * pl.col("share"))
-        | ((pl.col("wind_ms") < 0.6 * pl.col("weather_ms")) & (pl.col("weather_ms") >= FIRM_MS))
-    )
-    # A fault may begin or end in the calm days of the month next door.
-    around = pl.concat_list(pl.col("day") - 3, "day", pl.col("day") + 3)
-    return (
-        days.join(usual, "source")
-        .join(weather, ("farm_number", "day"), "left")
-        .filter(low)
-        .select(*usual.columns, month=around)
-        .explode("month")
-        .with_columns(pl.col("month").cast(pl.Date).dt.month_start())
-        .unique()
-        .sort("month", "source")
-    )
-
-
-def _drags(
-    month: Month,
-    fleet: pl.DataFrame,
-    suspects: pl.DataFrame,
-    faults: pl.DataFrame,
-    hours: pl.DataFrame,
-) -> Mapping[str, pl.DataFrame]:
-    found = [pl.DataFrame(schema=DRAGS)]
-    only = pl.col("turbine_id").is_in(suspects["turbine_id"].to_list())
-    for series, rows in survey.month_batches(month, fleet, (WIND, POWER), only):
-        sound, _ = blanked(series, rows, faults)
-        wind, power = floats(sound, WIND), floats(sound, POWER)
-        hourly = survey.Hourly.of(series, wind, power, month)
-        given = (
-            pl.DataFrame({"source": series.source, "hour": (series.start // 3600).astype(np.int64)})
-            .join(suspects.drop("turbine_id"), "source", "left", maintain_order="left")
-            .join(hours, _FARM_HOUR, "left", maintain_order="left")
-        )
-        load = power / series.spread(survey.full_power(series, power, fleet))
-        root = np.cbrt(np.where(load > survey.PRODUCING, power, np.nan))
-        capped = (load > survey.NEARLY_RATED) | (np.abs(np.diff(load, prepend=np.nan)) < 0.005)
-        beside = _beside(given, hourly.wind.ravel()[hourly.cell])
-        witnesses = (
-            Witness("power", root * floats(given, "usual"), root * floats(given, "least"), capped),
-            Witness("neighbours", beside, beside * floats(given, "share") * _CREDIBLE_BESIDE),
-            by_weather(np.where(floats(given, "turning") > 1, np.nan, floats(given, "weather_ms"))),
-        )
-        found.append(low_stretches(series, wind, *witnesses))
-    return {"drags": pl.concat(found)}
-
-
-def _beside(hours: pl.DataFrame, own: Floats) -> Floats:
-    """The mean wind of the farm's other turbines, where it is firm."""
-    others = floats(hours, "turning") - ~np.isnan(own)
-    mean = (floats(hours, "total") - np.nan_to_num(own)) / np.where(others > 0, others, np.nan)
-    return np.where(mean >= FIRM_MS, mean, np.nan)
 
 
 def _located(work: Workspace, periods: pl.DataFrame) -> pl.DataFrame:

@@ -27,11 +27,15 @@ _STILL_H = {
     DIRECTION: (6, 72, 120),
     TEMPERATURE: (12, 48, 168),
     PRESSURE: (12, 72, 168),
-    WAVES: (24, 120, 240),
+    WAVES: (24, 120, 336),
 }
+# Readings in these steps stay level through a steady spell, however lively they were before it.
+# Each has the least share of repeats that is assumed for it.
+_COARSE = ((DIRECTION, 10, 0.5), (DIRECTION, 22.5, 0.5), (WIND, 1, 0.7), (WAVES, 0.5, 1.0))
 _ALL_STILL_H = (0.5, 24, 48)
 _JITTER_H = {WIND: 6, DIRECTION: 24}
 _RATED_LOAD = 0.92
+_TOO_WEAK = "at times in wind that is too weak for that"
 _FROST_C = 1.0
 _AT_REST_MS = 0.6
 _NO_CALM_MS = 4.0
@@ -41,26 +45,38 @@ _FROST = (pl.col("temperature") <= _FROST_C * pl.col("temperature_h")) & (
     pl.col("temperature_h") > 0
 )
 _UNIT = _SIGNAL.replace_strict(UNITS, return_dtype=pl.String)
-_READING = pl.format("{}{}", _VALUE.round(2).cast(pl.String).str.strip_suffix(".0"), _UNIT)
+_SHOWN = pl.when(signal=DIRECTION).then(_VALUE.round() % 360).otherwise(_VALUE.round(2))
+_READING = pl.format(
+    "{}{}", _SHOWN.cast(pl.String).str.replace(r"^-0\.0$", "0").str.strip_suffix(".0"), _UNIT
+)
+_SAME, _UNUSUAL = pl.col("pattern") == "same", pl.col("unusual")
+
+Rule = tuple[pl.Expr, pl.Expr, str]
 
 
 def _is_partial(load: pl.Expr) -> pl.Expr:
     return load.is_between(IDLE_LOAD, _RATED_LOAD, closed="none").fill_null(False)
 
 
+def _is_no_cap(power: pl.Expr) -> pl.Expr:
+    """Caps are set in whole kilowatts, or in whole percent of rated power."""
+    percent = pl.col("load") * 100
+    uneven = ((power - power.round()).abs() > 1e-3) & ((percent - percent.round()).abs() > 1e-4)
+    return _is_partial(pl.col("load")) & uneven
+
+
 def _beyond_chance(runs: pl.DataFrame) -> pl.DataFrame:
     """`unusual` says that a run is too long for how readily the records around it repeat."""
     together = pl.col("pattern") == "all"
-    # Caps are set in round numbers. Any other level of power is one more coincidence.
-    odd_power = together & _is_partial(pl.col("load")) & (pl.col("power_kw") % 10 != 0)
+    power = pl.when(together, _is_partial(pl.col("load"))).then("power_kw")
+    # A level of power that no cap would have is one more coincidence.
+    rarer = pl.when(_is_no_cap(power)).then(0.002).when(power % 10 != 0).then(0.05).otherwise(1)
     share = (pl.col("repeated") + 1) / (pl.col("values") + 1)
-    # A vane that reports in sectors stays in one through a steady spell, however lively before.
-    in_sectors = pl.any_horizontal(
-        pl.all_horizontal(pl.col("value", "before", "after").fill_null(0) % step == 0)
-        for step in (10, 22.5)
-    )
-    share = pl.when(~together, in_sectors, signal=DIRECTION).then(share.clip(0.5)).otherwise(share)
-    runs = runs.with_columns(share=share * pl.when(odd_power).then(0.05).otherwise(1))
+    for signal, step, least_share in _COARSE:
+        rounded = pl.all_horizontal(pl.col("value", "before", "after").fill_null(0) % step == 0)
+        coarse = pl.when(~together, rounded, signal=signal).then(least_share)
+        share = pl.max_horizontal(share, coarse)
+    runs = runs.with_columns(share=share * rarer)
     least, added, most = (
         pl.when(together)
         .then(_ALL_STILL_H[n])
@@ -75,75 +91,59 @@ def _beyond_chance(runs: pl.DataFrame) -> pl.DataFrame:
     return runs.with_columns(unusual=(rare & (hours >= least + added * pl.col("share"))) | long)
 
 
-def _still_verdict() -> pl.Expr:
-    """The fault and its evidence, or null, for runs that are not calms."""
-    unusual, pattern = pl.col("unusual"), pl.col("pattern")
-    mean = pl.col("implied") / pl.col("implied_h")
-    implied_moves = (pl.col("implied_squared") / pl.col("implied_h") - mean**2).fill_nan(
-        0
-    ) >= 1.5**2
-    too_weak = pl.col("too_weak_h")
-    band = _SIGNAL.replace_strict(JITTER, default=None, return_dtype=pl.Float64)
-    spread = (pl.col("scatter") / pl.col("records")).clip(0).sqrt()
-    # Steady weather drifts, so that its steps are small beside its scatter. Noise does not.
+def _frozen_rules() -> list[Rule]:
+    frozen, partial = pl.lit("frozen"), _is_partial(pl.col("load"))
+    # With only two signals, a stuck cup on a turbine at rest or at rated power looks the same.
+    # In a calm, cup, vane and power all rest, and it takes a fourth signal and a day.
+    logger = (
+        pl.when(pl.col("wind_ms") <= CALM_MS)
+        .then((pl.col("signals") > 3) & (_HOURS >= 24))
+        .otherwise((pl.col("signals") > 2) | pl.col("power_kw").is_null() | partial)
+    )
+    power, too_weak = _SAME & (_SIGNAL == POWER) & _UNUSUAL, pl.col("too_weak_h")
+    unchecked = too_weak.is_null() & partial & (_HOURS >= 72) & (_VALUE % 10 != 0)
+    rules = {
+        "and no other signal moves": _UNUSUAL & (pl.col("pattern") == "all") & logger,
+        _TOO_WEAK: power & (too_weak >= (_HOURS / 50).clip(0.5)),
+        "which is no level that a cap would have": power & (_is_no_cap(_VALUE) | unchecked),
+    }
+    return [(rule, frozen, f"It repeats {{}}, {why}.") for why, rule in rules.items()]
+
+
+def _stuck_rules() -> list[Rule]:
+    iced = _FROST & _SIGNAL.is_in([WIND, DIRECTION])
+    stuck = pl.when(iced).then(pl.lit("iced")).otherwise(pl.lit("stuck"))
+    # A column of air or waves that never moves is a stated value, and no sensor.
+    stated = pl.col("whole") & ~_SIGNAL.is_in([WIND, DIRECTION])
+    implied_h = pl.col("implied_h")
+    variance = pl.col("implied_squared") / implied_h - (pl.col("implied") / implied_h) ** 2
+    wind_changes = (implied_h >= 3) & (pl.col("records") >= 6) & (variance >= 1.5**2)
+    band, jitter_h = (
+        _SIGNAL.replace_strict(limits, default=None, return_dtype=pl.Float64)
+        for limits in (JITTER, _JITTER_H)
+    )
     jitters = pl.all_horizontal(
-        spread.is_between(band / 1000, band / 5),
+        pl.col("pattern") == "near",
+        (pl.col("scatter") / pl.col("records")).clip(0).sqrt().is_between(band / 1000, band / 5),
+        # Steady weather drifts, so that its steps are small beside its scatter. Noise does not.
         pl.col("steps") >= 1.2 * pl.col("scatter"),
-        pl.when(signal=DIRECTION).then("windy_h").otherwise(_HOURS)
-        >= _SIGNAL.replace_strict(_JITTER_H, default=None, return_dtype=pl.Float64),
+        pl.when(signal=DIRECTION).then("windy_h").otherwise(_HOURS) >= jitter_h,
         pl.col("records") >= 18,
         (_SIGNAL == DIRECTION) | (_VALUE > CALM_MS),
     )
-    stuck = (
-        pl.when(_FROST, _SIGNAL.is_in([WIND, DIRECTION]))
-        .then(pl.lit("iced"))
-        .otherwise(pl.lit("stuck"))
-    )
-    frozen = pl.lit("frozen")
-    # A column of air or waves that never moves is a stated value, and no sensor.
-    stated = pl.col("whole") & ~_SIGNAL.is_in([WIND, POWER, DIRECTION])
-    # With only two signals, a stuck cup on a turbine at rest or at rated power looks the same.
-    logger = (pl.col("signals") > 2) | pl.col("power_kw").is_null() | _is_partial(pl.col("load"))
-    same = pattern == "same"
-    return _first_of(
-        (
-            unusual & (pattern == "all") & logger,
-            frozen,
-            "It repeats {}, and no other signal moves.",
+    rules = {
+        "It repeats {} for longer than its resolution explains.": pl.all_horizontal(
+            _SAME, _SIGNAL != POWER, _UNUSUAL, ~stated
         ),
-        (
-            same & (_SIGNAL == POWER) & unusual & (too_weak >= (_HOURS / 50).clip(0.5)),
-            frozen,
-            "It repeats {}, at times in wind that is too weak for that.",
+        "It repeats {} while power or another anemometer shows the wind changing.": (
+            _SAME & (_SIGNAL == WIND) & wind_changes
         ),
-        (
-            same
-            & (_SIGNAL == POWER)
-            & too_weak.is_null()
-            & (_HOURS >= 72)
-            & _is_partial(pl.col("load")),
-            frozen,
-            "It repeats {} for longer than wind would hold a turbine at a cap.",
-        ),
-        (
-            same & (_SIGNAL != POWER) & unusual & ~stated,
-            stuck,
-            "It repeats {} for longer than its resolution explains.",
-        ),
-        (
-            same
-            & (_SIGNAL == WIND)
-            & (pl.col("implied_h") >= 3)
-            & implied_moves
-            & (pl.col("records") >= 6),
-            stuck,
-            "It repeats {} while power or another anemometer shows the wind changing.",
-        ),
-        ((pattern == "near") & jitters, stuck, "It only jitters around {}."),
-    )
+        "It only jitters around {}.": jitters,
+    }
+    return [(rule, stuck, words) for words, rule in rules.items()]
 
 
-def _first_of(*rules: tuple[pl.Expr, pl.Expr, str]) -> pl.Expr:
+def _first_of(*rules: Rule) -> pl.Expr:
     return pl.coalesce(
         pl.when(applies).then(pl.struct(fault=fault, evidence=pl.format(words, _READING)))
         for applies, fault, words in rules
@@ -160,7 +160,7 @@ def still_faults(runs: pl.DataFrame) -> pl.DataFrame:
     runs = runs.filter(pl.col("pattern") != "low")
     if runs.is_empty():
         return pl.DataFrame(schema=FAULTS)
-    return _faults(_beyond_chance(runs), _still_verdict())
+    return _faults(_beyond_chance(runs), _first_of(*_frozen_rules(), *_stuck_rules()))
 
 
 def worth_keeping(runs: pl.DataFrame) -> pl.DataFrame:
@@ -169,7 +169,9 @@ def worth_keeping(runs: pl.DataFrame) -> pl.DataFrame:
         return runs.with_columns(faulty=pl.col("opens"))
     calm = (pl.col("pattern") == "low") & ((_HOURS >= 2) | (pl.col("contradicted_h") > 0))
     judged = _beyond_chance(runs).with_columns(whole=False)
-    faulty = _still_verdict().is_not_null()
+    faulty = pl.any_horizontal(rule for rule, *_ in (*_frozen_rules(), *_stuck_rules())).fill_null(
+        False
+    )
     kept = judged.with_columns(faulty=faulty)
     return kept.filter(pl.col("opens") | pl.col("closes") | calm | pl.col("faulty")).select(
         *runs.columns, "faulty"
@@ -188,7 +190,9 @@ def dead_faults(runs: pl.DataFrame) -> pl.DataFrame:
     usual_h = pl.when(others.len() >= 10).then(others.quantile(0.9)).otherwise(0).over("source")
     confirmed = (pl.col("weather_ms") < 3.5).fill_null((pl.col("shared_h") >= _HOURS / 2) & ~_FROST)
     sudden = (pl.min_horizontal("before", "after") >= _NO_CALM_MS) & ~confirmed
-    at_rest = (_VALUE <= _AT_REST_MS) & ~confirmed & (4 * usual_h <= _HOURS)
+    # Whole metres a second read 1 in any light air, but no other offset is kept exactly.
+    offset = (_VALUE <= _AT_REST_MS) | ((pl.col("scatter") == 0) & (_VALUE < CALM_MS))
+    at_rest = offset & ~confirmed & (4 * usual_h <= _HOURS)
     dead = pl.when(_FROST).then(pl.lit("iced")).otherwise(pl.lit("dead"))
     rules = {
         "while power or another anemometer shows wind": pl.col("contradicted_h") >= 0.49,
@@ -206,6 +210,16 @@ def dead_faults(runs: pl.DataFrame) -> pl.DataFrame:
         *((rule, dead, f"It reads about {{}} {why}.") for why, rule in rules.items())
     )
     return _faults(runs.with_columns(_VALUE.round(1)), verdict)
+
+
+def with_drags(faults: pl.DataFrame, drags: pl.DataFrame) -> pl.DataFrame:
+    """Both together. A dragging cup cannot show that the wind is too weak for a level of power."""
+    doubted = faults.filter(pl.col("evidence").str.contains(_TOO_WEAK, literal=True))
+    cleared = doubted.join(drags, on="source").filter(
+        pl.col("start") <= pl.col("end_right"), pl.col("end") >= pl.col("start_right")
+    )
+    key = ("source", "signal", "start", "evidence")
+    return pl.concat([faults.join(cleared, key, "anti", maintain_order="left"), drags])
 
 
 def resting_vanes(runs: pl.DataFrame, dead: pl.DataFrame) -> pl.DataFrame:

@@ -10,7 +10,7 @@ from windledger.tasks.derive.series import floats
 _FEWEST_DAYS = 10
 # A farm and its reanalysis reach about 0.95, and two places in one sea 0.6.
 _ALIKE = 0.75
-_WINDY_MS = 6.0
+_WINDY_MS = 5.0
 HOURLY = pl.Schema({"hour": pl.Int64(), "wind_ms": pl.Float64()})
 
 
@@ -59,7 +59,7 @@ def whole_hours(calms: pl.DataFrame) -> pl.DataFrame:
 def with_testimony(calms: pl.DataFrame, hours: pl.DataFrame) -> pl.DataFrame:
     """The calms with what their `whole_hours` say: `weather_ms`, `neighbours_ms` and `shared`."""
     heard = hours.group_by("index").agg(
-        neighbours_h=(pl.col("neighbours_ms") >= _WINDY_MS - 1).sum(),
+        neighbours_h=(pl.col("neighbours_ms") >= _WINDY_MS).sum(),
         shared_h=pl.sum("shared"),
         weather_h=(pl.col("weather_ms") >= _WINDY_MS).sum(),
         weather_ms=pl.mean("weather_ms"),

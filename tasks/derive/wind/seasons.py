@@ -5,6 +5,7 @@ import polars as pl
 _LONGEST_YEAR_DAYS = 366 + 5
 # A calendar month with less than this share of one month's hours is too thin to stand for it.
 _THIN = 0.25
+IS_WEIGHTED = ((pl.col("weight") - 1).abs() > 1e-6).any()
 
 
 def season_weights(days: pl.DataFrame) -> pl.DataFrame:

@@ -7,7 +7,7 @@ from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables.wind import WIND_FITS, WIND_ROSE, WIND_STATES
 from windledger.tasks.derive.series import SPEED_BINS_PER_MS
 from windledger.tasks.derive.spans import group_sum
-from windledger.tasks.derive.wind.seasons import weighted
+from windledger.tasks.derive.wind.seasons import IS_WEIGHTED, weighted
 from windledger.warehouse.workspace import Workspace
 
 SCOPE = ("scope", "scope_id")
@@ -130,7 +130,7 @@ def _periods(work: Workspace) -> pl.DataFrame:
             first_day=pl.min("first"),
             last_day=pl.max("last"),
             calendar_months=pl.col("calendar_month").n_unique().cast(pl.Int64),
-            weighted_by_season=((pl.col("weight") - 1).abs() > 1e-6).any(),
+            weighted_by_season=IS_WEIGHTED,
         )
     )
 
