@@ -134,9 +134,9 @@ def test_a_turbine_is_judged_by_its_own_signals(alone, case):
 def test_a_cup_that_mostly_drags_is_found_and_rated_power_is_not_blamed(alone):
     ((signal, fault, start_h, end_h),) = found(alone, "mostly dragging")
     assert (signal, fault, start_h) == ("wind_speed_ms", "dragging", 0)
-    # Near rated power, the wind may be any amount stronger, so the very end cannot be told.
+    # Under a tenth of rated power, power does not show the wind, so the very end cannot be told.
     untold = ALONE["mostly dragging"][0].filter(during(end_h, 1080 - end_h))
-    assert end_h <= 1080 and (untold["power_kw"] > 1600).all()
+    assert end_h <= 1080 and (untold["power_kw"] <= 200).all()
 
 
 def test_faulty_readings_stay_out_of_the_figures(alone):

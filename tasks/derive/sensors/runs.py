@@ -73,19 +73,18 @@ def find_runs(readings: Readings) -> pl.DataFrame:
     found = [runs for track in tracks if len(track.values) for runs in track.runs()]
     if not found:
         return pl.DataFrame(schema=RUNS)
-    unknown = dict.fromkeys(RUNS, np.nan)
     columns = {
         name: np.concatenate(
-            [np.broadcast_to((unknown | runs)[name], runs["start"].shape) for runs in found]
+            [runs[name] if name in runs else runs["start"] * np.nan for runs in found]
         )
         for name in RUNS
     }
-    return pl.DataFrame(columns, RUNS, nan_to_null=True)
+    return pl.DataFrame(columns, RUNS).fill_nan(None)
 
 
-def turned(degrees: Floats) -> Floats:
+def _turned(degrees: Floats) -> Floats:
     """A difference of directions, from −180 to 180."""
-    return degrees - 360 * np.rint(degrees / 360)
+    return np.asarray(degrees - 360 * np.rint(degrees / 360))
 
 
 class _Track:
@@ -96,9 +95,9 @@ class _Track:
         missing = np.isnan(readings.signals[signal])
         self._kept = np.flatnonzero(~missing) if missing.any() else None
         self.values = self._own(readings.signals[signal])
-        series = readings.series
-        arrays = (series.source, series.start, series.seconds)
-        self._series = series if self._kept is None else Series(*(a[self._kept] for a in arrays))
+        self._series = series = readings.series
+        if (kept := self._kept) is not None:
+            self._series = Series(series.source[kept], series.start[kept], series.seconds[kept])
 
     def _own(self, values: Floats) -> Floats:
         return values if self._kept is None else values[self._kept]
@@ -165,7 +164,7 @@ class _Track:
         return joined & self._linked
 
     def _apart(self, these: Floats, those: Floats) -> Floats:
-        return turned(these - those) if self._signal == DIRECTION else these - those
+        return _turned(these - those) if self._signal == DIRECTION else these - those
 
     def _described(
         self, pattern: str, joined: Flags, usual: Flags | None = None

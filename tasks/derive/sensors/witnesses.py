@@ -38,7 +38,7 @@ class Weather:
                 continue
             here, there = floats(both, "wind_ms"), floats(both, "wind_ms_right")
             changes = np.diff(np.log([here, there]))
-            alike = np.corrcoef(changes.argsort().argsort())[0, 1]
+            alike = np.asarray(np.corrcoef(changes.argsort().argsort()))[0, 1]
             if changes.std(axis=1).min() > 0 and alike >= _ALIKE:
                 # Rounded, so that a new day seldom changes what earlier months were judged by.
                 fits.append((alike, site, round(float(np.median(here / there)), 2)))
