@@ -106,6 +106,7 @@ ALONE = {
     "hourly": (changed(live("o", 3600), 740, 12, wind_speed_ms=7.31), cup("stuck", 740, 752)),
     "minutes": (changed(live("p", 60, 120), 50, 2, wind_speed_ms=7.31), cup("stuck", 50, 52)),
     "cap": (live("q").with_columns(POWER.clip(0, 300)), set()),
+    "mostly capped": (changed(live("w"), 0, 1200, power_kw=POWER.clip(0, 600)), set()),
     "standstill": (changed(live("r"), 100, 200, power_kw=-3), set()),
     "calm": (changed(live("s"), 100, 10, wind_speed_ms=0, power_kw=0, wind_direction_deg=7), set()),
     "rounded": (live("t").with_columns(SPEED.round(), (VANE / 22.5).round() * 22.5), set()),

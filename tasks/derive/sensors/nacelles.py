@@ -25,6 +25,8 @@ _CREDIBLE = 0.8
 _CREDIBLE_BESIDE = 0.65
 # No rotor makes rated power from less, if power rose with the cube of the wind all the way.
 _IMPOSSIBLE_MS = 6.5
+# Most rotors do with this. A turbine that usually needs far more is held back, and its cup sound.
+_AMPLE_MS = 10.5
 _LONGEST_MONTH_H = 31 * 24
 
 
@@ -73,6 +75,7 @@ def _usual(days: pl.DataFrame, fleet: pl.DataFrame) -> pl.DataFrame:
         best = pl.max_horizontal(f"best_{band}", pl.when(has_kin).then(factor.median().over(kin)))
         hopeful = (_CREDIBLE * best).clip(0, ((survey.LIGHTEST_WIND_MS - 0.5) / root).fill_null(0))
         least = pl.max_horizontal(_CREDIBLE * factor, hopeful, _IMPOSSIBLE_MS / root)
+        least = pl.when(least > _AMPLE_MS / root).then(_AMPLE_MS / root).otherwise(least)
         # In steps of 2%, so that a new day seldom changes what earlier months were judged by.
         limits[f"least_{band}"] = ((least.log() * 50).round() / 50).exp()
     return fleet.join(typical, "source", maintain_order="left").select(

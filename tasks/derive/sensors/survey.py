@@ -55,6 +55,7 @@ class Hourly:
     measured_h: Floats
     wind: Floats
     power: Floats
+    peak: Floats
 
     @classmethod
     def of(cls, series: Series, wind: Floats, power: Floats, month: Month) -> "Hourly":
@@ -68,8 +69,11 @@ class Hourly:
         turning = wind > CALM_MS
         count = total(turning.astype(float))
         count[count == 0] = np.nan
-        means = (total(np.where(turning, values, 0)) / count for values in (wind, power))
-        return cls(cell, total(series.hours * ~np.isnan(wind)), *means)
+        speed, mean_kw = (total(np.where(turning, values, 0)) / count for values in (wind, power))
+        first = np.flatnonzero(np.diff(cell, prepend=-1))
+        peak = np.full((rows, _HOURS), np.nan)
+        peak.flat[cell[first]] = np.fmax.reduceat(power, first)
+        return cls(cell, total(series.hours * ~np.isnan(wind)), speed, mean_kw, peak)
 
 
 def _ranked(values: Floats, fewest: int, rank: int | None = None) -> Floats:
@@ -88,11 +92,14 @@ def _in_bands(values: Floats, load: Floats) -> tuple[Floats, Floats]:
     return np.where(light, values, np.nan), np.where(light, np.nan, values)
 
 
-def _factors(wind: Floats, power: Floats, load: Floats) -> tuple[Floats, Floats]:
+def _factors(hourly: Hourly, load: Floats) -> tuple[Floats, Floats]:
     """The cup's factor by hour, and the same without the hours in which power may be capped."""
-    factor = wind / np.cbrt(np.where(load > PRODUCING, power, np.nan))
+    factor = hourly.wind / np.cbrt(np.where(load > PRODUCING, hourly.power, np.nan))
     level = np.abs(np.diff(load, prepend=np.nan)) < 0.01
-    return factor, np.where((load < NEARLY_RATED) & ~level, factor, np.nan)
+    # A cap that only gusts reach leaves no level hour, but it is the day's highest power.
+    highest = np.fmax.reduce(_by_day(hourly.peak), axis=-1).repeat(24, axis=-1)
+    free = (load < NEARLY_RATED) & ~level & (hourly.peak < 0.97 * highest)
+    return factor, np.where(free, factor, np.nan)
 
 
 def _implied(series: Series, power: Floats, load: Floats, usual: list[Floats]) -> Floats:
@@ -114,7 +121,7 @@ def survey_month(month: Month, fleet: pl.DataFrame) -> Frames:
         )
         wind[own], measured_h[own] = hourly.wind, hourly.measured_h
         load[own] = hourly.power / full[:, None]
-        factor[own], steady[own] = _factors(hourly.wind, hourly.power, load[own])
+        factor[own], steady[own] = _factors(hourly, load[own])
         usual = [_ranked(band, 12) for band in _in_bands(steady[own], load[own])]
         usual = [np.where(np.isnan(u), LIGHTEST_WIND_MS / np.cbrt(full), u) for u in usual]
         share = power / series.spread(full)

@@ -192,7 +192,7 @@ def dead_faults(runs: pl.DataFrame) -> pl.DataFrame:
     sudden = (pl.min_horizontal("before", "after") >= _NO_CALM_MS) & ~confirmed
     # Whole metres a second read 1 in any light air, but no other offset is kept exactly.
     offset = (_VALUE <= _AT_REST_MS) | ((pl.col("scatter") == 0) & (_VALUE < CALM_MS))
-    at_rest = offset & ~confirmed & (4 * usual_h <= _HOURS)
+    at_rest = offset & (pl.col("records") >= 6) & ~confirmed & (4 * usual_h <= _HOURS)
     dead = pl.when(_FROST).then(pl.lit("iced")).otherwise(pl.lit("dead"))
     rules = {
         "while power or another anemometer shows wind": pl.col("contradicted_h") >= 0.49,
