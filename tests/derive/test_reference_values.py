@@ -139,4 +139,6 @@ def test_the_demos_planted_faults_are_found_and_no_others(demo):
     hidden = demo.sql("SELECT DISTINCT turbine_id, started_at::DATE::TEXT FROM unexplained_stops")
     assert set(hidden.rows()) == {("Bank 03", "2025-10-14"), ("Heath 03", "2025-10-14")}
     frozen = demo.sql("SELECT turbine_id, hours FROM record_flags WHERE state = 'frozen'")
-    assert dict(frozen.rows()) == approx({"Bank 01": 30, "Heath 01": 30}, abs=1)  # Less stops.
+    hours = dict(frozen.rows())
+    assert hours.keys() == {"Bank 01", "Heath 01", "Bank 04", "Heath 04"}  # The last two are dead.
+    assert (hours["Bank 01"], hours["Heath 01"]) == approx((30, 30), abs=1)  # Less stops.

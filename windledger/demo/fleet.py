@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -51,6 +51,32 @@ class Failing:
     mttr_h: float
     wear: Wear | None = None
     growth: float = 0
+
+
+@dataclass(frozen=True)
+class Episode:
+    """Something that happens once at each farm: to the turbine at this place, or else to all."""
+
+    start: datetime
+    hours: float
+    turbine: int | None = None
+
+    @property
+    def end(self) -> datetime:
+        return self.start + timedelta(hours=self.hours)
+
+
+# The dirt of real logs and series, which a run has to see through.
+FARM_TRIP = Episode(datetime(2025, 6, 12, 9, 41), 5)
+STUCK_ROUTINE = Episode(datetime(2025, 8, 8, 17, 5), 64, turbine=4)
+FROZEN_ANEMOMETER = Episode(datetime(2025, 3, 10), 30, turbine=0)
+DEAD_ANEMOMETER = Episode(datetime(2025, 1, 20), 21 * 24, turbine=3)
+UNLOGGED_STOP = Episode(datetime(2025, 10, 14), 20, turbine=2)
+UNLOGGED_CURTAILMENT = Episode(datetime(2025, 11, 3), 120, turbine=1)
+LOGGED_CURTAILMENT = Episode(datetime(2025, 12, 1), 14 * 24, turbine=0)
+CURTAILED_LOAD = 0.4
+# A generator repair that takes longer is booked as service, after a brief uncategorised alarm.
+BOOKED_AS_SERVICE_H = 150
 
 
 @dataclass(frozen=True)

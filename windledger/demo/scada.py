@@ -1,37 +1,38 @@
 """A year of simulated ten-minute SCADA, with the faults that real series have."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 
 import numpy as np
 import polars as pl
 
-from windledger.demo.fleet import END, SCADA_START, Farm
+from windledger.demo import fleet
+from windledger.demo.fleet import END, SCADA_START, Episode, Farm
 from windledger.demo.weather import red_noise
 from windledger.models.signals import Timeline
 from windledger.models.wind import STANDARD_DENSITY, air_density
 from windledger.tasks.derive.spans import merged
 
 _STEP_S = 600.0
-
-
-def _during(month: int, day: int, hours: float) -> pl.Expr:
-    start = datetime(SCADA_START.year, month, day)
-    return pl.col("timestamp").is_between(start, start + timedelta(hours=hours), closed="left")
+_OVERFLOW = Episode(datetime(2025, 5, 2), 0.3, turbine=2)
 
 
 def _with_defects(rows: pl.DataFrame, farm: Farm) -> pl.DataFrame:
-    """A frozen anemometer, a curtailment, a stop that no log shows, and an impossible reading."""
-    first, second, third = (pl.col("turbine") == name for name in farm.names[:3])
+    def during(episode: Episode) -> pl.Expr:
+        own = pl.col("turbine") == farm.names[episode.turbine or 0]
+        return own & pl.col("timestamp").is_between(episode.start, episode.end, closed="left")
+
     wind, power = pl.col("wind_ms"), pl.col("power_kw")
     return rows.with_columns(
-        wind_ms=pl.when(first, _during(3, 10, 30))
+        wind_ms=pl.when(during(fleet.FROZEN_ANEMOMETER))
         .then(7.31)
-        .when(third, _during(5, 2, 0.3))
+        .when(during(fleet.DEAD_ANEMOMETER))
+        .then(0.0)
+        .when(during(_OVERFLOW))
         .then(327.67)
         .otherwise(wind),
-        power_kw=pl.when(second, _during(11, 3, 120))
-        .then(power.clip(upper_bound=0.4 * farm.rated_power_kw))
-        .when(third, _during(10, 14, 20))
+        power_kw=pl.when(during(fleet.UNLOGGED_CURTAILMENT) | during(fleet.LOGGED_CURTAILMENT))
+        .then(power.clip(upper_bound=fleet.CURTAILED_LOAD * farm.rated_power_kw))
+        .when(during(fleet.UNLOGGED_STOP))
         .then(-3.0)
         .otherwise(power),
     )

@@ -1,13 +1,14 @@
 """What stopped the simulated turbines, and for how long."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
-from windledger.demo.fleet import END, Failing, Farm, Wear
+from windledger.demo import fleet
+from windledger.demo.fleet import END, Episode, Failing, Farm, Wear
 from windledger.models.constants import HOURS_PER_YEAR
 
 # Status code and message of each component's faults. The map in templates/demo names the codes
@@ -29,6 +30,9 @@ _FAULTS = {
     "unassigned": (990, "Safety chain open"),
 }
 _FORCED = "Forced outage"
+_SERVICE = (20, "Manual stop - on site", "Scheduled Maintenance")
+_UNTWISTING = (760, "Cable untwisting", "Technical Standby")
+_ALARM_H = 0.5
 _SHORTEST_FAILURE_H = 1.1
 # Further apart than the merge gap, so that each planted failure stays one.
 _APART_H = 1.5
@@ -95,8 +99,8 @@ def _routine(span_h: float, chance: np.random.Generator) -> Iterator[_Stop]:
     """What is no failure: resets, service, standby, warnings and gaps in communication."""
     for per_year, low_h, high_h, *what in (
         (6, 0.05, 0.8, 915, "Converter not ready", _FORCED),
-        (2, 5, 9, 20, "Manual stop - on site", "Scheduled Maintenance"),
-        (8, 0.2, 0.5, 760, "Cable untwisting", "Technical Standby"),
+        (2, 5, 9, *_SERVICE),
+        (8, 0.2, 0.5, *_UNTWISTING),
         (4, 2, 40, 515, "Gear oil filter nearly full", _FORCED, "Warning"),
         (2, 1, 30, 9997, "Data communication unavailable", None, "Communication"),
     ):
@@ -113,6 +117,26 @@ def _one_after_another(stops: list[_Stop], span_h: float) -> Iterator[_Stop]:
         free = start + stop.hours + _APART_H
 
 
+def _as_booked(stops: Iterable[_Stop]) -> Iterator[_Stop]:
+    for stop in stops:
+        if stop.code == _FAULTS["generator"][0] and stop.hours > fleet.BOOKED_AS_SERVICE_H:
+            yield stop._replace(hours=_ALARM_H, category=None)
+            yield _Stop(stop.start_h + _ALARM_H, stop.hours - _ALARM_H, *_SERVICE)
+        else:
+            yield stop
+
+
+def _episodes(farm: Farm, turbine: int) -> Iterator[_Stop]:
+    logged: dict[Episode, tuple[int, str, str, str]] = {
+        fleet.FARM_TRIP: (*_FAULTS["electrical"], _FORCED, "Stop"),
+        fleet.STUCK_ROUTINE: (*_UNTWISTING, "Stop"),
+        fleet.LOGGED_CURTAILMENT: (40, "Grid curtailment", "Partial Performance", "Warning"),
+    }
+    for episode, what in logged.items():
+        if episode.turbine in (None, turbine):
+            yield _Stop(_hours(farm.logs_start, episode.start), episode.hours, *what)
+
+
 def simulate_stops(farm: Farm, chance: np.random.Generator) -> pl.DataFrame:
     span_h = _hours(farm.logs_start, END)
     failures = [_failures(farm, name, failing, chance) for name, failing in farm.components.items()]
@@ -123,7 +147,8 @@ def simulate_stops(farm: Farm, chance: np.random.Generator) -> pl.DataFrame:
     rows = []
     for index, turbine in enumerate(farm.names):
         own = [*(stop for stops in failures for stop in stops[index]), *_routine(span_h, chance)]
-        rows += [(turbine, *stop) for stop in (*_one_after_another(own, span_h), *grid)]
+        own = [*_as_booked(_one_after_another(own, span_h)), *grid, *_episodes(farm, index)]
+        rows += [(turbine, *stop) for stop in own]
 
     def at(hours: pl.Expr) -> pl.Expr:
         return pl.lit(farm.logs_start) + pl.duration(seconds=(hours * 3600).round())

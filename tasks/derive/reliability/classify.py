@@ -88,7 +88,8 @@ def idle_rules(stops: pl.DataFrame, rules: pl.DataFrame) -> list[int]:
     idle = rules.join(_fitting(said, rules), on="line", how="anti")
     if idle.height < rules.height:
         idle = idle.filter(~pl.col("code").str.contains(r"^\w+$").fill_null(False))
-    return sorted(idle["line"])
+    # A rule for partial performance is meant for warnings too.
+    return sorted(idle.filter(pl.col("category").ne_missing("partial_performance"))["line"])
 
 
 def classified(stops: pl.DataFrame, rules: pl.DataFrame) -> pl.DataFrame:
