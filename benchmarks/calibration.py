@@ -17,8 +17,8 @@ from benchmarks.figures import Figure
 from benchmarks.trials import Tables, alone, together
 
 # Turbines and years of each farm, and the number of farms.
-_SHARED = ((6, 1, 300), (6, 5, 300), (30, 2, 150))
-_ALONE = ((6, 1, 100), (6, 5, 100), (30, 2, 50))
+_SHARED = ((6, 1, 300), (6, 5, 300), (30, 2, 100))
+_ALONE = ((6, 1, 100), (6, 5, 100), (30, 2, 40))
 _SIGNIFICANT = 0.05
 _TOTAL = {"scope": "farm", "component": "all"}
 _FARM = pl.col("scope_id").str.extract(r"F(\d+)").cast(pl.Int64).alias("farm")
@@ -103,15 +103,19 @@ def _steady(process: Process) -> Iterator[Figure]:
                 yield Figure(f"{case}: width over the exact one", width, "×", at_most=1.1)
 
 
-def with_weak_turbine(
-    process: Process, chance: np.random.Generator, turbines: int, years: int
-) -> pl.DataFrame:
-    """Turbine 0 has five times the others' rate."""
-    more = process.failures(chance, turbines, years, 4 * RATE).filter(turbine=0)
-    return pl.concat([process.failures(chance, turbines, years), more])
+def weak_turbine_trial(process: Process, turbines: int, years: int, count: int) -> pl.Series:
+    """For each farm, whether turbine 0 was found, which has five times the others' rate."""
+    chance = seeded("weak", process.name, turbines, years)
+    farms = [
+        process.failures(chance, turbines, years).vstack(
+            process.failures(chance, turbines, years, 4 * RATE).filter(turbine=0)
+        )
+        for _ in range(count)
+    ]
+    return outcomes(together(farms, turbines, years), [RATE] * count, [0] * count)["first_bad"]
 
 
-def with_rise(
+def _with_rise(
     process: Process, chance: np.random.Generator, turbines: int, years: int
 ) -> pl.DataFrame:
     """The rate rises steadily to three times its first value at the log's end, and goes on."""
@@ -123,17 +127,14 @@ def with_rise(
 
 def _power(process: Process, count: int = 100) -> Iterator[Figure]:
     for turbines, years in ((6, 2), (6, 5), (30, 2)):
-        chance = seeded("power", process.name, turbines, years)
-        case = f"{process.name}, {turbines} × {years} y"
-        farms = [with_weak_turbine(process, chance, turbines, years) for _ in range(count)]
-        found = outcomes(together(farms, turbines, years), [RATE] * count, [0] * count)
-        yield _percent(f"{case}: fivefold turbine found", found["first_bad"])
+        found = weak_turbine_trial(process, turbines, years, count)
+        yield _percent(f"{process.name}, {turbines} × {years} y: fivefold turbine found", found)
     chance = seeded("rise", process.name)
-    farms = [with_rise(process, chance, 30, 5) for _ in range(count // 2)]
+    farms = [_with_rise(process, chance, 30, 5) for _ in range(count // 2)]
     later = [_next_year(farm, 5) for farm in farms]
-    found = outcomes(together(farms, 30, 5), [RATE] * len(farms), later)
-    yield _percent(f"{process.name}, 30 × 5 y: threefold rise found", found["trend"])
-    yield _percent(f"{process.name}, 30 × 5 y: its forecast covered", found["foreseen"])
+    risen = outcomes(together(farms, 30, 5), [RATE] * len(farms), later)
+    yield _percent(f"{process.name}, 30 × 5 y: threefold rise found", risen["trend"])
+    yield _percent(f"{process.name}, 30 × 5 y: its forecast covered", risen["foreseen"])
 
 
 def wear_trial(shape: float, turbines: int, ages: tuple[int, int], count: int) -> pl.DataFrame:

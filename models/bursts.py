@@ -91,7 +91,9 @@ def burst_companions(
             pairs = _Pairs.of(near[0], near[1], reaches[:-1, None] <= longest)
             # What the whole fleet shows holds for each farm, and the total for each component.
             for family in families[: 1 if level == 2 else 2]:
-                windows[level] = np.maximum(windows[level], pairs.window(family))
+                windows[level] = np.maximum(
+                    windows[level], pairs.window(family, result[:level].sum(axis=0))
+                )
             result[level] = pairs.excess_within(windows[level])
         if not kinds.any():
             return result, result
@@ -117,15 +119,19 @@ class _Pairs:
     def excess(self) -> Floats:
         return (self.close - self.around * self.share) / (1 - self.share)
 
-    def window(self, family: Codes) -> Codes:
-        """For each failure, the window that holds its family's bursts, from 1; or 0 for none."""
+    def window(self, family: Codes, known: Floats) -> Codes:
+        """For each failure, the window that holds its family's bursts, from 1; or 0 for none.
+
+        Failures with `known` companions are clumps, which meet by chance in many pairs at once.
+        """
+        clump = 1 + np.maximum(np.bincount(family, known), 0) / np.maximum(np.bincount(family), 1)
 
         def pairs(values: Floats) -> Floats:
-            return np.array([np.bincount(family, row) for row in values]) / 2
+            return np.array([np.bincount(family, row) for row in values]) / 2 / clump
 
         close, around, by_chance = map(pairs, (self.close, self.around, self.around * self.share))
-        share = by_chance / np.maximum(around, 0.5)
-        p_value = special.betainc(np.maximum(close, 0.5), around - close + 1, share)
+        share = by_chance / np.maximum(around, 1e-9)
+        p_value = special.betainc(np.maximum(close, 1e-9), around - close + 1, share)
         shown = (close > 0) & (p_value < _SIGNIFICANT)
         surely = pairs(self.excess) - np.sqrt(by_chance / (1 - share))
         best = np.where(shown, surely, -np.inf).argmax(axis=0) + 1

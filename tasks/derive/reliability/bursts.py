@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from windledger.models.bursts import Codes, Coverage, burst_companions, dispersion_from
+from windledger.models.bursts import Codes, Coverage, Floats, burst_companions, dispersion_from
 from windledger.schemas.components import TOTAL
 from windledger.tasks.derive.spans import group_sum
 from windledger.warehouse.workspace import Workspace
@@ -24,7 +24,7 @@ def _with_companions(work: Workspace, failures: pl.DataFrame) -> pl.DataFrame:
     periods = work.frame("exposure").join(fleet, on="turbine_id", maintain_order="left")
     failures = failures.join(fleet, on="turbine_id").sort("turbine", "started_at", "component")
 
-    def days(times: pl.Series) -> np.ndarray:
+    def days(times: pl.Series) -> Floats:
         return times.dt.epoch("us").to_numpy() / _MICROSECONDS_PER_DAY
 
     coverage = Coverage(
@@ -59,7 +59,7 @@ def _dispersion(rows: pl.DataFrame, lent: pl.Series | float) -> pl.Series:
         pl.col("counted").fill_null(0),
         on_turbine
         + on_farm * (pl.col("scope") != "turbine")
-        + elsewhere * pl.col("scope").is_in(["fleet", "model"]),
+        + elsewhere * pl.col("spans_farms").fill_null(False),
     )
     return pl.Series(dispersion_from(counted, companions, lent))
 
@@ -81,7 +81,14 @@ def with_dispersion(work: Workspace, counts: pl.DataFrame, failures: pl.DataFram
         (failures, ("component",)),
         (scoped, _KEY),
     ]
-    rows = counts.with_columns(is_total, dispersion=1.0)
+    farms = (
+        work.frame("scope_members")
+        .join(work.frame("fleet"), on="turbine_id")
+        .group_by(_KEY[:2])
+        .agg(spans_farms=pl.n_unique("farm") > 1)
+    )
+    rows = counts.join(farms, on=_KEY[:2], how="left", maintain_order="left")
+    rows = rows.with_columns(is_total, dispersion=1.0)
     for source, by in stages:
         sums = rows.join(_sums(source, *by), on=by, how="left", maintain_order="left")
         rows = rows.with_columns(dispersion=_dispersion(sums, rows["dispersion"]))
@@ -92,4 +99,4 @@ def with_dispersion(work: Workspace, counts: pl.DataFrame, failures: pl.DataFram
         rows = rows.with_columns(
             dispersion=pl.when(pl.col("year").is_null()).then("dispersion").otherwise(yearly)
         )
-    return rows.drop("is_total")
+    return rows.drop("is_total", "spans_farms")

@@ -15,6 +15,8 @@ from windledger.warehouse.workspace import Workspace
 
 _GROUP = ("farm", "model", "component")
 _EPISODE_GAP_H = 7 * 24
+# However long a run of failures, the episodes that it breaks into are few.
+_MOST_LEFT_OVER = 3
 _OWN, _YEARS = pl.col("failures"), pl.col("turbine_years")
 _TOTAL = _OWN.sum().over(_GROUP)
 # A turbine's own bursts count in full, and its peers' show how far one can stray by luck.
@@ -96,6 +98,5 @@ def _episodes(work: Workspace, rows: pl.DataFrame) -> pl.DataFrame:
     )
     # Few episodes cannot show that they no longer come in bursts.
     seen, companions = rows.select(seen=_TOTAL, companions=_TOTAL * (_DISPERSION - 1))
-    return rows.with_columns(
-        dispersion=pl.Series(dispersion_from(seen, companions, rows["of_failures"]))
-    )
+    lent = rows["of_failures"].clip(None, _MOST_LEFT_OVER)
+    return rows.with_columns(dispersion=pl.Series(dispersion_from(seen, companions, lent)))
