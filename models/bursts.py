@@ -122,12 +122,12 @@ class _Pairs:
     def window(self, family: Codes, known: Floats) -> Codes:
         """For each failure, the window that holds its family's bursts, from 1; or 0 for none.
 
-        Failures with `known` companions are clumps, which meet by chance in many pairs at once.
+        Failures with `known` companions are clumps, and two clumps that meet are one pair.
         """
         clump = 1 + np.maximum(np.bincount(family, known), 0) / np.maximum(np.bincount(family), 1)
 
         def pairs(values: Floats) -> Floats:
-            return np.array([np.bincount(family, row) for row in values]) / 2 / clump
+            return np.array([np.bincount(family, row) for row in values]) / 2 / clump**2
 
         close, around, by_chance = map(pairs, (self.close, self.around, self.around * self.share))
         share = by_chance / np.maximum(around, 1e-9)

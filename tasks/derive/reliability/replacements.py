@@ -38,9 +38,10 @@ def replacement_outlooks(work: Workspace, running: pl.DataFrame, fewest: int) ->
     often = fits.filter(pl.col("replacements") >= fewest, scope="fleet")["component"]
     fleet = work.frame("fleet").with_columns(cohort=pl.Series(codes(work.frame("fleet"), *COHORT)))
     lives = work.frame("part_lives").join(fleet, on="turbine_id", maintain_order="left")
-    wearing = fits.filter("wears_out").rows_by_key(
-        ("scope", "scope_id", "component"), named=True, unique=True
-    )
+    # The fleet's shape is not lent to other models if one model accounts for it.
+    one_model = (pl.col("scope") == "model").any().over("component")
+    shown = fits.filter("wears_out").filter((pl.col("scope") != "fleet") | ~one_model)
+    wearing = shown.rows_by_key(("scope", "scope_id", "component"), named=True, unique=True)
     rows = [
         row
         for component in often
