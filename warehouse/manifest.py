@@ -54,6 +54,10 @@ class Loaded(Record):
     doubts: list[Doubt] = []
     unread_columns: list[str] = []
     kept: Kept | None = None
+    # Where farms share names: the ids that differ in this file from the manifest's, and the farm
+    # that a name meant before it came to be shared.
+    turbine_ids: dict[str, str | None] = {}
+    assumed_farms: dict[str, str] = {}
 
     @property
     def own_rows(self) -> int:
@@ -147,6 +151,10 @@ class Manifest(Record):
     # What cannot be computed again.
     files: dict[str, FileRecord] = {}
     turbine_ids: dict[str, str | None] = {}
+    # The farms that each name was ever listed in, and those that ever shared a name.
+    listed_in: dict[str, list[str]] = {}
+    shared_farms: list[str] = []
+    turbine_list_key: str | None = None
     partitions: dict[str, dict[str, Partition]] = {}
     history: dict[str, list[HistoryPart]] = {}
 
@@ -164,6 +172,11 @@ class Manifest(Record):
     checked_by: str | None = None
     # Blobs out of use that an open connection may still read, and since when.
     retired: dict[Blob, datetime] = {}
+
+    def ids_in(self, file: Loaded) -> dict[str, str | None]:
+        """The turbine of each name in a file, or None if it is unknown."""
+        ids = {name: self.turbine_ids.get(name) for name in file.all_turbine_names}
+        return ids | file.turbine_ids
 
     def result_blobs(self) -> Iterator[Blob]:
         for tables in (self.derived, self.studied, self.reported, *self.digests.values()):

@@ -5,7 +5,7 @@ result depend on which files there are, not on the order in which they came.
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import polars as pl
@@ -45,7 +45,9 @@ class Rebuild:
     """What one period is to be made of.
 
     `kept` and `added` name the files whose rows count in `old` and in the `staged` Parquet files.
-    `turbine_ids` maps names as written to ids, or to None for an unknown turbine.
+    `turbine_ids` maps names as written to ids, or to None for an unknown turbine, and `ids_by_file`
+    overrules it where farms share names. The turbine list has `identities` in their place: for each
+    row's file, member and line, its `turbine_id`, `farm` and `name_in_farm`.
     """
 
     table: str
@@ -57,6 +59,8 @@ class Rebuild:
     modified_ns: Mapping[str, int]
     turbine_ids: Mapping[str, str | None]
     blobs: Blobs
+    ids_by_file: Mapping[str, Mapping[str, str | None]] = field(default_factory=dict)
+    identities: pl.DataFrame | None = None
 
 
 def by_period(table: str, rows: pl.DataFrame) -> dict[str, pl.DataFrame]:
@@ -89,7 +93,7 @@ def stored_rows(
     return pl.concat([table.empty().lazy(), *own])
 
 
-def _rows_as_read(table: Table, job: Rebuild) -> pl.LazyFrame:
+def rows_as_read(table: Table, job: Rebuild) -> pl.LazyFrame:
     """Every row that counts."""
     rows = stored_rows(table, job.old, job.kept, job.blobs)
     if not job.staged:
@@ -100,7 +104,7 @@ def _rows_as_read(table: Table, job: Rebuild) -> pl.LazyFrame:
 
 def _in_pieces(table: Table, job: Rebuild) -> Iterator[pl.DataFrame]:
     """The rows in pieces that fit in memory, each with whole turbines or sites."""
-    rows = _rows_as_read(table, job)
+    rows = rows_as_read(table, job)
     if table.name not in MONTHLY:
         yield rows.collect()
         return
@@ -110,7 +114,7 @@ def _in_pieces(table: Table, job: Rebuild) -> Iterator[pl.DataFrame]:
         return
     del whole
     source = MONTHLY[table.name][1]
-    ids = job.turbine_ids if source == "turbine_id" else {}
+    ids = _linked(job) if source == "turbine_id" else {}
     groups: dict[str, list[tuple[str, int]]] = {}
     for name, count in rows.group_by(source).len().collect().iter_rows():
         groups.setdefault(ids.get(name) or name, []).append((name, count))
@@ -129,16 +133,48 @@ def _in_pieces(table: Table, job: Rebuild) -> Iterator[pl.DataFrame]:
         yield rows.filter(within, pl.col(source).is_in(names)).collect()
 
 
+def _linked(job: Rebuild) -> dict[str, str]:
+    """For each name, one id that it shares with all names that may mean the same turbine."""
+    leads: dict[str, str] = {}
+
+    def lead(id_: str) -> str:
+        while leads.setdefault(id_, id_) != id_:
+            id_ = leads[id_]
+        return id_
+
+    first: dict[str, str] = {}
+    for ids in (job.turbine_ids, *job.ids_by_file.values()):
+        for name, id_ in ids.items():
+            if id_:
+                leads[lead(id_)] = lead(first.setdefault(name, id_))
+    return {name: lead(id_) for name, id_ in first.items()}
+
+
+def _id_of_name(job: Rebuild) -> pl.Expr:
+    name = pl.col("named_as")
+    files_with: dict[frozenset[tuple[str, str | None]], list[str]] = {}
+    for file, ids in job.ids_by_file.items():
+        files_with.setdefault(frozenset(ids.items()), []).append(file)
+    id_ = name.replace_strict(job.turbine_ids, return_dtype=pl.String)
+    for own, files in files_with.items():
+        in_files = name.replace_strict({**job.turbine_ids, **dict(own)}, return_dtype=pl.String)
+        id_ = pl.when(pl.col("file").is_in(files)).then(in_files).otherwise(id_)
+    return id_
+
+
 def _with_ids(rows: pl.DataFrame, job: Rebuild) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The rows of known turbines under their ids, and the rows of unknown ones."""
     if "turbine_id" not in rows.columns:
         return rows, rows.clear()
     rows = rows.with_columns(named_as="turbine_id")
-    if all(name == turbine for name, turbine in job.turbine_ids.items()):
+    if job.identities is not None:
+        place = ("file", "member", "line")
+        rest = rows.drop(set(job.identities.columns) - set(place))
+        rows = rest.join(job.identities, on=place, nulls_equal=True).select(rows.columns)
+    elif job.ids_by_file or any(name != id_ for name, id_ in job.turbine_ids.items()):
+        rows = rows.with_columns(turbine_id=_id_of_name(job))
+    else:
         return rows, rows.clear()
-    rows = rows.with_columns(
-        pl.col("turbine_id").replace_strict(job.turbine_ids, return_dtype=pl.String)
-    )
     known = pl.col("turbine_id").is_not_null()
     return rows.filter(known), rows.filter(~known).sort("file", "member", "line", "named_as")
 

@@ -50,6 +50,7 @@ TURBINES = Table(
         timestamp("decommissioned", "End of commercial operation"),
         text("aliases", "Other names that files use for the turbine, separated by |"),
         *PROVENANCE,
+        text("name_in_farm", "Its name as listed, if the id has the farm to tell it from another"),
     ),
     key=("turbine_id",),
 )

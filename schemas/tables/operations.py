@@ -69,6 +69,7 @@ SOURCE_MONTHS = Table(
         integer("conflicts", "Repeated rows whose values were overruled", required=True, low=0),
         timestamp("first_at", "Time of the first record", required=True),
         timestamp("last_at", "Time of the last record", required=True),
+        text("farm", "The turbine's farm as the files give it, in a project with no turbine list"),
     ),
     key=("kind", "source_id", "month"),
 )

@@ -21,7 +21,7 @@ def file_doubts(manifest: Manifest) -> pl.DataFrame:
                 rows += doubt_rows(doubt, "site", file)
                 continue
             names = doubt.subjects or loaded.all_turbine_names
-            ids = {turbine for name in names if (turbine := manifest.turbine_ids.get(name))}
+            ids = set(filter(None, map(manifest.ids_in(loaded).get, names)))
             # The rows of turbines that the list lacks are in no figure.
             if ids or not names:
                 rows += doubt_rows(replace(doubt, subjects=tuple(sorted(ids))), "turbine", file)

@@ -3,13 +3,16 @@
 from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 
-from windledger.schemas.names import name_key
+from windledger.schemas.farms import by_name
 from windledger.schemas.settings.sources import Source, source_for
 from windledger.schemas.tables.inputs import TURBINES
 from windledger.tasks.inbox.records import READER_REVISION, Records, source_text
-from windledger.tasks.inbox.scan import InboxFile
+from windledger.tasks.inbox.scan import InboxFile, kind_of
 from windledger.tasks.inbox.stage import FileRead, Staged, ToRead, grouped
 from windledger.tasks.inbox.survey import survey_inbox
+from windledger.tasks.inbox.turbine_ids import listed_names, names_in
+from windledger.tasks.inbox.turbine_list import OtherFiles, folder_names, stem_name
+from windledger.tasks.inbox.turbine_names import TurbineNames
 from windledger.tasks.ingest.job import WIDE_SCADA, ReadJob
 from windledger.tasks.repair import check_periods
 from windledger.tasks.run import Run, code_version
@@ -22,14 +25,14 @@ class Intake:
 
     def __init__(self, run: Run) -> None:
         self.run = run
-        self.records = Records(run.manifest.files)
+        self.records = Records(run.manifest.files, self._farm_of)
         self.parts: dict[tuple[str, str], list[Path]] = {}
         self._pending: dict[InboxFile, str] = {}
         self._up_to_date: dict[InboxFile, str] = {}
         self._checked: set[Place] = set()
         self._sources: dict[str, Source | None] = {}
-        self._ratings: Mapping[str, float] = {}
-        self._ratings_key = ""
+        self._names = TurbineNames(TURBINES.empty())
+        self._ratings_keys: dict[TurbineNames, str] = {}
 
     def survey(self) -> None:
         self._pending = survey_inbox(self.run, self.records)
@@ -37,6 +40,11 @@ class Intake:
         self._sources = {file.name: source_for(sources, file.name) for file in self._pending}
         # Files of any kind feed these, so damage must be known before the first kind is read.
         self.check((table, WHOLE) for table in self.run.previous.partitions)
+
+    @property
+    def files(self) -> set[str]:
+        """The files that have rows in the store, or may get some in this run."""
+        return {*self._sources, *(n for n, record in self.records.by_name.items() if record.loaded)}
 
     def check(self, places: Iterable[Place]) -> bool:
         """Hold periods against their checksums, once. True if no new damage shows."""
@@ -51,7 +59,8 @@ class Intake:
 
         A copy waits for its original's outcome, which is why it can take more than one round.
         """
-        self._ratings, self._ratings_key = ratings_kw, fingerprint(sorted(ratings_kw.items()))
+        if ratings_kw and not self._names.ratings_kw:
+            self._names = listed_names(self.run, self.run.manifest)
         if not self.check(self._places_to_rewrite()):
             self._pending |= self._up_to_date
             self._up_to_date = {}
@@ -69,8 +78,8 @@ class Intake:
                 self.records.unload(file.name)
                 self.records.mark(file, digest, "duplicate", f"Same content as {original}.")
                 continue
-            zone = self.run.settings.timezone
-            job = ReadJob(file.path, file.name, str(file.kind), source, zone, ratings_kw)
+            job = ReadJob(file.path, file.name, str(file.kind), source, self.run.settings.timezone)
+            job = names_in(self.run, self._names, file.name).given_to(job)
             tasks[digest] = ToRead(file, digest, job)
         return grouped(list(tasks.values()))
 
@@ -118,10 +127,17 @@ class Intake:
             if loaded and not loaded.kept and (loaded.source, loaded.reader_revision) == now:
                 self.records.withdraw(file.name, "refused")
 
-    def _precedence(self, file: InboxFile) -> tuple[bool, bool]:
-        """Of copies, the original is the one loaded before, else one with a source entry."""
+    def _farm_of(self, name: str) -> str | None:
+        if kind_of(name) != TURBINES.name:
+            return names_in(self.run, self._names, name).farm
+        others = [other for other in self.files if kind_of(other) != TURBINES.name]
+        stem = stem_name(name)
+        return "/".join(folder_names(name)) or (stem if OtherFiles(others, ()).know(stem) else None)
+
+    def _precedence(self, file: InboxFile) -> tuple[bool, bool, bool]:
+        """Of copies, the original has a farm, else was loaded before, else has a source entry."""
         is_loaded = self.records.loaded_as(file.name, self._pending[file])
-        return not is_loaded, not self._sources[file.name]
+        return not self._farm_of(file.name), not is_loaded, not self._sources[file.name]
 
     def _loaded_by_digest(self) -> dict[str, list[str]]:
         """The settled files whose rows are in the store."""
@@ -136,12 +152,17 @@ class Intake:
         """A digest of what, besides its content, decides how a file is read."""
         source = source_text(self._sources[file.name])
         settings = source, self.run.settings.timezone, READER_REVISION
+        names = names_in(self.run, self._names, file.name)
+        if names not in self._ratings_keys:
+            self._ratings_keys[names] = fingerprint(sorted(names.ratings_kw.items()))
         if loaded is None:
-            return fingerprint(settings, self._ratings_key, code_version())
+            return fingerprint(settings, self._ratings_keys[names], code_version())
         if WIDE_SCADA in loaded.layout:
-            return fingerprint(settings, self._ratings_key)
-        names = loaded.turbine_names if file.kind == "scada" else []
-        return fingerprint(settings, [self._ratings.get(name_key(name)) for name in names])
+            return fingerprint(settings, self._ratings_keys[names])
+        written = loaded.turbine_names if file.kind == "scada" else []
+        # A title or a sheet gives its farm only if that is known to share names.
+        farms = sorted(names.farms.by_key) if loaded.turbine_names else []
+        return fingerprint(settings, [by_name(names.ratings_kw, name) for name in written], farms)
 
     def _is_up_to_date(self, file: InboxFile) -> bool:
         record = self.records.by_name.get(file.name)

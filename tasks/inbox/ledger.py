@@ -1,14 +1,15 @@
 """Accounting for every file and row: the tables `files`, `source_months` and `stale_sources`."""
 
 from datetime import UTC, datetime
-from functools import cache
 
 import polars as pl
 
 from windledger.schemas.contracts import checked
 from windledger.schemas.tables.inputs import KINDS
 from windledger.schemas.tables.operations import FILES, SOURCE_MONTHS, STALE_SOURCES
+from windledger.tasks.inbox.name_remarks import UNKNOWN, NameRemarks
 from windledger.tasks.inbox.records import READER_REVISION
+from windledger.tasks.inbox.turbine_ids import fleet_names
 from windledger.tasks.inbox.turbine_names import TurbineNames
 from windledger.tasks.run import Run
 from windledger.tasks.wording import counted, listed
@@ -19,7 +20,6 @@ from windledger.warehouse.staleness import stale_sources
 _COUNTS = ("loaded", "repeated", "conflicts", "held")
 _MOST_NAMES = 5
 _MUCH_SET_ASIDE = 0.05
-_UNKNOWN = "the turbine list does not have"
 
 
 def account_for_files(run: Run, names: TurbineNames) -> None:
@@ -30,21 +30,21 @@ def account_for_files(run: Run, names: TurbineNames) -> None:
         .rows_by_key("file", named=True, unique=True)
     )
     nothing = dict.fromkeys(_COUNTS, 0)
-    why_unknown = cache(names.why_unknown)
+    names = fleet_names(run, run.manifest, names)
+    remarks = NameRemarks(run, names)
     rows = []
     for name, record in run.manifest.files.items():
-        is_held = counts.get(name, nothing)["held"]
-        written = record.loaded.all_turbine_names if record.loaded and is_held else []
-        written = written or (record.loaded.turbine_names if record.loaded else [])
-        unknown = [turbine for turbine in written if run.manifest.turbine_ids[turbine] is None]
-        # Only the names that are shown are worth the search for their nearest.
-        unknown[:_MOST_NAMES] = map(why_unknown, unknown[:_MOST_NAMES])
-        rows.append(_row(name, record, counts.get(name, nothing), unknown))
+        own = counts.get(name, nothing)
+        rows.append(_row(name, record, own, remarks.on(name, record, own["held"])))
     files = checked(FILES, FILES.frame(rows))
     run.report(FILES, files)
-    run.report(SOURCE_MONTHS, _source_months(tally))
+    run.report(SOURCE_MONTHS, _source_months(tally, remarks.unlisted_farms()))
     run.problems += files.filter(status="refused")["message"].to_list()
-    _notice_losses(run, files)
+    run.problems += files.filter(pl.col("file").is_in(remarks.ambiguous), status="loaded")[
+        "message"
+    ].to_list()
+    remarks.notice_other_farms()
+    _notice_losses(run, files.filter(~pl.col("file").is_in(remarks.ambiguous)))
 
 
 def _tally(run: Run) -> pl.DataFrame:
@@ -61,7 +61,7 @@ def _tally(run: Run) -> pl.DataFrame:
 
 
 def _row(
-    name: str, record: FileRecord, counts: dict[str, int], unknown: list[str]
+    name: str, record: FileRecord, counts: dict[str, int], on_names: list[str]
 ) -> dict[str, object]:
     loaded, status = record.loaded, record.status
     remarks = [record.message] if record.message else []
@@ -72,13 +72,9 @@ def _row(
         )
     elif loaded and status != "loaded":
         remarks.append("The rows of its earlier version stay.")
-    if unknown:
-        remarks.append(
-            f"{name}: {_UNKNOWN} {listed(unknown, _MOST_NAMES)}. Add the turbine or an "
-            f"alias to it, and what is set aside ({counted(counts['held'], 'row')}) will load."
-        )
-        if counts["held"] and not counts["loaded"] + counts["repeated"]:
-            status = "refused"
+    remarks += on_names
+    if counts["held"] and not counts["loaded"] + counts["repeated"]:
+        status = "refused"
     kept = loaded.rows_kept if loaded else 0
     kept_aside = loaded.kept.rows_set_aside if loaded and loaded.kept else 0
     if kept:
@@ -107,7 +103,7 @@ def _is_refused_since_upgrade(record: FileRecord, loaded: Loaded) -> bool:
     return record.sha256 == loaded.sha256 and loaded.reader_revision < READER_REVISION
 
 
-def _source_months(tally: pl.DataFrame) -> pl.DataFrame:
+def _source_months(tally: pl.DataFrame, farms: dict[str, str]) -> pl.DataFrame:
     months = (
         tally.filter(pl.col("period") != WHOLE, pl.col("source_id").is_not_null())
         .group_by("kind", "source_id", month=(pl.col("period") + "-01").str.to_date("%Y-%m-%d"))
@@ -118,12 +114,14 @@ def _source_months(tally: pl.DataFrame) -> pl.DataFrame:
             records=pl.col("loaded").sum(),
         )
     )
+    farm = pl.col("source_id").replace_strict(farms, default=None, return_dtype=pl.String)
+    months = months.with_columns(farm=pl.when(pl.col("kind") != "weather").then(farm))
     return checked(SOURCE_MONTHS, months)
 
 
 def _notice_losses(run: Run, files: pl.DataFrame) -> None:
     loaded = files.filter(status="loaded")
-    has_unknown = pl.col("message").str.contains(_UNKNOWN).fill_null(False)
+    has_unknown = pl.col("message").str.contains(UNKNOWN).fill_null(False)
     for message in loaded.filter(has_unknown)["message"].head(_MOST_NAMES):
         run.notice("turbines", "warning", message)
     by_kind = loaded.filter(pl.col("conflicts") > 0).group_by("kind", maintain_order=True)

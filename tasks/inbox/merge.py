@@ -1,6 +1,7 @@
 """Working out which periods of the store the run's files touch."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 from windledger.schemas.tables import all_tables
 from windledger.schemas.tables.inputs import KINDS, TURBINES
@@ -8,10 +9,12 @@ from windledger.tasks.inbox.intake import Intake
 from windledger.tasks.inbox.losses import beyond_repair
 from windledger.tasks.inbox.overwritten import keep_earlier_rows
 from windledger.tasks.inbox.records import Records
-from windledger.tasks.inbox.turbine_names import TurbineNames, one_spelling
+from windledger.tasks.inbox.turbine_ids import assign_ids, list_identities, listed_names
+from windledger.tasks.inbox.turbine_names import TurbineNames
 from windledger.tasks.run import Run
-from windledger.warehouse.manifest import Loaded, Partition, Place
-from windledger.warehouse.partitions import Rebuild
+from windledger.warehouse.manifest import WHOLE, Loaded, Partition, Place
+from windledger.warehouse.partitions import Rebuild, rows_as_read
+from windledger.warehouse.workspace import fingerprint
 
 
 def _loaded(run: Run) -> dict[str, Loaded]:
@@ -19,43 +22,62 @@ def _loaded(run: Run) -> dict[str, Loaded]:
 
 
 def turbine_names(run: Run) -> TurbineNames:
-    return TurbineNames(run.store.inputs(run.manifest).frame(TURBINES.name))
+    return listed_names(run, run.manifest)
 
 
 def turbine_list_rebuilds(intake: Intake) -> list[Rebuild]:
-    """The turbine list goes first, because it decides whose the other files' rows are."""
+    """The turbine list goes first, because it decides whose the other files' rows are.
+
+    Its ids also rest on source entries and on the other files' paths, so each run works them out.
+    """
+    run, place = intake.run, (TURBINES.name, WHOLE)
     keep_earlier_rows(intake, {TURBINES.name})
-    lists = [file for file in _loaded(intake.run).values() if TURBINES.name in file.periods]
-    ids = one_spelling(name for file in lists for name in file.all_turbine_names)
-    return _rebuilds(intake, {TURBINES.name}, ids, renamed=set())
+    changed = _rebuilds(intake, {TURBINES.name}, set())
+    jobs = changed or _rebuilds(intake, {TURBINES.name}, {place})
+    if not (jobs[0].kept or jobs[0].added):
+        return changed
+    rows = rows_as_read(TURBINES, jobs[0]).collect()
+    identities = list_identities(run, rows, intake.files)
+    key = fingerprint(identities.rows())
+    if not changed and key == run.manifest.turbine_list_key:
+        return []
+    run.manifest.turbine_list_key = key
+    return [replace(jobs[0], identities=identities)]
 
 
 def other_rebuilds(intake: Intake, names: TurbineNames) -> list[Rebuild]:
     """Periods with new or withdrawn rows, and those in which a name now means another turbine."""
     run = intake.run
     keep_earlier_rows(intake, KINDS.keys() - {TURBINES.name})
-    ids = names.ids({name for file in _loaded(run).values() for name in file.all_turbine_names})
-    renamed = {name for name in ids if run.previous.turbine_ids.get(name, ids[name]) != ids[name]}
-    run.manifest.turbine_ids = ids
-    return _rebuilds(intake, all_tables().keys() - {TURBINES.name}, ids, renamed)
+    assign_ids(run, names)
+    ids, before = run.manifest.turbine_ids, run.previous.turbine_ids
+    renamed = {name for name in ids if before.get(name, ids[name]) != ids[name]}
+    places: set[Place] = set()
+    for name, file in _loaded(run).items():
+        earlier = record.loaded if (record := run.previous.files.get(name)) else None
+        has_others = earlier is not None and any(
+            earlier.turbine_ids.get(each, "") != file.turbine_ids.get(each, "")
+            for each in {*earlier.turbine_ids, *file.turbine_ids} & {*earlier.all_turbine_names}
+        )
+        if has_others or not renamed.isdisjoint(file.all_turbine_names):
+            places |= file.own_places | file.kept_places
+    return _rebuilds(intake, all_tables().keys() - {TURBINES.name}, places)
 
 
-def _rebuilds(
-    intake: Intake, tables: Collection[str], ids: Mapping[str, str | None], renamed: set[str]
-) -> list[Rebuild]:
+def _rebuilds(intake: Intake, tables: Collection[str], also: set[Place]) -> list[Rebuild]:
     run, records = intake.run, intake.records
     loaded = _loaded(run)
     files_in: dict[Place, list[str]] = {}
     staged_in: dict[Place, set[str]] = {}
-    touched = _vacated(records, loaded)
+    ids = run.manifest.turbine_ids
+    touched = _vacated(records, loaded) | also
     for name, file in loaded.items():
         if name in records.added:
             for place in file.own_places | records.restaged.get(name, set()):
                 staged_in.setdefault(place, set()).add(name)
-        is_renamed = not renamed.isdisjoint(file.all_turbine_names)
         for place in file.own_places | file.kept_places:
             files_in.setdefault(place, []).append(name)
-            if is_renamed or (run.damaged and _damage(run, place)):
+            if run.damaged and _damage(run, place):
                 touched.add(place)
 
     rebuilds = []
@@ -77,6 +99,7 @@ def _rebuilds(
                 modified_ns={name: loaded[name].modified_ns for name in files},
                 turbine_ids={name: ids[name] for name in names if name in ids},
                 blobs=run.store.blobs,
+                ids_by_file={name: own for name in files if (own := loaded[name].turbine_ids)},
             )
         )
     return rebuilds

@@ -12,6 +12,7 @@ from datetime import datetime, timedelta
 
 import polars as pl
 
+from windledger.schemas.farms import farm_and_name
 from windledger.schemas.names import name_key
 from windledger.schemas.settings.sources import source_for
 from windledger.schemas.tables import all_tables
@@ -61,8 +62,13 @@ class _Overwrite:
         self._on_change = source.on_change if source else None
         self._before = old.kept or Kept()
         self._kept = self._before.model_copy(deep=True)
-        names = (*old.all_turbine_names, *new.turbine_names)
-        self._moment = reach.moment_of(self._table, {each: name_key(each) for each in names})
+        # If only one of the two contents has a farm column, the names alone are compared.
+        both = (old.all_turbine_names, new.turbine_names)
+        by_farm = all(any(farm_and_name(each)[0] for each in names) for names in both)
+        spelling = {
+            n: name_key(n if by_farm else farm_and_name(n)[1]) for each in both for n in each
+        }
+        self._moment = reach.moment_of(self._table, spelling)
         kind = self._table.name
         again = set(new.periods.get(kind, ())) & self._before.rows.get(kind, {}).keys()
         self._periods = sorted({*old.periods.get(kind, ()), *again})

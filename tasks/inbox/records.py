@@ -1,8 +1,10 @@
 """What the manifest knows of each inbox file, and which rows a run adds and withdraws."""
 
 import json
+from collections.abc import Callable
 
 from windledger.schemas.settings.sources import Source
+from windledger.schemas.tables.inputs import TURBINES
 from windledger.tasks.inbox.scan import InboxFile
 from windledger.tasks.inbox.stage import FileRead
 from windledger.warehouse.manifest import FileRecord, FileStatus, Loaded, Place
@@ -30,8 +32,12 @@ class Records:
     periods in which a file's kept rows were staged again; its others stay as they are stored.
     """
 
-    def __init__(self, by_name: dict[str, FileRecord]) -> None:
+    def __init__(
+        self, by_name: dict[str, FileRecord], farm_of: Callable[[str], str | None]
+    ) -> None:
+        """`farm_of` gives a file's farm where that matters: no file is a copy of another farm's."""
         self.by_name = by_name
+        self._farm_of = farm_of
         self.added: set[str] = set()
         self.removed: dict[str, Loaded] = {}
         self.withdrawn: dict[str, tuple[str, Loaded]] = {}
@@ -73,8 +79,10 @@ class Records:
             (twin := record.loaded)
             and twin.sha256 == version.sha256
             and twin.source == version.source
+            and twin.assumed_farms == version.assumed_farms
             and record.kind == self.by_name[name].kind
-            for record in self.by_name.values()
+            and self._farm_of(other) == self._farm_of(name)
+            for other, record in self.by_name.items()
         )
 
     def loaded_as(self, name: str, sha256: str | None) -> Loaded | None:
@@ -89,7 +97,8 @@ class Records:
         """
         for name in twins:
             record = self.by_name[name]
-            if record.loaded and record.kind == file.kind:
+            is_of_its_farm = self._farm_of(file.name) in (None, self._farm_of(name))
+            if record.loaded and record.kind == file.kind and is_of_its_farm:
                 is_alike = record.loaded.source == source_text(source)
                 if record.in_inbox if is_alike else source is None:
                     return name
@@ -99,6 +108,7 @@ class Records:
         """Replace the file's rows, and those that it had under an earlier name among `twins`."""
         file, sha256, source = read.task.file, read.task.sha256, source_text(read.task.job.source)
         same_content = self.loaded_as(file.name, sha256)
+        earlier = self.by_name[file.name].loaded if file.name in self.by_name else None
         for name in twins:
             twin = self.by_name.get(name)
             if not (twin and twin.loaded and twin.kind == file.kind):
@@ -106,8 +116,10 @@ class Records:
             if twin.loaded.source == source:
                 same_content = same_content or twin.loaded
             is_gone = not twin.in_inbox and not twin.loaded.kept
-            if is_gone and _subject(twin.loaded.source) == _subject(source):
-                same_content = twin.loaded
+            farms = {self._farm_of(name), self._farm_of(file.name)} - {None}
+            is_moved = is_gone and (len(farms) < 2 or file.kind == TURBINES.name)
+            if is_moved and _subject(twin.loaded.source) == _subject(source):
+                same_content = earlier = twin.loaded
                 self.unload(name)
                 del self.by_name[name]
         self.unload(file.name)
@@ -127,5 +139,6 @@ class Records:
             reader_revision=READER_REVISION,
             doubts=list(read.doubts),
             unread_columns=list(read.unread),
+            assumed_farms=dict(earlier.assumed_farms) if earlier else {},
         )
         return record

@@ -28,6 +28,7 @@ SERIES_KINDS = ("scada", "weather")
 Chunks = Callable[[], Iterable[pl.DataFrame]]
 
 _EXTRA_COLUMNS = {
+    "farm": KINDS["turbines"].column("farm"),
     "year": real("year", "The calendar year of a summary", low=1900, high=2100),
     "turbines": real("turbines", "The number of turbines in a summary", low=0),
     **{name: real(name, "A component of the wind", low=-100, high=100) for name in VECTOR},

@@ -8,7 +8,7 @@ from windledger.schemas.components import TOTAL, known_component
 from windledger.schemas.names import name_key
 from windledger.tasks.ingest.cells import fault, raw, with_fault
 from windledger.tasks.ingest.plan import Plan
-from windledger.tasks.ingest.refusal import Refusal, column_setting, quoted
+from windledger.tasks.ingest.refusal import Refusal, column_setting
 
 _SHARED = ("turbine_model", "year", "turbines", "period_start", "period_end", "turbine_years")
 _LARGEST_KW, _SMALLEST_KW = 40_000, 10
@@ -25,26 +25,8 @@ def _in_one_spelling(records: pl.DataFrame, *columns: str) -> pl.DataFrame:
     return records
 
 
-def _check_one_farm_each(records: pl.DataFrame, plan: Plan) -> None:
-    farm, turbine = (quoted(plan.series[0].bindings[n].name) for n in ("farm", "turbine_id"))
-    listed = records.drop_nulls(["turbine_id", "farm"]).unique(
-        ["turbine_id", "farm"], keep="first", maintain_order=True
-    )
-    again = listed.filter(~pl.col("turbine_id").is_first_distinct())
-    for name, line in again.select("turbine_id", "line").head(1).rows():
-        raise Refusal(
-            f"'{name}' is a turbine of two farms. Give each turbine of the fleet its own name, "
-            "here and in the other files, or join farm and name in each of them.",
-            f"columns.turbine_id = [{farm}, {turbine}]",
-            f"columns.farm = {farm}",
-            line=line,
-        )
-
-
 def turbines(records: pl.DataFrame, plan: Plan) -> pl.DataFrame:
     records = _in_one_spelling(records, "farm", "model")
-    if "farm" in records.columns:
-        _check_one_farm_each(_in_one_spelling(records, "turbine_id"), plan)
     if "aliases" not in records.columns:
         return records
     names = pl.col("aliases").str.replace_all(r"\s*[|;,\n][\s|;,]*", "|").str.strip_chars("|")

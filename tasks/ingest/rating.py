@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from windledger.schemas.names import name_key
+from windledger.schemas.farms import by_name
 from windledger.tasks.ingest.cells import with_fault
 from windledger.tasks.ingest.plan import Binding
 from windledger.tasks.ingest.refusal import Refusal, column_setting
@@ -28,7 +28,7 @@ class RatingCheck:
     def flagged(self, records: pl.DataFrame) -> pl.DataFrame:
         """The records with power that the turbine cannot have made marked as a fault."""
         names = records["turbine_id"].unique().drop_nulls()
-        ratings = {n: self._ratings[key] for n in names if (key := name_key(n)) in self._ratings}
+        ratings = {name: kw for name in names if (kw := by_name(self._ratings, name))}
         turbine = pl.col("turbine_id")
         rating: pl.Expr = pl.lit(next(iter(ratings.values()), None), pl.Float64)
         if len(names) > 1 and ratings:

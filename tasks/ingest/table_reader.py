@@ -11,6 +11,7 @@ from windledger.tasks.ingest import events, lists, storm_winds
 from windledger.tasks.ingest.cells import SERIES_KINDS, Cells
 from windledger.tasks.ingest.checks import checks_for
 from windledger.tasks.ingest.clock import Clock
+from windledger.tasks.ingest.farm_column import bind_farm, with_farms
 from windledger.tasks.ingest.grid import Grid
 from windledger.tasks.ingest.header import candidates
 from windledger.tasks.ingest.headings import match_heading
@@ -40,7 +41,9 @@ def find_plan(job: ReadJob, grid: Grid, member: str | None) -> Plan:
     refusals = []
     for header in candidates(grid.head, is_heading, job.settings.header_line):
         try:
-            return plan_for(Columns(header, job, member, grid))
+            plan = plan_for(columns := Columns(header, job, member, grid))
+            bind_farm(columns, plan, member, job.farms)
+            return plan
         except NoTable as refusal:
             refusals.append(refusal)
     raise refusals[0]
@@ -74,6 +77,8 @@ class TableReader:
             events.with_details(self.cells.records(chunk), chunk, self.plan)
             for chunk in chain(self._first, self._rest)
         )
+        if self.job.kind != "turbines":
+            each = (with_farms(records) for records in each)
         pieces = (self.clock.to_utc(records) for records in each if records.height)
         if self.job.kind not in _READ_WHOLE and self.plan.log != "states":
             yield from pieces

@@ -5,8 +5,9 @@ from typing import Any, TypeVar
 
 import polars as pl
 
-from windledger.schemas.names import name_key, site_key, suggestion
+from windledger.schemas.names import name_key, suggestion
 from windledger.schemas.studies.base import Observed
+from windledger.tasks.inbox.turbine_names import TurbineNames
 from windledger.warehouse.snapshot import Snapshot
 
 T = TypeVar("T")
@@ -80,18 +81,24 @@ class Observations:
                 why += f", but has '{source.id}' under scope = \"{other}\""
             raise TooThinError(why)
         spellings = {name_key(name): name for name in known}
-        if source.scope == "turbine":
-            turbines = self.table("turbines").select("turbine_id", "aliases").drop_nulls()
-            aliases = {name_key(a): id_ for id_, all_ in turbines.rows() for a in all_.split("|")}
-            spellings = aliases | spellings
         if source.id in known:
             return source.id
-        key = site_key(source.id, known) if source.scope == "site" else name_key(source.id)
-        if found := spellings.get(key):
+        if found := spellings.get(name_key(source.id)):
+            return found
+        if source.scope == "turbine" and (found := self._turbine(source.id)):
             return found
         other = self._other_scope(source)
         hint = f'Did you mean scope = "{other}"?' if other else suggestion(source.id, known)
         raise UnknownNameError(f"the project has no {source.scope} '{source.id}'. {hint}")
+
+    def _turbine(self, name: str) -> str | None:
+        """The turbine that an alias means, or a name with its farm."""
+        names = TurbineNames(self.table("turbines"))
+        if rivals := names.namesakes(name):
+            raise UnknownNameError(
+                f"several farms have a turbine '{name}'. Say which: {', '.join(map(repr, rivals))}."
+            )
+        return names.ids([name])[name] if self.snapshot.has("turbines") else None
 
     def _has(self, scope: str, name: str) -> bool:
         return name_key(name) in map(name_key, self.ids(scope))

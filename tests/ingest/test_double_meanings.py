@@ -107,10 +107,3 @@ def test_air_densities_are_no_models(read, refusal):
 def test_each_model_may_be_in_watts_or_kilowatts(read):
     text = "model,3,8,13\nA,0,900,2000\nB,0,900000,2000000\n"
     assert sorted(read("power_curves", text)["power_kw"]) == [0, 0, 900, 900, 2000, 2000]
-
-
-def test_two_farms_that_number_their_turbines_alike(settled, refusal):
-    text = "farm,turbine,rated power\nNorth,T1,2000\nSouth,T1,3000\n"
-    assert "line 3: 'T1' is a turbine of two farms" in refusal("turbines", text)
-    got = settled("turbines", text)
-    assert got["turbine_id", "farm"] == [("North T1", "North"), ("South T1", "South")]
