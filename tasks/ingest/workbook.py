@@ -1,7 +1,8 @@
 """Workbooks: xlsx, xlsb, xls, ods and Excel 2003 XML."""
 
+import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import cache, partial
 from pathlib import Path
 from typing import Literal
@@ -12,13 +13,17 @@ import polars as pl
 from windledger.schemas.names import name_key, suggestion
 from windledger.tasks.ingest.grid import check_width, head_of, numbered
 from windledger.tasks.ingest.refusal import Refusal
-from windledger.tasks.ingest.workbook_size import check_size
+from windledger.tasks.ingest.workbook_size import REMEDY, checked_cells
 from windledger.tasks.ingest.workbook_times import (
     counts_from_1904,
     with_ods_times_as_text,
     with_plain_times,
 )
 from windledger.tasks.ingest.workbook_xml import xml_sheets
+
+# Laying out a sheet takes some 50 bytes a cell, so threads take turns with large ones.
+_LARGE_CELLS = 10_000_000
+_ONE_LARGE_SHEET = threading.Lock()
 
 
 class SheetGrid:
@@ -40,7 +45,7 @@ Sheets = Iterator[tuple[str | None, SheetGrid]]
 
 
 @contextmanager
-def _refusing_damage() -> Iterator[None]:
+def _refusing_damage(other_cause: str = "") -> Iterator[None]:
     try:
         yield
     except BaseException as error:
@@ -48,7 +53,7 @@ def _refusing_damage() -> Iterator[None]:
         if isinstance(error, fastexcel.FastExcelError) or type(error).__name__ == "PanicException":
             raise Refusal(
                 "it is not a readable workbook: it is truncated, damaged or has a password. "
-                "Save it again without one."
+                f"Save it again without one.{other_cause}"
             ) from None
         raise
 
@@ -71,19 +76,25 @@ def _grid(
         return None
     check_width(sheet.width)
     durations = cache(partial(_durations, book, name))
-    return SheetGrid(with_plain_times(sheet.to_polars(), from_1904, durations), from_1904)
+    cells = sheet.to_polars()
+    # The empty columns before a stray cell can all be one.
+    empty = [column for column in cells if not column.count()]
+    cells = cells.with_columns(empty[0].alias(column.name) for column in empty)
+    return SheetGrid(with_plain_times(cells, from_1904, durations), from_1904)
 
 
 def sheets(path: Path, wanted: Sequence[str]) -> Sheets:
     """The wanted sheets, or else all visible ones. The only sheet of a workbook has no name."""
-    check_size(path)
+    is_large = checked_cells(path) > _LARGE_CELLS
     # Given a path, the library would go by its ending.
     content = with_ods_times_as_text(path.read_bytes())
-    with _refusing_damage():
+    # The library has a limit of its own for ods, and does not say when that is the cause.
+    is_ods = b"opendocument.spreadsheet" in content[:500]
+    with _refusing_damage(f" Or a sheet spans too many cells. {REMEDY}" * is_ods):
         book = fastexcel.read_excel(content)
     names, from_1904 = book.sheet_names, counts_from_1904(content)
     for name in [_sheet_named(name, names) for name in wanted] or names:
-        with _refusing_damage():
+        with _ONE_LARGE_SHEET if is_large else nullcontext(), _refusing_damage():
             grid = _grid(book, name, bool(wanted), from_1904)
         if grid:
             yield (name if len(names) > 1 else None), grid

@@ -28,15 +28,16 @@ _LONGEST_USUAL_TEXT = 1000
 _TEXT_COUNT = re.compile(rb"""uniqueCount\s*=\s*["']\+?(\d+)""")
 _TRIAL = Path(__file__).with_name("workbook_trial.py")
 _TRIAL_SECONDS, _TRIAL_BYTES_A_SECOND = 10, 500_000
-_REMEDY = "Delete stray cells far from the table (Ctrl+End finds the last), or save it as CSV."
+REMEDY = "Delete stray cells far from the table (Ctrl+End finds the last), or save it as CSV."
 
 
-def check_span(rows: int, columns: int) -> None:
+def checked_span(rows: int, columns: int) -> int:
     if rows * columns > limits.WORKBOOK_CELLS:
         raise Refusal(
             f"a sheet reaches to row {rows:,} and column {_letters(columns)}, which is more than "
-            f"the limit of {limits.WORKBOOK_CELLS:,} cells. {_REMEDY}"
+            f"the limit of {limits.WORKBOOK_CELLS:,} cells. {REMEDY}"
         )
+    return rows * columns
 
 
 def _letters(column: int) -> str:
@@ -44,27 +45,37 @@ def _letters(column: int) -> str:
     return (_letters(before) if before else "") + chr(ord("A") + last)
 
 
-def check_size(path: Path) -> None:
-    """An xlsx file as Excel writes it is measured. Any other is first opened in another process."""
+def checked_cells(path: Path) -> int:
+    """The most cells that a sheet spans; 0 if none is long or wide enough to be worth counting.
+
+    An xlsx file as Excel writes it is measured. Any other is first opened in another process.
+    """
     unpacked = path.stat().st_size
     if zipfile.is_zipfile(path):
         with zipfile.ZipFile(path) as archive:
-            if "xl/workbook.xml" in archive.namelist() and _is_measured(archive):
-                return
+            if "xl/workbook.xml" in archive.namelist():
+                spans = [_measured(archive, part) for part in archive.infolist()]
+                if None not in spans:
+                    return max(filter(None, spans), default=0)
             unpacked = sum(part.file_size for part in archive.infolist())
-    _try_apart(path, _TRIAL_SECONDS + unpacked // _TRIAL_BYTES_A_SECOND)
+    return _try_apart(path, _TRIAL_SECONDS + unpacked // _TRIAL_BYTES_A_SECOND)
 
 
-def _is_measured(archive: zipfile.ZipFile) -> bool:
-    """Whether the parts show that it fits. A sheet that plainly does not is refused."""
-    for part in archive.infolist():
-        name = part.filename.lower()
-        if name.endswith("sharedstrings.xml"):
-            if not _has_usual_texts(archive, part):
-                return False
-        elif not _NO_SHEET.search(name) and not _fits(archive, part):
-            return False
-    return True
+def _measured(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> int | None:
+    """The cells that the part spans, or None if it does not show what it needs."""
+    name = part.filename.lower()
+    if name.endswith("sharedstrings.xml"):
+        return 0 if _has_usual_texts(archive, part) else None
+    is_far = False
+    for text in () if _NO_SHEET.search(name) else _pieces(archive, part):
+        if text.str.contains(f"{_OPENING}(?:{_UNUSUAL}|{_FAR})").item():
+            if text.str.contains(f"{_OPENING}(?:{_UNUSUAL})").item():
+                return None
+            is_far = True
+    if not is_far:
+        return 0
+    corners = [_corner(text) for text in _pieces(archive, part)]
+    return checked_span(*map(max, zip(*corners, strict=True)))
 
 
 def _pieces(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> Iterator[pl.Series]:
@@ -86,20 +97,6 @@ def _has_usual_texts(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> bool:
     return not any((each > _LONGEST_USUAL_TEXT).any() for each in lengths)
 
 
-def _fits(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> bool:
-    is_far = False
-    for text in _pieces(archive, part):
-        if not text.str.contains(f"{_OPENING}(?:{_UNUSUAL}|{_FAR})").item():
-            continue
-        if text.str.contains(f"{_OPENING}(?:{_UNUSUAL})").item():
-            return False
-        is_far = True
-    if is_far:
-        corners = [_corner(text) for text in _pieces(archive, part)]
-        check_span(*map(max, zip(*corners, strict=True)))
-    return True
-
-
 def _corner(text: pl.Series) -> tuple[int, int]:
     """The last row and the last column with a value. Cells that have only a format take no room."""
     places = text.str.extract_all(_FILLED_CELL).explode().drop_nulls().str.split('"').list.get(1)
@@ -111,9 +108,13 @@ def _corner(text: pl.Series) -> tuple[int, int]:
     return (row if isinstance(row, int) else 0), max(columns, default=0)
 
 
-def _try_apart(path: Path, seconds: int) -> None:
+def _try_apart(path: Path, seconds: int) -> int:
     """`seconds` are of the processor, so that a busy machine refuses nothing."""
-    command = [sys.executable, "-P", _TRIAL, path, str(limits.WORKBOOK_MEMORY_BYTES), str(seconds)]
+    command = [
+        sys.executable,
+        "-P",
+        *map(str, (_TRIAL, path, limits.WORKBOOK_MEMORY_BYTES, seconds)),
+    ]
     try:
         trial = subprocess.run(command, capture_output=True, timeout=30 * seconds, check=False)
         told = trial.stdout.decode().splitlines()
@@ -121,11 +122,10 @@ def _try_apart(path: Path, seconds: int) -> None:
         told = ["begun"]
     if "begun" not in told:
         raise OSError("The process that opens workbooks did not start")
-    for size in told[1:]:
-        if size != "ended":
-            check_span(*map(int, size.split()))
+    spans = [checked_span(*map(int, line.split())) for line in told if line[:1].isdecimal()]
     if "ended" not in told:
         raise Refusal(
             f"it cannot be opened within {limits.WORKBOOK_MEMORY_BYTES / 1e9:g} GB of memory and "
-            f"{seconds} s, so it is damaged or spans too many cells. {_REMEDY}"
+            f"{seconds} s, so it is damaged or spans too many cells. {REMEDY}"
         )
+    return max(spans, default=0)

@@ -26,7 +26,7 @@ _DATES_IN_TITLES = 5
 _TEXT = "%Y-%m-%d %H:%M:%S%.f"
 _ISO_DURATION = r"^PT(?<h>\d+)H(?<m>\d+)M(?<s>\d+(?:\.\d+)?)S$"
 
-_ODS_PARTS = {"mimetype", "META-INF/manifest.xml", "content.xml"}
+_ODS_PARTS = ("mimetype", "META-INF/manifest.xml", "content.xml")
 _XLSX_1904 = re.compile(rb"""<(?:\w+:)?workbookPr\s[^>]*date1904\s*=\s*["'](?:1|true)""")
 # [MS-XLSB] BrtWbProp: its number, a length of one or two bytes, and flags whose first is f1904.
 _XLSB_FLAGS = re.compile(rb"\x99\x01(?:[\x00-\x7f]|[\x80-\xff].)(.)", re.DOTALL)
@@ -58,7 +58,7 @@ def with_ods_times_as_text(content: bytes) -> bytes:
         if "content.xml" not in archive.namelist():
             return content
         with zipfile.ZipFile(buffer := io.BytesIO(), "w") as copy:
-            for name in _ODS_PARTS.intersection(archive.namelist()):
+            for name in (name for name in _ODS_PARTS if name in archive.namelist()):
                 text = archive.read(name).replace(b" office:time-value=", b" office:string-value=")
                 copy.writestr(name, text)
     return buffer.getvalue()

@@ -10,7 +10,7 @@ import polars as pl
 from windledger.tasks.ingest import limits
 from windledger.tasks.ingest.grid import check_width
 from windledger.tasks.ingest.refusal import Refusal
-from windledger.tasks.ingest.workbook_size import check_span
+from windledger.tasks.ingest.workbook_size import checked_span
 from windledger.tasks.ingest.workbook_times import (
     DAY_MS,
     DAYS_TO_1904,
@@ -35,8 +35,8 @@ class XmlSheet:
         """As the same sheet of an xlsx workbook would give them."""
         if not self.filled:
             return pl.DataFrame()
-        rows, columns = (max(cell[at] for cell in self.filled) for at in (0, 1))
-        check_span(rows, columns)
+        rows, columns = self.filled[-1][0], max(cell[1] for cell in self.filled)
+        checked_span(rows, columns)
         check_width(columns)
         filled = pl.DataFrame(self.filled, _CELLS, orient="row").with_columns(text=self._text())
         by_column = filled.partition_by("column", as_dict=True)
@@ -53,7 +53,7 @@ class XmlSheet:
         kind, text = pl.col("type"), pl.col("text")
         bare = text.str.strip_chars()
         number = bare.cast(pl.Float64, strict=False)
-        days = pl.when(number.abs() < 1e6).then(number)
+        days: pl.Expr = pl.when(number.abs() < 1e6).then(number)
         if self.from_1904:
             days = pl.when(days > DAYS_TO_1904 * 2).then(days + DAYS_TO_1904).otherwise(days)
         # Whole numbers stay as written, since they may be names with more digits than a float has.

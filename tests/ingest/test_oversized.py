@@ -98,6 +98,11 @@ def test_an_ods_workbook_that_repeats_a_cell_without_end(refusal, little_memory)
     assert "Delete stray cells" in refusal("events", book)
 
 
+def test_a_stray_cell_in_an_ods_workbook(refusal):
+    book = ods(*ODS_LOG, ods_row(None, rows=1_048_000), ods_row(*[None] * 1000, "x"))
+    assert "Delete stray cells" in refusal("events", book)
+
+
 @linux_only
 def test_a_workbook_that_its_library_would_read_for_ever(refusal, monkeypatch):
     monkeypatch.setattr(workbook_size, "_TRIAL_SECONDS", 1)
