@@ -19,6 +19,8 @@ HUGE = 10**23
         ("energy.price_per_mwh = 1e308", "energy.price_per_mwh: must be less"),
         ("energy.farm_prices_per_mwh.Moor = 1e308", "energy.farm_prices_per_mwh.Moor: must be"),
         ("failures.thresholds_minutes = [1e12]", "failures.thresholds_minutes[1]: must be less"),
+        ("sources = [{path = '*', covers = [2020-01-01, 9999-12-31]}]", "sources[1].covers: every"),
+        ("sources = [{path = '*', covers = [0001-01-01, 2020-01-01]}]", "sources[1].covers: every"),
         (f"dask.scheduler = 'tcp://127.0.0.1:{HUGE}'", "dask.scheduler: no port"),
         (
             f"serve.prefect_api_url = 'http://127.0.0.1:{HUGE}/api'",

@@ -176,8 +176,10 @@ class Source(Settings):
             item if isinstance(item, datetime) else datetime.combine(item, time())
             for item in (first, last)
         )
+        if start.year == date.min.year or end.year == date.max.year:
+            raise ValueError("every day of it counts as exposure. Give the log's real period.")
         # Whoever writes 31 December means that day too.
-        if not isinstance(last, datetime) and end.year < 9999 and (end + timedelta(1)).day == 1:
+        if not isinstance(last, datetime) and (end + timedelta(1)).day == 1:
             end += timedelta(1)
         if start.replace(tzinfo=None) >= end.replace(tzinfo=None):
             raise ValueError("the end must come after the start.")
