@@ -1,11 +1,13 @@
 """The condition monitoring study: its tables and its decisions."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
+from contextlib import suppress
+from dataclasses import asdict, replace
 
 from windledger.models import finance
 from windledger.models.cms import MonitoringBudget, break_even_reduction, monitoring_loan
-from windledger.schemas.components import TOTAL
+from windledger.schemas.components import TOTAL, UNASSIGNED
+from windledger.schemas.errors import StudyError
 from windledger.schemas.studies.cms import SHARED, CmsSettings
 from windledger.schemas.tables.cms import CMS_CASH_FLOWS, CMS_COVERAGE, CMS_GROUPS, CMS_RESULTS
 from windledger.tasks.studies import cms_finding
@@ -14,6 +16,7 @@ from windledger.tasks.studies.cms_inputs import System, groups_alone, system_of
 from windledger.tasks.studies.downtime_split import DowntimeSplit, downtime_split
 from windledger.tasks.studies.evidence import Evidence
 from windledger.tasks.studies.kind import Answer, Decision, StudyKind
+from windledger.tasks.studies.uncertainty import not_clear
 
 
 def _decisions(settings: CmsSettings, system: System, alone: System) -> list[Decision]:
@@ -124,6 +127,24 @@ def _turbines(settings: CmsSettings, evidence: Evidence) -> int | None:
     return fleet.height - int(retired.sum()) or None
 
 
+def _with_unassigned(
+    settings: CmsSettings, evidence: Evidence, coverage: Sequence[Row]
+) -> tuple[float, str] | None:
+    """The highest value if the failures without a component were one group's, and that group."""
+    if not any(r["component"] == UNASSIGNED and r["group_name"] is None for r in coverage):
+        return None
+    values = []
+    for group in (group for group in settings.groups if group.components):
+        wider = group.model_copy(update={"components": (*group.components, UNASSIGNED)})
+        groups = [wider if other is group else other for other in settings.groups]
+        varied = settings.model_copy(update={"groups": groups})
+        # The file's other sources, such as a benchmark, need not know unassigned failures.
+        with suppress(StudyError):
+            npv = decide(varied, evidence.varied(), None)[0].measures["npv"]
+            values.append((npv or 0.0, group.name))
+    return max(values, default=None)
+
+
 def answer(settings: CmsSettings, evidence: Evidence) -> Answer:
     system = system_of(settings, evidence)
     turbines = _turbines(settings, evidence)
@@ -133,13 +154,20 @@ def answer(settings: CmsSettings, evidence: Evidence) -> Answer:
     split = downtime_split(evidence.data, settings.reliability)
     coverage = _coverage_rows(settings, split) if split else []
     gaps, small_gaps = cms_finding.coverage_gaps(coverage, split.source) if split else ([], [])
+    main, *others = _decisions(settings, system, system)
+    best, unsettled = None, []
+    if main.choice != INSTALL and (best := _with_unassigned(settings, evidence, coverage)):
+        unsettled = [cms_finding.with_unassigned(*best, evidence.currency)]
+        main = replace(main, detail=UNASSIGNED)
     sentences = (
         *cms_finding.verdict(settings, results, evidence),
         *cms_finding.group_verdicts(groups, evidence.currency),
         *cms_finding.given_savings(groups),
         *cms_finding.unknowns(system.bases.values()),
         *gaps,
+        *unsettled,
     )
+    finding = " ".join(sentences)
     return Answer(
         tables={
             CMS_RESULTS: results,
@@ -147,8 +175,8 @@ def answer(settings: CmsSettings, evidence: Evidence) -> Answer:
             CMS_CASH_FLOWS: [row for _, yearly in by_rate for row in yearly],
             CMS_COVERAGE: coverage,
         },
-        decisions=_decisions(settings, system, system),
-        finding=" ".join(sentences),
+        decisions=[main, *others],
+        finding=not_clear(finding) if best and best[0] > 0 else finding,
         remarks=small_gaps,
     )
 

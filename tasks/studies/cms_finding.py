@@ -132,10 +132,21 @@ def coverage_gaps(coverage: Sequence[Row], source: Observed) -> tuple[list[str],
     return large, small
 
 
+def with_unassigned(npv: float, group: str, currency: str) -> str:
+    opening, outcome = ("If", "pay") if npv > 0 else ("Even if", "not pay")
+    return (
+        f"{opening} all unassigned failures belonged to {group}, monitoring would {outcome}: "
+        f"{money(npv, currency)} a turbine."
+    )
+
+
 def confidence(spreads: Sequence[Spread], evidence: Evidence) -> str:
     chance = probability(spreads[0].choices.get(INSTALL, 0.0))
     low, _, high = (money(npv, evidence.currency) for npv in spreads[0].deciles["npv"])
+    premise = "If the assumed inputs hold"
+    if spreads[0].decision.detail == UNASSIGNED:
+        premise += " and the unassigned failures are of other parts"
     return (
-        f"If the assumed inputs hold, monitoring pays with probability {chance}, and its net "
+        f"{premise}, monitoring pays with probability {chance}, and its net "
         f"present value lies between {low} and {high} a turbine (P10 to P90)."
     )

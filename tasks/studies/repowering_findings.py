@@ -185,7 +185,9 @@ def confidence(spreads: Sequence[Spread], evidence: Evidence) -> str:
         feasible = probability(1 - spread.choices.get(NO_PLAN, 0))
         return f"Allowing for the data's uncertainty, a plan exists with probability {feasible}."
     best = probability(spread.probability_best or 0.0)
-    sentences = [f"The plan is the best choice with probability {best}."]
+    sentences = [
+        f"If the assumed inputs hold, the plan is the best choice with probability {best}."
+    ]
     if infeasible := spread.choices.get(NO_PLAN):
         sentences.append(f"With probability {probability(infeasible)} no plan meets the limits.")
     if spread.decision.measures["repower_age_years"] is not None:

@@ -10,6 +10,8 @@ from windledger.tasks.studies.case import Case
 from windledger.tasks.studies.kind import Decision, Spread
 from windledger.tasks.wording import listed, probability
 
+_NOT_CLEAR = "The case is not clear"
+
 
 def spreads(case: Case, base: Sequence[Decision]) -> list[Spread]:
     """One for each decision; none if no input is uncertain or the file asks for no draws."""
@@ -38,11 +40,15 @@ def _spread(base: Decision, draws: list[Decision], count: int) -> Spread:
     return Spread(base, {c: n / count for c, n in choices.most_common()}, values, deciles)
 
 
+def not_clear(finding: str) -> str:
+    if finding.startswith(_NOT_CLEAR):
+        return finding
+    return f"{_NOT_CLEAR}; at the estimates, {finding[0].lower()}{finding[1:]}"
+
+
 def hedged(finding: str, found: Sequence[Spread]) -> str:
     """The finding, opening with a warning if the draws do not bear its verdict out."""
-    if not found or found[0].is_clear is not False:
-        return finding
-    return f"The case is not clear; at the estimates, {finding[0].lower()}{finding[1:]}"
+    return not_clear(finding) if found and found[0].is_clear is False else finding
 
 
 def dissent(found: Sequence[Spread]) -> Iterator[str]:

@@ -198,3 +198,18 @@ def test_a_profit_that_the_draws_do_not_bear_out_is_not_clear(tmp_path, three_mo
     text = OFFSHORE.replace("= 0.04", f"= {lcoe['lcoe_per_mwh'] / 999}")
     finding = first(answered(tmp_path, text, three_months, draws=40), "studies")["finding"]
     assert "so it makes money" in finding and "Whether it makes money is not clear" in finding
+
+
+@pytest.mark.parametrize(
+    ("investment", "outcome"), [(2e5, "pay: 267,000"), (5e5, "not pay: -33,300")]
+)
+def test_unassigned_failures_can_leave_a_verdict_open(tmp_path, investment, outcome):
+    """One failure of the gearbox and six without a component, in nine years: 466,667 in all."""
+    events = [stop(99, 5, turbine="T2", component="gearbox"), *failures("T1", None, 6, 5, 26_280)]
+    text = monitoring(["gearbox"], investment=investment)
+    finding = first(answered(tmp_path, text, derived(events, THREE, 26_280), 40), "studies")[
+        "finding"
+    ]
+    assert f"belonged to gearbox, monitoring would {outcome} EUR" in finding
+    assert finding.startswith(NOT_CLEAR) == (investment == 2e5)
+    assert "and the unassigned failures are of other parts" in finding
