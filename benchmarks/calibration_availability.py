@@ -115,7 +115,7 @@ def _kelmarsh(scratch: Path) -> Iterator[Figure]:
     turbines = [(f"{s.name} {t}", f"{s.whole} {t}") for s in years for t in s.turbines]
     # Its farm has enough to lend, so a turbine borrows from the same 12 months only.
     yield from _figures("Kelmarsh, one turbine", project, "turbine", turbines, pooled=True)
-    yield from _figures("Kelmarsh, one turbine, unpooled", project, "turbine", turbines)
+    yield from _figures("Kelmarsh, one turbine, unpooled", project, "turbine", turbines[::5])
 
 
 def _simulated_log(rng: np.random.Generator, turbines: int, lengths: Lengths) -> pl.DataFrame:

@@ -10,8 +10,9 @@ import numpy as np
 
 # The prior's say in the spread of a sample, in observations.
 _PRIOR_COUNT = 3
-# Of the logarithm of a stop's length: one stop in ten then makes 59% of the downtime.
-_TAIL_SPREAD = 1.5
+# Of the logarithm of a length. Of all failures, one in ten then makes 59% of the downtime; stops
+# that are known to be long differ less.
+FAILURE_SPREAD, LONG_STOP_SPREAD = 1.5, 1.0
 # Student's t has tails that reach beyond anything physical.
 _WIDEST_FACTOR = 50.0
 
@@ -44,6 +45,6 @@ def unseen_weight(rng: np.random.Generator, *, seen_before: bool = False) -> flo
     return weight if missed else 0.0
 
 
-def stop_length(rng: np.random.Generator, mean: float) -> float:
-    """From a lognormal distribution with this mean."""
-    return mean * rng.lognormal(-(_TAIL_SPREAD**2) / 2, _TAIL_SPREAD)
+def stop_length(rng: np.random.Generator, mean: float, spread: float) -> float:
+    """From the lognormal distribution with this mean, and this spread of the logarithm."""
+    return mean * rng.lognormal(-(spread**2) / 2, spread)

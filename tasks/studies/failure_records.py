@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from windledger.models.constants import HOURS_PER_YEAR
-from windledger.models.short_logs import error_of_mean, stop_length
+from windledger.models.short_logs import FAILURE_SPREAD, error_of_mean, stop_length
 from windledger.schemas.components import TOTAL, UNASSIGNED, component_named
 from windledger.schemas.names import suggestion
 from windledger.schemas.studies.base import Observed
@@ -69,7 +69,7 @@ class Record:
         hours = usual * error_of_mean(rng, self.timed, self.variation, _USUAL_VARIATION)
         if unseen:
             mean = max(usual, self.tail.value if self.tail else 0.0)
-            long = stop_length(chance(f"tail {self.log}"), mean)
+            long = stop_length(chance(f"tail {self.log}"), mean, FAILURE_SPREAD)
             hours = (seen * hours + unseen * long) / (seen + unseen)
         return min(hours, max(usual, HOURS_PER_YEAR))
 

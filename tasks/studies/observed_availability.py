@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from windledger.models.constants import HOURS_PER_YEAR
-from windledger.models.short_logs import stop_length, unseen_weight
+from windledger.models.short_logs import LONG_STOP_SPREAD, stop_length, unseen_weight
 from windledger.schemas.components import TOTAL
 from windledger.schemas.studies.base import Observed
 from windledger.tasks.studies import lenders, observed_reliability
@@ -62,7 +62,7 @@ def _left(lost: float) -> float:
 
 def _unseen_h(chance: Chance, identity: str, lent: Listed) -> float:
     rng = chance(f"unseen {identity}")
-    return unseen_weight(rng) * stop_length(rng, lent.value)
+    return unseen_weight(rng) * stop_length(rng, lent.value, LONG_STOP_SPREAD)
 
 
 _UNSEEN_OWN = Listed(
