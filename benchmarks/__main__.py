@@ -11,6 +11,7 @@ NAMES = (
     "offshore",
     "lifetimes",
     "lost_energy",
+    "calibration_availability",
     "calibration",
     "pipeline",
     "openoa",

@@ -33,6 +33,15 @@ def error_of_mean(
     return math.exp(min(max(error, -limit), limit))
 
 
+def with_tail(variation: float) -> float:
+    """A sample's coefficient of variation, raised by what a sample of single stops usually lacks.
+
+    The heavier the tail, the more of the variance lies in stops too rare to have been seen. The
+    factor is set so that P10 to P90 holds a lognormal's mean about as often as it should.
+    """
+    return variation * math.sqrt(1 + variation**2 / 4)
+
+
 def unseen_weight(rng: np.random.Generator, *, seen_before: bool = False) -> float:
     """The weight of the event that a log just missed: half an event on average.
 

@@ -24,7 +24,7 @@ def doubted_inputs(evidence: Evidence) -> str | None:
     if not observed:
         return None
     doubts = evidence.data.once("open doubts", lambda: OpenDoubts(evidence.data.snapshot))
-    clauses = {}
+    clauses: dict[str, None] = {}
     for name, source in observed.items() if doubts else ():
         quantity = name.rpartition(": ")[2]
         figure = next(figure for words, figure in _RESTS_ON.items() if re.search(words, quantity))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from windledger.models.constants import HOURS_PER_YEAR
-from windledger.models.short_logs import FAILURE_SPREAD, error_of_mean, stop_length
+from windledger.models.short_logs import FAILURE_SPREAD, error_of_mean, stop_length, with_tail
 from windledger.schemas.components import TOTAL, UNASSIGNED, component_named
 from windledger.schemas.names import suggestion
 from windledger.schemas.studies.base import Observed
@@ -66,7 +66,8 @@ class Record:
     def drawn_mttr(self, chance: Chance) -> float:
         seen, unseen = self._drawn_rates(chance)
         rng, usual = chance(f"downtime {self.log} {self.component}"), self.mttr_h or 0.0
-        hours = usual * error_of_mean(rng, self.timed, self.variation, _USUAL_VARIATION)
+        variation = self.variation and with_tail(self.variation)
+        hours = usual * error_of_mean(rng, self.timed, variation, _USUAL_VARIATION)
         if unseen:
             mean = max(usual, self.tail.value if self.tail else 0.0)
             long = stop_length(chance(f"tail {self.log}"), mean, FAILURE_SPREAD)

@@ -20,6 +20,7 @@ from windledger.tasks.open_doubts import IN_DOUBT
 from windledger.tasks.settings_file import read_toml
 from windledger.tasks.studies.case import Case
 from windledger.tasks.studies.doubted import doubted_inputs
+from windledger.tasks.studies.estimate import Listed
 from windledger.tasks.studies.evidence import Evidence, UnanswerableError
 from windledger.tasks.studies.kind import StudyKind
 from windledger.tasks.studies.observations import Observations
@@ -164,7 +165,7 @@ def _input_rows(case: Case, *, is_drawn: bool) -> list[dict[str, object]]:
 
 def _further_rows(evidence: Evidence, *, is_drawn: bool) -> list[dict[str, object]]:
     """The parts of the inputs, and once each what the draws were lent."""
-    further = {}
+    further: dict[str, Listed] = {}
     for name, used in evidence.used.items():
         key = name.rpartition(": ")[0]
         further |= {f"{key}: {part.name}": part for part in used.estimate.parts}
