@@ -96,6 +96,11 @@ def test_a_turbines_own_missing_years_are_not_covered_by_its_neighbours_logs():
     assert (days_of(farm), days_of(farm, "T2")) == ([(5, 335), (1465, 1795)], [(5, 1795)])
 
 
+def test_a_turbine_is_not_covered_up_to_a_hole_that_comes_after_its_own_log():
+    files = {year: monthly(year) for year in (0, 1, 5)} | {"own": monthly(0, "T2")}
+    assert days_of(derived(logged(files, **BOOK)), "T2") == [(5, 335)]
+
+
 def test_thin_logs_of_many_turbines_show_together_that_years_are_missing():
     files = {
         (n, first): on([first + 9 * n, first + 9 * n + 200], f"T{n}")
@@ -133,6 +138,7 @@ def test_no_part_is_at_risk_between_two_logs():
     ("files", "fleet_wide", "covered"),
     [
         ([["T1", "T2"]], True, ["T1", "T2", "T3"]),
+        ([["T1", "T2"], ["T2"]], True, ["T1", "T2", "T3"]),
         ([["T1"]], True, ["T1", "T2", "T3"]),
         ([["T1"], ["T2"]], True, ["T1", "T2"]),
         ([["T1"]], False, ["T1"]),
