@@ -84,6 +84,12 @@ def test_an_hour_of_unknown_loss_costs_the_roll_up_only_its_month():
     assert (owners(farm)["energy_based"], owners(farm)["energy_coverage"]) == (1, 1488 / 2184)
 
 
+def test_scada_of_wind_alone_gives_no_production_even_in_a_standstill():
+    farm = Derived(AVAILABILITY, [stop(0, 744)], scada=QUARTER.drop("power_kw"))
+    assert farm.rows("production").is_empty()
+    assert (owners(farm)["time_based"], owners(farm)["energy_based"]) == (0, None)
+
+
 def test_years_before_the_scada_neither_blank_nor_lower_the_figure():
     events = [stop(-5000, 2000), stop(-20, 10)]
     farm = Derived(

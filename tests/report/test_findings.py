@@ -155,3 +155,10 @@ def test_totals_say_which_turbines_and_how_much_time_they_cover(found):
     )
     assert sentence.endswith("stops and curtailment lost at least 2 GWh at 3 of 6 turbines.")
     assert "known for 25% of the 400 h of curtailment" in detail
+
+
+def test_a_mean_wind_of_part_of_a_year_says_so(found):
+    fit = {"scope": "site", "scope_id": "Mast", "mean_speed_ms": 7.0, "calendar_months": 3}
+    fit |= {"first_day": datetime(2024, 1, 1).date(), "last_day": datetime(2024, 3, 31).date()}
+    ((_, detail),) = found("fleet", wind_fits=[fit])
+    assert detail == "At Mast that is from 2024-01-01 to 2024-03-31, which is only part of a year."

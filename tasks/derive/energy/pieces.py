@@ -92,8 +92,7 @@ class Pieces:
 
     def add(self, found: Intervals) -> None:
         series = found.series
-        own = {
-            "source": series.source,
+        own: dict[str, Floats] = {
             "start_s": series.start,
             "seconds": series.seconds,
             "wind_ms": found.curve_wind_ms,
@@ -102,7 +101,8 @@ class Pieces:
         }
 
         def records(at: Indices) -> pl.DataFrame:
-            return pl.DataFrame({name: values[at] for name, values in own.items()})
+            columns = {name: values[at] for name, values in own.items()}
+            return pl.DataFrame({"source": series.source[at], **columns})
 
         self._stopped.add(found, own)
         standing = found.state == STATE["idle_in_wind"]
