@@ -15,6 +15,11 @@ summed AS (
     FROM by_category
     GROUP BY ALL
 ),
+whole AS (
+    SELECT scope, scope_id, view_name, time_based, unavailable_h
+    FROM availability_rollup
+    WHERE year IS NULL
+),
 judged AS (
     SELECT scope, scope_id, view_name, time_based, main_category, role = 'unavailable' AS counts_grid,
            if(unavailable_h > 0, least(coalesce(compared_h, 0) / unavailable_h, 1), NULL)
@@ -25,12 +30,12 @@ judged AS (
            END AS reason,
            if(reason IS NULL, 1 - (1 - time_based) * coalesce(common_h / nullif(compared_h, 0), 0), NULL)
                AS common_availability
-    FROM availability_rollup
+    FROM whole
     LEFT JOIN summed USING (scope, scope_id, view_name)
     JOIN view_roles USING (view_name)
-    WHERE year IS NULL AND category = 'out_of_electrical_specification'
+    WHERE category = 'out_of_electrical_specification'
 )
 SELECT * REPLACE (if(reason IS NULL, main_category, NULL) AS main_category),
-       if(reason IS NULL, least(time_based / nullif(common_availability, 0), 1), NULL)
+       if(common_availability > 0, least(time_based / common_availability, 1), NULL)
            AS independent_availability
 FROM judged
