@@ -31,7 +31,7 @@ class Chance:
         It strikes only one of the suspects, so that it counts once however many there are.
         """
         rng, suspects = self(f"unseen {log}"), self.suspects.get(log, ())
-        struck = suspects[rng.integers(len(suspects))] if component in suspects else component
+        struck = suspects[int(rng.integers(len(suspects)))] if component in suspects else component
         return unseen_weight(rng, seen_before=seen_before) if struck == component else 0.0
 
 
