@@ -45,7 +45,7 @@ def _alerts(run: Run) -> list[dict[str, str]]:
         before.frame("stale_sources"), on=("kind", "source_id"), how="anti"
     )
     known = {
-        *before.frame("files").filter(status="refused")["message"],
+        *before.frame("files")["message"],
         *(study.error for study in run.previous.studies.values()),
     }
     events: dict[str, Iterable[str]] = {

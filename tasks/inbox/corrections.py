@@ -12,6 +12,7 @@ _WIDEST_ZONE = 14 * _HOUR
 SHORTEST_ROLL = 6 * _HOUR
 _NEARLY_ALL = 0.8
 _FEW = 10
+_FEWEST_EVENTS = 3
 
 _TIME, _RESTATED = pl.col("time"), pl.col("restated")
 
@@ -22,7 +23,10 @@ def is_correction(old: pl.DataFrame, new: pl.DataFrame, known: Circumstances) ->
         return False
     if not old["subject"].is_in(new["subject"].unique().implode()).any():
         # The same rows under another turbine's name, or else the next turbine's.
-        return _tells(old, known) and share_found(old, new, [timedelta()]) >= _NEARLY_ALL
+        # A few events prove nothing: a grid fault stops all turbines alike.
+        is_enough = known.is_series or old.height >= _FEWEST_EVENTS
+        tells = known.were_unlisted or (is_enough and _tells(old, known))
+        return tells and share_found(old, new, [timedelta()]) >= _NEARLY_ALL
     if _has_clock_put_right(old, new, known):
         return True
     if known.same_period is not None:
@@ -50,15 +54,16 @@ def repeats_values_after(old: pl.DataFrame, new: pl.DataFrame) -> timedelta | No
 
 
 def _tells(old: pl.DataFrame, known: Circumstances) -> bool:
-    """A series that never varies looks the same at any time and under any name."""
-    return not known.is_series or old["value"].n_unique() > 1
+    """A series that mostly stands still looks the same at any time and under any name."""
+    most_alike = old.select(pl.col("value").unique_counts().max()).item()
+    return not known.is_series or most_alike <= old.height / 2
 
 
 def _has_clock_put_right(old: pl.DataFrame, new: pl.DataFrame, known: Circumstances) -> bool:
     (old_first, old_last), (new_first, new_last) = span(old), span(new)
     ends = (new_first - old_first, new_last - old_last)
     shifts = [shift for shift in ends if shift and abs(shift) <= _WIDEST_ZONE]
-    if not known.is_series and old.height < 3:
+    if not known.is_series and old.height < _FEWEST_EVENTS:
         # One alarm may well come again some hours later, but hardly on the same minute.
         shifts = [shift for shift in shifts if not shift % (_HOUR / 12) and not known.is_reused]
     if not shifts or not _tells(old, known):

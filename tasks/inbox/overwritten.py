@@ -5,6 +5,7 @@ They are staged again beside the new rows, under the same file name and with the
 manifest holds a count for each period, so neither grows with the number of versions.
 """
 
+import json
 import uuid
 from collections.abc import Collection
 from dataclasses import replace
@@ -51,6 +52,12 @@ def keep_earlier_rows(intake: Intake, kinds: Collection[str]) -> None:
     losses.tell()
 
 
+def _how_read(version: Loaded) -> dict[str, object]:
+    """Its source entry, without the keys that reach kept rows too."""
+    entry = json.loads(version.source or "{}")
+    return {key: value for key, value in entry.items() if key not in ("farm", "covers")}
+
+
 class _Overwrite:
     """One file that was read in this run and had rows before."""
 
@@ -94,7 +101,7 @@ class _Overwrite:
         for period in set(self._periods) & self._before.rows.get(kind, {}).keys():
             self._stage(kind, period, self._stored(kind, period).filter(~_IS_LAST).collect())
         self._stage_beside(None, last_stays=False, is_read_again=is_read_again)
-        if is_read_again and self._old.source != self._new.source:
+        if is_read_again and _how_read(self._old) != _how_read(self._new):
             self._losses.note_other_entry(self._name)
 
     def _compare(self) -> None:
@@ -147,7 +154,9 @@ class _Overwrite:
 
     def _circumstances(self, last: pl.DataFrame) -> reach.Circumstances:
         is_reused = bool(self._before.rows.get(self._table.name))
+        ids = self._run.previous.ids_in(self._old)
         known = reach.Circumstances(
+            were_unlisted=bool(ids) and not any(ids.values()),
             is_series="step_s" in self._table.names,
             is_reused=is_reused,
             may_roll=self._before.rolls if is_reused else self._follows_the_calendar(last),

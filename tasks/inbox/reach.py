@@ -28,11 +28,13 @@ class Circumstances:
     `is_reused`: the name has served another period before. `may_roll`: it is likely a window that
     moves with the calendar. `same_period`: whether both contents state the same period, if both
     state one. `stated` has `subject`, `start` and `end` of what the new content states.
+    `were_unlisted`: the turbine list had none of the old content's names.
     """
 
     is_series: bool
     is_reused: bool = False
     may_roll: bool = False
+    were_unlisted: bool = False
     same_period: bool | None = None
     stated: pl.DataFrame | None = None
 

@@ -72,7 +72,7 @@ def fleet_names(run: Run, manifest: Manifest, from_list: TurbineNames) -> Turbin
         return from_list
     stated = {file: stated_farm(run, file) for file, _ in _with_turbines(manifest)}
     farms = FarmNames(filter(None, (*stated.values(), *(farm_and_name(n)[0] for n in written))))
-    pairs = {(None, farm_and_name(name)[1]) for name in written}
+    pairs: set[tuple[str | None, str]] = {(None, farm_and_name(name)[1]) for name in written}
     for file, loaded in _with_turbines(manifest) if farms.by_key else ():
         own = stated[file] or farms.in_file(file)
         pairs |= {(farm or own, n) for farm, n in map(farm_and_name, loaded.all_turbine_names)}
@@ -151,11 +151,12 @@ def _earlier_names(run: Run) -> tuple[set[str], TurbineNames]:
 
 
 def _notice_new_namesakes(run: Run, names: TurbineNames) -> None:
-    if new := names.shared_farms - set(run.manifest.shared_farms):
+    before = filter(None, run.previous.turbine_ids.values()) if names.shared_farms else ()
+    if parted := sorted({id_ for id_ in before if names.namesakes(id_) and not names.farm_of(id_)}):
         run.notice(
             "turbines",
             "warning",
-            f"Turbines of {listed(sorted(new))} have the names of another farm's, so their ids "
-            "have the farm too: see the table fleet. If a turbine has only moved to another farm, "
-            "take it out of its earlier list.",
+            f"Several farms now have a turbine {listed(parted, 3)}, so the ids have the farm too, "
+            f"as in {listed(names.namesakes(parted[0]), 2)}. Studies and queries must use these. "
+            "If a turbine has only moved to another farm, take it out of its earlier list.",
         )

@@ -64,8 +64,11 @@ def with_farms(records: pl.DataFrame) -> pl.DataFrame:
     if "farm" not in records.columns or "turbine_id" not in records.columns or records.is_empty():
         return records
     turbine = pl.col("turbine_id")
-    joined = pl.when(turbine.str.contains(JOINT, literal=True)).then(turbine)
-    joined = joined.otherwise(pl.coalesce(pl.col("farm") + JOINT + turbine, turbine))
+    joined: pl.Expr = (
+        pl.when(turbine.str.contains(JOINT, literal=True))
+        .then(turbine)
+        .otherwise(pl.coalesce(pl.col("farm") + JOINT + turbine, turbine))
+    )
     if is_constant(records["farm"]) and is_constant(records["turbine_id"]):
         joined = pl.lit(records.head(1).select(joined).item(), pl.String)
     return records.with_columns(turbine_id=joined).drop("farm")

@@ -149,7 +149,9 @@ def test_a_second_farm_leaves_the_first_its_rows(inbox, first_list):
     ]
     project.remove("events/gone.csv").put(LISTS | {"events/south/log.csv": log("T01,c")})
     expected = [("North T01", "a"), ("North T01", "b"), ("South T01", "c")]
-    assert codes(ingest(project)) == codes(ingest(project, full=True)) == expected
+    run = ingest(project)
+    assert "as in North T01 and South T01" in said(run)
+    assert codes(run) == codes(ingest(project, full=True)) == expected
 
     run = ingest(project, forget=("turbines/s.csv",), problems=1)
     assert codes(run) == [("T01", "a"), ("T01", "b")], "South's rows do not become North's"

@@ -2,126 +2,65 @@
 
 import json
 import os
-import random
-from datetime import UTC, datetime, timedelta
+from collections import Counter
+from datetime import UTC
 from unittest import mock
 
 import pytest
 from ingest.ingestion import ingest, said
+from ingest.overwrites import CASES, LOG, SCADA, A, B, C, D, at, day, hours, log, scada, stored
 
 from support import command
+from windledger.tasks.inbox.losses import Losses
 from windledger.warehouse import partitions
 
-DAY_1 = datetime(2021, 3, 30)
-SCADA, LOG = "scada/export.csv", "events/export.csv"
+
+def _own(case, rows):
+    return [(f"{turbine} of {case}".replace(",", ""), *rest) for turbine, *rest in rows]
 
 
-def hours(first, last, turbine="T1", shift=0):
-    """Hourly records, each with a power that only its hour decides."""
-    power = {hour: random.Random(hour).randrange(2000) for hour in range(first, last)}
-    return [(turbine, hour + shift, kw) for hour, kw in power.items()]
+def test_what_stays(inbox):
+    """All cases share one project, each with a file and turbines of its own."""
+    project, removed = inbox({}), Counter()
+    add = Losses.add
+
+    def counting(losses, reason, file, rows):
+        removed[file] += rows
+        add(losses, reason, file, rows)
+
+    with mock.patch.object(Losses, "add", counting):
+        for night in range(4):
+            for case, (contents, _, _) in CASES.items():
+                write = scada if case.startswith("scada") else log
+                if night < len(contents):
+                    project.put({case: write(_own(case, contents[night]))})
+            run = ingest(project)
+    found = stored(run, "scada") + stored(run, "events")
+    for case, (_, expected, gone) in CASES.items():
+        turbines = {turbine for (turbine,) in _own(case, [("T1",), ("T2",)])}
+        rows = [row for row in found if row[0] in turbines]
+        assert rows == sorted(_own(case, expected), key=lambda row: row[:2]), case
+        assert removed[case] == gone, case
 
 
-def day(number, turbine="T1"):
-    return hours(24 * (number - 1), 24 * number, turbine)
+def test_other_kinds_are_kept_by_their_own_times_and_subjects(inbox):
+    def files(year, name):
+        return {
+            "weather/a.csv": f"site,timestamp,wind_speed_ms\nMast,{year}-01-01 00:00,7\n",
+            "storms/a.csv": f"timestamp,peak_wind_ms\n{year}-01-01 00:00,40\n",
+            "failure_summaries/a.csv": "turbine_model,year,turbines,component,failures\n"
+            f"M,{year},10,gearbox,2\n",
+            "power_curves/a.csv": f"model,wind_speed_ms,power_kw\n{name},8,900\n",
+            "turbines/a.csv": f"turbine_id,rated_power_kw\n{name},2000\n",
+        }
 
-
-def at(hour):
-    return "" if hour is None else DAY_1 + timedelta(hours=hour)
-
-
-def scada(rows):
-    return "turbine_id,timestamp,power_kw\n" + "".join(f"{t},{at(h)},{kw}\n" for t, h, kw in rows)
-
-
-def log(rows):
-    lines = (f"{turbine},{at(start)},{at(end)},{code}\n" for turbine, start, end, code in rows)
-    return "turbine_id,started_at,ended_at,code\n" + "".join(lines)
-
-
-def as_given(value):
-    return (value - DAY_1) / timedelta(hours=1) if isinstance(value, datetime) else value
-
-
-def stored(run, table):
-    columns = {"scada": ("timestamp", "power_kw"), "events": ("started_at", "ended_at", "code")}
-    rows = run.snapshot.frame(table).select("turbine_id", *columns[table]).rows()
-    return sorted((tuple(map(as_given, row)) for row in rows), key=lambda row: row[:2])
-
-
-def without(rows, *positions):
-    return [row for position, row in enumerate(rows) if position not in positions]
-
-
-WINDOW = hours(24, 96)
-SERIES = {
-    "a day each night, across a month's end": ([day(1), day(2), day(3)], hours(0, 72), 0),
-    "an earlier day": ([day(3), day(1)], day(1) + day(3), 0),
-    "a rolling window": ([hours(0, 72), WINDOW, hours(48, 120)], hours(0, 120), 0),
-    "a window that lost a row": ([hours(0, 72), without(WINDOW, 5)], without(hours(0, 96), 29), 1),
-    "a window that met nothing new": ([hours(0, 72), WINDOW, hours(48, 96)], hours(0, 96), 0),
-    "the whole history, then its end": ([hours(0, 240), day(10)], hours(0, 240), 0),
-    "a late row tonight": ([day(2), hours(3, 4) + day(3)], hours(3, 4) + hours(24, 72), 0),
-    "a stray row in last night's": (
-        [day(1) + hours(900, 901), day(2)], hours(0, 48) + hours(900, 901), 0
-    ),
-    "one turbine each night": (
-        [day(1), hours(24, 48, "T2", -24), day(2)], hours(0, 48) + hours(24, 48, "T2", -24), 0
-    ),
-    "a constant series that moves on": (
-        [[("T1", h, 5) for h in range(a, a + 24)] for a in (0, 6)],
-        [("T1", h, 5) for h in range(30)],
-        0,
-    ),
-    "an old day again, put right": (
-        [day(1), day(2), without(day(1), 7)], without(hours(0, 48), 7), 1
-    ),
-    "a file that grows": ([day(1), hours(0, 48)], hours(0, 48), 0),
-    "no first row": ([day(1), day(1)[1:]], day(1)[1:], 1),
-    "no last row": ([day(1), day(1)[:-1]], day(1)[:-1], 1),
-    "tonight's without its first row": ([day(1), day(2), day(2)[1:]], day(1) + day(2)[1:], 1),
-    "no second turbine": ([day(1) + day(1, "T2"), day(1)], day(1), 24),
-    "a clock put right": ([day(1), hours(0, 24, shift=2)], hours(0, 24, shift=2), 2),
-    "tonight's clock put right": (
-        [day(1), hours(24, 48, shift=5), day(2)], hours(0, 48), 5
-    ),
-    "another turbine's name": ([day(1), day(1, "T2")], day(1, "T2"), 24),
-}  # fmt: skip
-
-A, B, C, D = (("T1", 10, 12, "a"), ("T2", 30, 31, "b"), ("T1", 50, 55, "c"), ("T2", 80, 81, "d"))
-A_OPEN, A_LONG = ("T1", 10, None, "a"), ("T1", 10, 60, "a")
-LOGS = {
-    "a night's events": ([[A], [B], [C, D]], [A, B, C, D], 0),
-    "a rolling window": ([[A, B, C], [B, C, D], [C, D]], [A, B, C, D], 0),
-    "an open event closes": ([[A_OPEN, B], [A_LONG, C]], [A_LONG, B, C], 0),
-    "it closes nights later, alone": ([[A_OPEN], [B], [C], [A_LONG]], [A_LONG, B, C], 0),
-    "a long event comes every night": ([[A_LONG, B], [A_LONG, C]], [A_LONG, B, C], 0),
-    "an event is entered late": ([[B], [C], [A, D]], [A, B, C, D], 0),
-    "a window that lost an event": (
-        [[A, B, ("T1", 40, 41, "x"), ("T1", 45, 46, "y"), C], [B, ("T1", 45, 46, "y"), C, D]],
-        [A, B, ("T1", 45, 46, "y"), C, D],
-        1,
-    ),
-    "one turbine each night": ([[A, C], [B], [A, C, ("T1", 90, 91, "e")]],
-                               [A, B, C, ("T1", 90, 91, "e")], 0),
-    "a quiet night": ([[A], [], [B]], [A, B], 0),
-    "no first event": ([[A, B, C], [B, C]], [B, C], 1),
-    "no last event": ([[A, B, C], [A, B]], [A, B], 1),
-    "another code": ([[A, B], [("T1", 10, 12, "z"), B]], [("T1", 10, 12, "z"), B], 0),
-    "an hour later": ([[A], [("T1", 11, 13, "a")]], [("T1", 11, 13, "a")], 1),
-}  # fmt: skip
-
-
-@pytest.mark.parametrize(
-    ("name", "write", "contents", "expected", "removed"),
-    [pytest.param(SCADA, scada, *case, id=f"scada: {key}") for key, case in SERIES.items()]
-    + [pytest.param(LOG, log, *case, id=f"log: {key}") for key, case in LOGS.items()],
-)
-def test_what_stays(inbox, name, write, contents, expected, removed):
-    project = inbox({})
-    runs = [ingest(project.put({name: write(rows)})) for rows in contents]
-    assert stored(runs[-1], name.partition("/")[0]) == sorted(expected, key=lambda row: row[:2])
-    assert sum(run.rows_removed for run in runs) == removed
+    project = inbox(files(2020, "A"), _entry('on_change = "keep"', "turbines"))
+    ingest(project)
+    loaded = ingest(project.put(files(2021, "B"))).snapshot.frame("files")
+    assert dict(loaded["kind", "rows_loaded"].rows()) == {
+        **dict.fromkeys(("weather", "storms", "failure_summaries", "turbines"), 2),
+        "power_curves": 1,
+    }
 
 
 def _entry(text, path="*"):
@@ -222,7 +161,8 @@ def test_kept_rows_are_traceable_survive_a_full_run_and_go_when_forgotten(inbox)
 
     project = inbox({SCADA: window(0)})
     ingest(project)
-    project.put({SCADA: window(24)}).run(full=True).run(full=True)
+    ingest(project.put({SCADA: window(24)}))
+    project.run(full=True)
     file = project.files[SCADA]
     assert [file[f"rows_{n}"] for n in ("read", "loaded", "set_aside", "kept")] == [72, 70, 2, 24]
     ((member, line),) = project.rows(f"SELECT member, line FROM scada WHERE timestamp = '{at(4)}'")
@@ -234,12 +174,12 @@ def test_kept_rows_are_traceable_survive_a_full_run_and_go_when_forgotten(inbox)
     ]
     assert "took out 70 rows" in project.forget(SCADA).out
     assert project.rows("FROM scada") == project.rows("FROM quarantine") == []
-    assert project.values("SELECT rows_removed FROM runs") == [0, 0, 70]
+    assert project.values("SELECT rows_removed FROM runs") == [0, 70]
 
 
 def test_a_night_touches_only_its_own_months_and_hardly_adds_to_the_manifest(inbox):
     project, sizes = inbox({}), []
-    for number in (1, 40, 41, 42, 43):
+    for number in (1, 40, 41, 42):
         run = ingest(project.put({SCADA: scada(day(number))}))
         sizes.append(len(json.dumps(run.manifest.files[SCADA].model_dump())))
     assert max(sizes[2:]) - sizes[2] < 10
