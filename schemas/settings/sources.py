@@ -27,6 +27,7 @@ UTC_OFFSET = re.compile(r"(?:UTC|GMT)? ?([+-])(0?\d|1[0-4])(?::?([0-5]\d))?", re
 
 _MAPPABLE = {name for table in KINDS.values() for name in table.names} | {"year", "turbines"}
 _MAPPABLE -= {
+    "name_in_farm",
     "step_s",
     "log_type",
     "details",
