@@ -11,6 +11,7 @@ from windledger.tasks.derive.derivation import derivation, is_up_to_date
 from windledger.tasks.inbox import ledger, merge
 from windledger.tasks.inbox.intake import Intake
 from windledger.tasks.inbox.stage import ToRead, stage_files
+from windledger.tasks.inbox.turbine_names import TurbineNames
 from windledger.tasks.repair import check_store, upgrade_store
 from windledger.tasks.run import Run
 from windledger.tasks.summary import Summary, summarise
@@ -61,19 +62,19 @@ def _keep_freed_memory() -> None:
 def ingest(run: Run, watch: Watch) -> None:
     intake = Intake(run)
     task(intake.survey)
-    _read(intake, watch, {TURBINES.name}, {})
+    _read(intake, watch, {TURBINES.name}, None)
     _merge(run, merge.turbine_list_rebuilds(intake))
     names = merge.turbine_names(run)
-    _read(intake, watch, KINDS.keys() - {TURBINES.name}, names.ratings_kw)
+    _read(intake, watch, KINDS.keys() - {TURBINES.name}, names)
     _merge(run, merge.other_rebuilds(intake, names))
     task(ledger.account_for_files, run, names)
     task(ledger.find_stale_sources, run)
 
 
-def _read(intake: Intake, watch: Watch, kinds: set[str], ratings_kw: dict[str, float]) -> None:
+def _read(intake: Intake, watch: Watch, kinds: set[str], names: TurbineNames | None) -> None:
     paths = intake.run.paths
     read = Fan("read", partial(stage_files, paths=paths), _files, portable=True)
-    while groups := intake.next_groups(kinds, ratings_kw):
+    while groups := intake.next_groups(kinds, names):
         suspects = {t.file: t for group in groups for t in group if watch.suspects(t.file.name)}
         for suspect in suspects.values():
             intake.accept(task(read_apart, suspect, paths, watch))

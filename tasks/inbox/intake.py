@@ -1,6 +1,6 @@
 """Which inbox files a run reads, and what each outcome does to their records."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from windledger.schemas.farms import by_name
@@ -10,7 +10,7 @@ from windledger.tasks.inbox.records import READER_REVISION, Records, source_text
 from windledger.tasks.inbox.scan import InboxFile, kind_of
 from windledger.tasks.inbox.stage import FileRead, Staged, ToRead, grouped
 from windledger.tasks.inbox.survey import survey_inbox
-from windledger.tasks.inbox.turbine_ids import listed_names, names_in
+from windledger.tasks.inbox.turbine_ids import names_in
 from windledger.tasks.inbox.turbine_list import OtherFiles, folder_names, stem_name
 from windledger.tasks.inbox.turbine_names import TurbineNames
 from windledger.tasks.ingest.job import WIDE_SCADA, ReadJob
@@ -52,15 +52,12 @@ class Intake:
         self._checked |= unchecked
         return check_periods(self.run, unchecked)
 
-    def next_groups(
-        self, kinds: Collection[str], ratings_kw: Mapping[str, float]
-    ) -> list[list[ToRead]]:
+    def next_groups(self, kinds: Collection[str], names: TurbineNames | None) -> list[list[ToRead]]:
         """Files to read now, in groups. Ask again after `accept`, until there are none.
 
         A copy waits for its original's outcome, which is why it can take more than one round.
         """
-        if ratings_kw and not self._names.ratings_kw:
-            self._names = listed_names(self.run, self.run.manifest)
+        self._names = names or self._names
         if not self.check(self._places_to_rewrite()):
             self._pending |= self._up_to_date
             self._up_to_date = {}

@@ -27,7 +27,7 @@ import os, resource, sys, traceback
 resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
 def watch(event, arguments):
     if event == "open" and str(arguments[0]).endswith("deadly.csv"):
-        if any(frame.f_code.co_name == "read_file" for frame, _ in traceback.walk_stack(None)):
+        if any(frame.f_code.co_name == "stage_files" for frame, _ in traceback.walk_stack(None)):
             os.abort()
 sys.addaudithook(watch)
 """
