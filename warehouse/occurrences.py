@@ -8,6 +8,8 @@ apart; other rows are paired off, those that agree first.
 import polars as pl
 
 _EXPORT = ("group", "file", "member")
+# What a spreadsheet drops from a number, or adds to it.
+_FORMATTING = r"^0+|\.0$|[,\s]"
 _VARIANT = (*_EXPORT, "number", "content")
 
 
@@ -20,8 +22,7 @@ def _contents(tied: pl.DataFrame) -> pl.DataFrame:
         tied.sort(*_EXPORT, "line")
         .with_columns(
             pl.col("member").fill_null(""),
-            # A spreadsheet drops leading zeros.
-            number=pl.col("record_id").str.strip_chars_start("0").fill_null(""),
+            number=pl.col("record_id").str.replace_all(_FORMATTING, "").fill_null(""),
             content=pl.concat_str((part.fill_null("") for part in told), separator="\n"),
         )
         .with_columns(

@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import polars as pl
 
 from windledger.tasks.ingest.header import Header
 from windledger.tasks.ingest.plan import Binding
 from windledger.tasks.ingest.times import DAY_FIRST, MONTH_FIRST, read_times, time_text
-from windledger.tasks.ingest.vocabulary import MISSING_WORDS, OPEN_END, words_of
+from windledger.tasks.ingest.vocabulary import MISSING_WORDS, OPEN_END, TOTAL_PATTERN, words_of
 
 # A spreadsheet keeps a time of day as a time on its day zero.
 CLOCK_TIME = re.compile(r"(?i)(1899-12-31 )?\d\d?:\d\d(:\d\d[.,\d]*)? ?([ap]\.?m\.?|uhr)?")
@@ -19,6 +19,7 @@ _DATE = re.compile(
 )
 # Only a heading can tell these from an order number or a counter.
 _COUNTED_TIME = re.compile(r"\d{5}\.\d+|\d{8}|\d{10}|\d{13}")
+_SPREADSHEET_TIME = re.compile(r"[34]\d{4}\.\d{6,}")
 _TIME_WORD = re.compile(r"time|date|zeit|datum|stamp|epoch|unix|utc|fecha|heure|\bts\b|tid\b")
 _WRITTEN_OUT = re.compile(
     r"export|extra[ick]t|download|print|druck|impr[ei]|generated|abruf|abgerufen|snapshot|"
@@ -26,6 +27,17 @@ _WRITTEN_OUT = re.compile(
 )
 _LATER_THAN_MIDNIGHT = re.compile(r"(^|[ T])(0?[1-9]|1[013-9]|2[0-3]):\d\d")
 _MOSTLY = 0.8
+
+
+def without_footers(header: Header) -> Header:
+    """The header with a sample of data only: totals and remarks would spoil a column's pattern."""
+    is_wide = sum(map(bool, header.names)) > 1
+    rows = [
+        row
+        for row in header.sample
+        if len(row.filled) > is_wide and not re.match(TOTAL_PATTERN, row.filled[0])
+    ]
+    return replace(header, sample=rows) if 0 < len(rows) < len(header.sample) else header
 
 
 def filled(header: Header, position: int) -> list[str]:
@@ -83,11 +95,22 @@ def has_time_of_day(header: Header, binding: Binding) -> bool:
     return sampled_times(header, binding, None)[0].has_time_of_day
 
 
+def _is_beside_another(header: Header, position: int) -> bool:
+    """A start and an end lie within days of each other; two measurements seldom do."""
+    own = cells(header, position).cast(pl.Float64, strict=False)
+    others = (cells(header, at) for at in range(len(header.names)) if at != position)
+    gaps = ((other.cast(pl.Float64, strict=False) - own).abs() < 3 for other in others)
+    return any(is_near.sum() > own.count() / 2 for is_near in gaps)
+
+
 def holds_dates(header: Header, position: int) -> bool:
     name = header.names[position]
     values = [value for value in filled(header, position) if not re.search(OPEN_END, value)]
     pattern = _DATE
-    if values and says(name, _TIME_WORD) and _COUNTED_TIME.fullmatch(values[0]):
+    if (values and says(name, _TIME_WORD) and _COUNTED_TIME.fullmatch(values[0])) or (
+        share(values[:20], _SPREADSHEET_TIME.fullmatch) >= 0.5
+        and _is_beside_another(header, position)
+    ):
         pattern = _COUNTED_TIME
     # A table without a header must not lose its first row to one.
     if share(values[:20], pattern.match) < _MOSTLY or _DATE.match(name):

@@ -235,8 +235,8 @@ class Coverage:
             note += " in its period." if self._times else ". With `covers`, its period would count."
             last = replace(last, notes=(*last.notes, note))
         if self._times and not self._turbines:
-            period = dict(zip(("period_start", "period_end"), self._times, strict=True))
-            row = {**period, "basis": self._basis, "file": self._file, "member": member}
+            row: dict[str, object] = {"basis": self._basis, "file": self._file, "member": member}
+            row["period_start"], row["period_end"] = self._times
             return replace(last, quiet_periods=QUIET_PERIODS.frame([row]))
         return replace(last, log_periods=self._periods(member))
 

@@ -62,8 +62,8 @@ class LostStops:
             cause = f"'{name}' has no known {field} in {counted(count, 'row')} ({words})"
             if field == "kind" and count > self._faults:
                 raise StatesUnclear(
-                    f"{cause}, and names a fault in only {self._faults:,}. Without those rows the "
-                    "failure rate would be too low. Say what the values mean.",
+                    f"{cause}, more than it has faults. Without those rows the "
+                    "failure rate could be too low. Say what the values mean.",
                     name,
                     (*filled(self._plan.header, position), *unknown.elements()),
                 )

@@ -26,7 +26,7 @@ class LogOutcome:
         spans = stops.select("turbine_id", start="started_at", end=pl.coalesce(stated, "ended_at"))
         self._spans.append(spans.drop_nulls())
         periods = batch.log_periods.select(hours("period_start", "period_end"))
-        self._covered_h += periods.to_series().sum()
+        self._covered_h += float(periods.to_series().sum())
 
     @property
     def downtime_h(self) -> float | None:

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from windledger.schemas.doubt import FIGURES, STOP_COUNTS, Doubt
-from windledger.tasks.ingest.content import column_at
+from windledger.tasks.ingest.content import column_at, without_footers
 from windledger.tasks.ingest.plan import Series
 from windledger.tasks.ingest.refusal import Refusal, column_setting, listed, one_of, quoted
 from windledger.tasks.ingest.turbine_column import (
@@ -27,7 +27,7 @@ def _candidates(columns: "Columns", series: Series) -> list[TurbineColumn]:
         return [value for (value,) in columns.distinct(position)]
 
     return turbine_columns(
-        columns.header,
+        without_footers(columns.header),
         [at for at in columns.others if at not in taken],
         columns.turbines,
         describing=describing,

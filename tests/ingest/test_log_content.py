@@ -56,6 +56,16 @@ def test_one_duration_that_is_too_long_gives_way_to_start_and_end(read):
     assert got.faults == [(3, "downtime_h", "exceeds_span", "300", "blanked")]
 
 
+def test_a_duration_that_outlasts_what_may_be_the_end_is_in_doubt(read):
+    got = read("events", log(turbine="T1", start=STARTS, Loppui=ENDS, downtime_h=[7, 16, 30]))
+    assert "downtime" in got.doubts["duration_against_end"]
+
+
+def test_a_total_below_the_rows_hides_no_column(read):
+    text = log(x=["WT1", "WT2", "WT1"], start=STARTS, downtime_h=[2, 3, 4]) + "Total;;9\n"
+    assert read("events", text)["turbine_id"] == ["WT1", "WT2", "WT1"]
+
+
 def test_a_log_in_a_language_that_is_not_known(read):
     texts = ["Öljynpaine matala", "Laakeri liian kuuma", "Sulake palanut taas"]
     text = log(Loppui=ENDS, Kohde=["WTG04", "WTG11", "WTG04"], Alkoi=STARTS, Selite=texts)

@@ -1,7 +1,7 @@
 """`windledger inspect`: how a file would be read. Nothing is stored."""
 
 from collections import Counter
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import polars as pl
@@ -168,10 +168,14 @@ def show_inspection(paths: ProjectPaths, file: Path, kind: str | None) -> None:
     """Exit with status 1 if a run would refuse the file."""
     file, store = _existing(paths, file), Store(paths)
     settings = read_settings(paths, required=False)
-    names = TurbineNames(store.inputs(store.load()).frame(TURBINES.name))
+    manifest = store.load()
+    turbines = store.inputs(manifest).frame(TURBINES.name)
+    names = TurbineNames(turbines, manifest.listed_in, manifest.shared_farms)
     found, parts, is_refused = _Findings(), [], False
     try:
-        job = replace(_job(paths, settings, file, kind), ratings_kw=names.ratings_kw)
+        job = _job(paths, settings, file, kind)
+        names = names.for_file(job.file, job.settings.farm)
+        job = names.given_to(job)
         parts.append(pairs((("File", job.file), ("Kind", job.kind))))
         found.log = LogOutcome() if job.kind == EVENTS.name else None
         for batch in read_file(job, found.watch):

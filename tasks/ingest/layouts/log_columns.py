@@ -30,7 +30,8 @@ from windledger.tasks.ingest.vocabulary import (
 
 CLASSES = ("kind", "category")
 ORDER_WORD = re.compile(
-    r"orde[rn]|ordre|ordin|ordem|auftrag|ticket|\bwo\b|\bot\b|\bjob|notification|zlecen|werkbon|"
+    r"(?<!rec)(?<!\bb)orde[rnm]|ordre|\bordin|auftrag|ticket|"
+    r"\bwo\b|\bot\b|\bjob|notification|zlecen|werkbon|"
     r"intervention|einsatz"
 )
 # The rank in the synonyms of "event", which may head messages or kinds.
@@ -43,7 +44,7 @@ _NO_MESSAGE = re.compile(
 )
 _CLASS_WORD = re.compile(r"\b[ck]at|[ck]lass|typ|tipo|kind|\bart\b|stat[eu]|reason|cause|grund")
 _RESULT_WORD = re.compile(r"repa|result|ergebnis|prio|check|test")
-_IDENTIFIER = re.compile(r"(?!\d+[.,:]\d+$)[\w/#.-]*\d[\w/#.-]*")
+_IDENTIFIER = re.compile(r"(?!\d+[.,:]\d+$)[\w/#.-]*\d[\w/#.-]*|\d+\.0|\d{1,3}([,\s]\d{3}){2,}")
 _FILE_NAME = re.compile(r"(?i).+\.(csv|txt|xls[xmb]?)")
 _LONGEST_COUNT, _FEW_ROWS, _MOST_KINDS = 4, 3, 6
 

@@ -198,9 +198,11 @@ def _doubt_rows(columns: Columns, why: str) -> None:
 def _doubt_failures(columns: Columns, series: Series) -> None:
     """Refuse or doubt a table that shows no sign of being a list of failures."""
     header, bound = columns.header, series.bindings
+    names = (*header.names, *_labels(columns))
     if not header.sample:
         return
-    if any(says(name, ORDER_WORD) for name in header.names):
+    is_named_faults = any(says(name, _FAULT) for name in names)
+    if not is_named_faults and any(says(name, ORDER_WORD) for name in header.names):
         message = (
             "It lists orders, and each is read as a failure, though some may be planned work. "
             f"{_IF_FAILURES}; else tell them apart with `states`."
@@ -214,7 +216,7 @@ def _doubt_failures(columns: Columns, series: Series) -> None:
         if len(header.sample) - ended > max(ended, _OPEN_AT_ONCE):
             _doubt_rows(columns, "most have no end, as a controller's routine messages do")
         return
-    if any(says(name, _FAULT) for name in (*header.names, *_labels(columns))):
+    if is_named_faults:
         return
     messages = [value for at in _position(series, "message") for value in filled(header, at)]
     is_known = columns.has("message") or "code" in bound

@@ -122,19 +122,36 @@ def _end_by_content(columns: Columns, series: Series) -> None:
     proven = [e for e in later if duration and _unit_that_fits(columns, duration, start, e)]
     worded = [each for each in later if says(each.name, _ENDING)]
     plain = [e for e in later if not (says(e.name, _OFFICE) or _is_shared(columns, e))]
-    likeliest = proven or ([] if duration else worded or plain)
+    likeliest = proven or worded or ([] if duration else plain)
     if len(likeliest) == 1:
         (end,) = likeliest
         _take(columns, series, "ended_at", end, "end")
         hours, has_times = _spans(columns, start, end)
         if not (proven or worded or (has_times and hours.count() > 1)):
             columns.doubts[-1] = replace(columns.doubts[-1], figures=STOP_LENGTHS)
-    elif later and not duration:
+    elif duration:
+        _doubt_duration(columns, start, duration, plain)
+    elif later:
         shown = (likeliest or later)[0]
         columns.notes.append(
             f"No end or duration was found, so downtime is unknown. If '{shown.name}' is the end, "
             f"set {setting_for(columns, 'ended_at', shown)}."
         )
+
+
+def _doubt_duration(
+    columns: Columns, start: Binding, duration: Binding, ends: list[Binding]
+) -> None:
+    """A later time that may be the end, and that the duration outlasts."""
+    for end in ends if len(ends) == 1 else ():
+        spans = _spans(columns, start, end)
+        if _compared(columns, duration, duration.unit or _UNITS[0], spans)[1] > 0.5:
+            message = (
+                f"'{duration.name}' is longer than the time from '{start.name}' to '{end.name}'. "
+                f"If that is the end, set {setting_for(columns, 'ended_at', end)}; if not, set "
+                f"ignore = [{quoted(columns.header.names[end.positions[0]])}]."
+            )
+            columns.doubts.append(Doubt("duration_against_end", message, STOP_LENGTHS))
 
 
 def _hours(columns: Columns, duration: Binding, unit: Unit) -> pl.Series:

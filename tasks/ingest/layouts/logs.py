@@ -4,6 +4,8 @@ import re
 from dataclasses import replace
 
 from windledger.schemas.settings.sources import StateRule
+from windledger.tasks.ingest.content import without_footers
+from windledger.tasks.ingest.header import Header
 from windledger.tasks.ingest.layouts import log_columns
 from windledger.tasks.ingest.layouts.log_sorts import sort_of_log
 from windledger.tasks.ingest.layouts.log_times import timed_series
@@ -74,16 +76,15 @@ def _is_bare_header(columns: Columns) -> bool:
     return is_alone and are_words and len(names) >= (2 if columns.found else 3)
 
 
-def _without_nothing_found(columns: Columns) -> Columns:
+def _without_nothing_found(header: Header) -> Header:
     """Some exports write "No records found" where the rows would be."""
-    header = columns.header
     if len(header.sample) != 1 or not _NOTHING_FOUND.fullmatch("|".join(header.sample[0].filled)):
-        return columns
-    return columns.under(replace(header, first_line=header.sample[0].next_line, sample=[]))
+        return header
+    return replace(header, first_line=header.sample[0].next_line, sample=[])
 
 
 def plain(columns: Columns) -> Plan:
-    columns = _without_nothing_found(columns)
+    columns.header = without_footers(_without_nothing_found(columns.header))
     try:
         return _with_rows(columns)
     except Refusal:
