@@ -22,7 +22,7 @@ def with_doubts(found: Iterable[Finding], doubts: OpenDoubts) -> Iterator[Findin
         elif doubt.figure not in told:
             yield replace(
                 finding,
-                sentence=f"{capital(doubt.clause)}, so no figure is given: {_WHERE}.",
+                sentence=f"{capital(doubt.clause)}, so no total is given: {_WHERE}.",
                 detail=f"If the data were right as read: {finding.sentence}",
                 in_summary=True,
                 in_doubt=True,

@@ -67,7 +67,9 @@ def _changes(snapshot: Snapshot) -> Iterator[Finding]:
 
 
 def _doubts(snapshot: Snapshot) -> Iterator[Finding]:
-    for notice in snapshot.frame("notices").sort("level", "topic", "message").to_dicts():
+    # An open doubt takes figures out of the summary, which must then have room to say why.
+    is_open = pl.col("message").str.contains("accept_doubts")
+    for notice in snapshot.frame("notices").sort(~is_open, "level", "topic", "message").to_dicts():
         yield Finding("data", notice["message"])
     stale = snapshot.frame("stale_sources").sort("kind", "source_id")
     for (kind,), sources in stale.group_by("kind", maintain_order=True):
