@@ -172,7 +172,7 @@ def _exceeds_span(end: pl.Expr) -> pl.Expr:
     )
     span = (end - pl.col("started_at")).dt.total_seconds() / 3600
     slack = pl.when(has_times).then(1.02).otherwise(25)
-    return (span >= 0) & (pl.col("downtime_h") > 1.05 * span + slack)
+    return (span >= 0) & pl.col("downtime_h").is_between(1.05 * span + slack, _LONGEST_H)
 
 
 def completed(records: pl.DataFrame, plan: Plan) -> pl.DataFrame:
