@@ -3,10 +3,10 @@
 import numpy as np
 
 from benchmarks.figures import Figure, seconds
-from windledger.models.offshore_life import Farm, Part
-from windledger.models.offshore_simulation import simulate
-from windledger.models.offshore_storms import Storms
-from windledger.models.offshore_weather import YEAR_H, Access, Weather
+from windledger.models.offshore.life import Farm, Part
+from windledger.models.offshore.simulation import simulate
+from windledger.models.offshore.storms import Storms
+from windledger.models.offshore.weather import YEAR_H, Access, Weather
 
 _BOAT = Access(max_wind_ms=15, max_wave_m=1.5, window_hours=8)
 _CRANE = Access(max_wind_ms=10, max_wave_m=2, window_hours=24)

@@ -5,12 +5,14 @@ from datetime import date
 from pathlib import Path
 
 from benchmarks.figures import Figure, seconds
-from windledger.models import topology_bounds, topology_layouts, topology_space
-from windledger.models.topology_search import cheapest_design
-from windledger.schemas.studies.topology import TopologySettings
-from windledger.tasks.studies.evidence import Evidence
-from windledger.tasks.studies.observations import Observations
-from windledger.tasks.studies.topology_problem import problem_of
+from windledger.models.topology import bounds as topology_bounds
+from windledger.models.topology import layouts as topology_layouts
+from windledger.models.topology import space as topology_space
+from windledger.models.topology.search import cheapest_design
+from windledger.schemas.studies.topology.settings import TopologySettings
+from windledger.tasks.studies.observed.evidence import Evidence
+from windledger.tasks.studies.observed.observations import Observations
+from windledger.tasks.studies.topology.inputs import problem_of
 
 CASE = Path(__file__).parents[1] / "examples" / "studies" / "topology-five-subsystems.toml"
 

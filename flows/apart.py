@@ -7,8 +7,8 @@ import uuid
 from pathlib import Path
 
 from windledger.flows.child import spawn
-from windledger.tasks.crashes import Watch
-from windledger.tasks.inbox.stage import FileRead, Staged, ToRead, stage_files
+from windledger.tasks.ingest.merging.stage import FileRead, Staged, ToRead, stage_files
+from windledger.tasks.runs.crashes import Watch
 from windledger.warehouse.paths import ProjectPaths
 
 # Once may be chance: another program can have taken the memory.

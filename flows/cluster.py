@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from windledger.flows.server import NO_TELEMETRY, Server
 from windledger.schemas.errors import ServerError
-from windledger.tasks.run import code_version
+from windledger.tasks.runs.run import code_version
 
 if TYPE_CHECKING:  # Workers import this module before Prefect, whose telemetry it turns off.
     from prefect.task_runners import TaskRunner

@@ -10,7 +10,7 @@ from prefect.states import Failed
 from windledger.flows.engine import Progress
 from windledger.flows.recorded import Recording
 from windledger.schemas.errors import WindledgerError
-from windledger.tasks.run import Request, Run
+from windledger.tasks.runs.run import Request, Run
 from windledger.warehouse.paths import ProjectPaths
 
 # Such a run has no settings to find the webhook in, so `serve` reports it.

@@ -9,8 +9,8 @@ from windledger.flows.server import (
     own_server,
     serving_server,
 )
-from windledger.tasks.run import Run
-from windledger.tasks.summary import Summary
+from windledger.tasks.publish.summary import Summary
+from windledger.tasks.runs.run import Run
 
 
 def launch(run: Run, progress: Progress, *, prefect: bool = False) -> Summary:

@@ -5,17 +5,18 @@ from functools import partial
 from windledger.flows.apart import read_apart
 from windledger.flows.engine import Fan, engine, fan_out, flow, task
 from windledger.schemas.tables.inputs import KINDS, TURBINES
-from windledger.tasks import closing, study_batch
-from windledger.tasks.crashes import Watch, watched
 from windledger.tasks.derive.derivation import derivation, is_up_to_date
-from windledger.tasks.inbox import ledger, merge
-from windledger.tasks.inbox.intake import Intake
-from windledger.tasks.inbox.stage import ToRead, stage_files
-from windledger.tasks.inbox.turbine_names import TurbineNames
-from windledger.tasks.repair import check_store, upgrade_store
-from windledger.tasks.run import Run
-from windledger.tasks.summary import Summary, summarise
-from windledger.tasks.webhook import post_alerts, post_failure
+from windledger.tasks.ingest.finding.intake import Intake
+from windledger.tasks.ingest.merging import ledger, merge
+from windledger.tasks.ingest.merging.stage import ToRead, stage_files
+from windledger.tasks.ingest.merging.turbine_names import TurbineNames
+from windledger.tasks.publish import closing
+from windledger.tasks.publish.summary import Summary, summarise
+from windledger.tasks.publish.webhook import post_alerts, post_failure
+from windledger.tasks.runs.crashes import Watch, watched
+from windledger.tasks.runs.repair import check_store, upgrade_store
+from windledger.tasks.runs.run import Run
+from windledger.tasks.studies.answering import batch as study_batch
 from windledger.warehouse.manifest import Partition
 from windledger.warehouse.partitions import Rebuild, rebuild
 

@@ -22,8 +22,8 @@ from windledger.flows.pipeline import recalculate
 from windledger.flows.prefect_engine import PrefectEngine
 from windledger.flows.server import Server
 from windledger.schemas.errors import ServerError, WindledgerError
-from windledger.tasks.run import Run
-from windledger.tasks.summary import Summary
+from windledger.tasks.publish.summary import Summary
+from windledger.tasks.runs.run import Run
 
 _HAND_OVER_SECONDS = 60
 

@@ -18,8 +18,8 @@ from windledger.flows.deployed import NOT_STARTED
 from windledger.flows.deployments import SERVER_FAULTS, Deployments
 from windledger.flows.engine import Progress
 from windledger.flows.watch import InboxWatch, missed_a_run
-from windledger.tasks.run import Run
-from windledger.tasks.webhook import post_failure
+from windledger.tasks.publish.webhook import post_failure
+from windledger.tasks.runs.run import Run
 
 
 class Schedule:

@@ -15,8 +15,8 @@ from windledger.flows.server import (
     sole_server,
 )
 from windledger.schemas.errors import ServerError
-from windledger.tasks.run import Request, Run
-from windledger.tasks.webhook import post_failure
+from windledger.tasks.publish.webhook import post_failure
+from windledger.tasks.runs.run import Request, Run
 from windledger.warehouse.paths import ProjectPaths
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 from cronsim import CronSim
 
 from windledger.schemas.errors import StoreError
-from windledger.tasks.inbox.scan import Signature, scan_inbox, signature_of
+from windledger.tasks.ingest.finding.scan import Signature, scan_inbox, signature_of
 from windledger.warehouse.paths import ProjectPaths
 from windledger.warehouse.store import Store
 

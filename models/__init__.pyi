@@ -1,6 +1,5 @@
 from . import repowering, topology
-from .bursts import count_dispersion
-from .cms import (
+from .cms.budget import (
     MonitoredGroup,
     MonitoringEffect,
     break_even_reduction,
@@ -9,21 +8,39 @@ from .cms import (
     monitoring_loan,
 )
 from .finance import annuity, cumulative_npv, irr, lcoe, npv, payback_year, present_value
-from .lifetimes import NoFitError, WeibullFit, expected_replacements, fit_weibull, kaplan_meier
-from .offshore_power import PowerChain, chain_power_kw
-from .pooling import PooledRates, pool_rates
-from .power_curve import expected_power, power_at
-from .rates import burst_interval, poisson_interval, predicted_count_interval, rate_ratio_interval
-from .repowering import failure_chance, optimise_repowering, repowering_performance
-from .sizing import SizingCase, TurbineCosts, farm_sizes, turbine_availability
-from .sizing_impact import failure_impacts
-from .topology_conditions import Conditions, CubicCurve, PointCurve, demand_levels, demand_series
-from .topology_front import pareto_front
-from .topology_search import cheapest_design, most_available_design
-from .topology_space import design_space, evaluate_design, supply_exceedance
-from .trends import damped_years, laplace_test
-from .wear import WearTest, wear_out_test
-from .wind import air_density, fit_wind_weibull, log_law_factor, shear_exponent, vector_mean_deg
+from .offshore.power import PowerChain, chain_power_kw
+from .reliability.bursts import count_dispersion
+from .reliability.lifetimes import (
+    NoFitError,
+    WeibullFit,
+    expected_replacements,
+    fit_weibull,
+    kaplan_meier,
+)
+from .reliability.pooling import PooledRates, pool_rates
+from .reliability.rates import (
+    burst_interval,
+    poisson_interval,
+    predicted_count_interval,
+    rate_ratio_interval,
+)
+from .reliability.trends import damped_years, laplace_test
+from .reliability.wear import WearTest, wear_out_test
+from .repowering.plans import failure_chance, optimise_repowering, repowering_performance
+from .sizing.impact import failure_impacts
+from .sizing.sizes import SizingCase, TurbineCosts, farm_sizes, turbine_availability
+from .topology.conditions import Conditions, CubicCurve, PointCurve, demand_levels, demand_series
+from .topology.front import pareto_front
+from .topology.search import cheapest_design, most_available_design
+from .topology.space import design_space, evaluate_design, supply_exceedance
+from .wind.climate import (
+    air_density,
+    fit_wind_weibull,
+    log_law_factor,
+    shear_exponent,
+    vector_mean_deg,
+)
+from .wind.power_curve import expected_power, power_at
 
 __all__ = [
     "Conditions",

@@ -45,7 +45,7 @@ def make_project(folder, files, settings=""):
 
 def without_report():
     """The page and the workbook take half of a small run, and few tests look at them."""
-    return mock.patch("windledger.tasks.closing.stage_outputs")
+    return mock.patch("windledger.tasks.publish.closing.stage_outputs")
 
 
 @dataclass
@@ -98,7 +98,7 @@ def study(folder, text, today=date(2026, 1, 1), **tables):
     Returns the outcome: its `tables` by name, and its `error`. Columns that a frame leaves out
     are null. Names in scopes come from `scope_members`, `failure_summaries` and `weather`.
     """
-    from windledger.tasks.studies.run import run_study
+    from windledger.tasks.studies.answering.run import run_study
 
     write_files(folder, {"studies/case.toml": text})
     snapshot = Snapshot.of(tables, folder) if tables else None

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     import polars as pl
 
     from windledger.flows.engine import Progress
-    from windledger.tasks.summary import Summary
+    from windledger.tasks.publish.summary import Summary
 
 StrPath = str | os.PathLike[str]
 
@@ -65,9 +65,9 @@ class Project:
 
         Observed data comes from the project's last run. `file` may be a name in `studies/`.
         """
-        from windledger.tasks.clock import today_in
-        from windledger.tasks.project_file import read_settings
-        from windledger.tasks.studies.run import run_study
+        from windledger.tasks.project.settings import read_settings
+        from windledger.tasks.runs.clock import today_in
+        from windledger.tasks.studies.answering.run import run_study
         from windledger.warehouse.store import Store
 
         given = Path(file)
@@ -96,7 +96,7 @@ def run_project(
 ) -> Summary:
     from windledger.flows.engine import Progress
     from windledger.flows.launch import launch
-    from windledger.tasks.run import Request, Run
+    from windledger.tasks.runs.run import Request, Run
     from windledger.warehouse.store import Store
 
     known = list(Store(paths).load().files) if forget else []

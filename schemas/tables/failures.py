@@ -1,12 +1,7 @@
 """Tables of stops and failures."""
 
 from windledger.schemas.table import Table, flag, integer, real, share, text, timestamp
-from windledger.schemas.tables.columns import (
-    LINE,
-    PROVENANCE,
-    TURBINE_ID,
-    TURBINE_YEARS,
-)
+from windledger.schemas.tables.columns import LINE, PROVENANCE, TURBINE_ID, TURBINE_YEARS
 from windledger.schemas.tables.inputs import CATEGORIES, STOP_CATEGORIES
 
 UNCATEGORISED = "uncategorised"

@@ -7,8 +7,8 @@ from datetime import date
 from windledger.schemas.tables.failures import COMPONENT_RULES
 from windledger.schemas.tables.incidents import CORRECTIONS
 from windledger.schemas.tables.operations import DOUBTS, SOURCE_MONTHS
-from windledger.tasks.inbox.file_doubts import file_doubts
-from windledger.tasks.run import Run, code_version
+from windledger.tasks.ingest.merging.file_doubts import file_doubts
+from windledger.tasks.runs.run import Run, code_version
 from windledger.warehouse.partitions import MONTHLY
 from windledger.warehouse.snapshot import Snapshot
 from windledger.warehouse.workspace import Cache, Frames, Month, Workspace, fingerprint

@@ -3,20 +3,24 @@
 from collections.abc import Callable
 
 from windledger.schemas.settings.project import ProjectSettings
-from windledger.tasks.derive import doubts, fleet, quality
+from windledger.tasks.derive import fleet
 from windledger.tasks.derive.energy import availability, common_stops, curves, losses, scada
-from windledger.tasks.derive.reliability import (
-    benchmarks,
+from windledger.tasks.derive.incidents import (
     definitions,
     exposure,
     failures,
-    forecast,
     incidents,
+    quiet_days,
+    stops,
+)
+from windledger.tasks.derive.quality import coverage as quality
+from windledger.tasks.derive.quality import doubts
+from windledger.tasks.derive.reliability import (
+    benchmarks,
+    forecast,
     lifetimes,
     peers,
-    quiet_days,
     rates,
-    stops,
     trends,
 )
 from windledger.tasks.derive.wind import long_term, references, sites, states

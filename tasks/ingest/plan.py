@@ -5,8 +5,8 @@ from datetime import datetime
 
 from windledger.schemas.doubt import Doubt
 from windledger.schemas.settings.sources import StateRule
-from windledger.tasks.ingest.header import Header
-from windledger.tasks.ingest.units import Unit
+from windledger.tasks.ingest.naming.header import Header
+from windledger.tasks.ingest.naming.units import Unit
 
 Constant = str | float | datetime | None
 # What a file may give in place of wind speed and direction.

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator
 
 from windledger.schemas.errors import FileRefusedError
 from windledger.schemas.tables.inputs import KINDS
-from windledger.tasks.ingest.containers import members_of
+from windledger.tasks.ingest.checking.state_advice import with_preview
 from windledger.tasks.ingest.job import Batch, ReadJob
+from windledger.tasks.ingest.opening.containers import members_of
 from windledger.tasks.ingest.refusal import NoTable, Refusal
-from windledger.tasks.ingest.state_advice import with_preview
 from windledger.tasks.ingest.table_reader import TableReader
 
 _MOST_NOTES = 10

@@ -7,21 +7,21 @@ import polars as pl
 
 from windledger.schemas.names import name_key
 from windledger.schemas.tables.inputs import KINDS
-from windledger.tasks.ingest import events, lists, storm_winds
-from windledger.tasks.ingest.cells import SERIES_KINDS, Cells
-from windledger.tasks.ingest.checks import checks_for
-from windledger.tasks.ingest.clock import Clock
-from windledger.tasks.ingest.farm_column import bind_farm, with_farms
-from windledger.tasks.ingest.grid import Grid
-from windledger.tasks.ingest.header import candidates
-from windledger.tasks.ingest.headings import match_heading
+from windledger.tasks.ingest.checking.checks import checks_for
+from windledger.tasks.ingest.checking.screening import Screen
 from windledger.tasks.ingest.job import Batch, ReadJob, no_rows
 from windledger.tasks.ingest.layouts import plan_for
-from windledger.tasks.ingest.matching import Columns
-from windledger.tasks.ingest.measurements import Measurements
+from windledger.tasks.ingest.naming.farm_column import bind_farm, with_farms
+from windledger.tasks.ingest.naming.header import candidates
+from windledger.tasks.ingest.naming.headings import match_heading
+from windledger.tasks.ingest.naming.matching import Columns
+from windledger.tasks.ingest.opening.grid import Grid
+from windledger.tasks.ingest.parsing import events, lists, storm_winds
+from windledger.tasks.ingest.parsing.cells import SERIES_KINDS, Cells
+from windledger.tasks.ingest.parsing.clock import Clock
+from windledger.tasks.ingest.parsing.measurements import Measurements
 from windledger.tasks.ingest.plan import Plan
 from windledger.tasks.ingest.refusal import NoTable
-from windledger.tasks.ingest.screening import Screen
 
 _READ_WHOLE: dict[str, Callable[[pl.DataFrame, Plan], pl.DataFrame]] = {
     "turbines": lists.turbines,

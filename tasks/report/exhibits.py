@@ -10,7 +10,7 @@ from typing import Any
 import polars as pl
 
 from windledger.schemas.tables import all_tables, all_views
-from windledger.tasks.report.finding import Row, aligned
+from windledger.tasks.report.findings.finding import Row, aligned
 from windledger.warehouse.snapshot import Session
 from windledger.warehouse.sqltext import literal
 

@@ -5,8 +5,8 @@ import math
 from collections.abc import Iterable, Sequence
 
 from windledger.tasks.report.exhibits import Spec
-from windledger.tasks.report.finding import aligned
-from windledger.tasks.wording import number
+from windledger.tasks.report.findings.finding import aligned
+from windledger.tasks.wording.phrases import number
 
 INK, MUTED, RULE, PALE = "#1c2733", "#5b6876", "#e4e9ee", "#b4bfca"
 BLUE, AMBER, GREEN, RED = "#2a6496", "#d08a1d", "#3c8d78", "#b5483a"

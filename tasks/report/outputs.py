@@ -12,7 +12,7 @@ from pathlib import Path
 from windledger.schemas.errors import StoreError
 from windledger.schemas.tables.operations import RUNS
 from windledger.tasks.report.faults import FAULTS, fault_message
-from windledger.tasks.run import Run, code_version
+from windledger.tasks.runs.run import Run, code_version
 from windledger.warehouse.durable import put_in_place, write_whole
 from windledger.warehouse.workspace import fingerprint
 
@@ -50,7 +50,7 @@ def _page(run: Run, key: str) -> bytes:
 
 
 def _workbook(run: Run, key: str) -> bytes:
-    from windledger.tasks.report.workbook import results_workbook
+    from windledger.tasks.report.workbook.results import results_workbook
 
     return results_workbook(run.snapshot, run.settings.currency, comment=key)
 

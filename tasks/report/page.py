@@ -9,15 +9,18 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from windledger.schemas.doubt import Figure
-from windledger.tasks.open_doubts import OpenDoubts
-from windledger.tasks.report import data_section, energy_section, reliability_section, wind_section
-from windledger.tasks.report.energy_findings import COMPLETE, some_turbines
 from windledger.tasks.report.exhibits import Chart, Exhibit, Section, Source
 from windledger.tasks.report.faults import FAULTS
 from windledger.tasks.report.figures import THEME
-from windledger.tasks.report.finding import capital, energy, percent, sentences
-from windledger.tasks.report.study_section import study_section
-from windledger.tasks.wording import counted, money, number, probability
+from windledger.tasks.report.findings.energy import COMPLETE, some_turbines
+from windledger.tasks.report.findings.finding import capital, energy, percent, sentences
+from windledger.tasks.report.sections import data as data_section
+from windledger.tasks.report.sections import energy as energy_section
+from windledger.tasks.report.sections import reliability as reliability_section
+from windledger.tasks.report.sections import wind as wind_section
+from windledger.tasks.report.sections.study import study_section
+from windledger.tasks.wording.doubts import OpenDoubts
+from windledger.tasks.wording.phrases import counted, money, number, probability
 from windledger.warehouse.manifest import RunRecord
 from windledger.warehouse.snapshot import Snapshot
 

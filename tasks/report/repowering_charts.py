@@ -6,8 +6,8 @@ from operator import itemgetter
 
 from windledger.tasks.report import figures as f
 from windledger.tasks.report.exhibits import Chart, Exhibit, Key, Listing, Result, Source, Spec
-from windledger.tasks.report.finding import Row, percent
-from windledger.tasks.wording import money, number, probability
+from windledger.tasks.report.findings.finding import Row, percent
+from windledger.tasks.wording.phrases import money, number, probability
 
 _PANEL, _GAP, _STRIP_ROW = 150, 18, 32
 _MOST_STRATEGIES = 12

@@ -7,8 +7,8 @@ import polars as pl
 
 from windledger.tasks.report import figures as f
 from windledger.tasks.report.exhibits import Chart, Exhibit, Key, Listing, Result, Source, Spec
-from windledger.tasks.report.finding import capital, percent
-from windledger.tasks.wording import counted, money, number, spoken
+from windledger.tasks.report.findings.finding import capital, percent
+from windledger.tasks.wording.phrases import counted, money, number, spoken
 
 _MOST_SITES = 3
 _SIZING_PARTS = {

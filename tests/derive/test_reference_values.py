@@ -9,7 +9,7 @@ from support import EXAMPLES, without_report
 from windledger import Project
 from windledger.demo import fleet
 from windledger.demo.weather import WIND_SHAPE
-from windledger.models.rates import poisson_interval
+from windledger.models.reliability.rates import poisson_interval
 
 
 def row(project, table, **equal):

@@ -15,8 +15,8 @@ from windledger.schemas.errors import FileRefusedError
 from windledger.schemas.names import name_key
 from windledger.schemas.settings.sources import Source
 from windledger.schemas.tables import all_tables
-from windledger.tasks.ingest import limits
 from windledger.tasks.ingest.job import ReadJob
+from windledger.tasks.ingest.opening import limits
 from windledger.tasks.ingest.read import read_file
 
 

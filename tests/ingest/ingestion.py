@@ -5,8 +5,8 @@ from unittest import mock
 
 from windledger.flows import pipeline
 from windledger.flows.engine import Engine, Progress, using
-from windledger.tasks.clock import utc_now
-from windledger.tasks.run import Request, Run
+from windledger.tasks.runs.clock import utc_now
+from windledger.tasks.runs.run import Request, Run
 from windledger.warehouse.paths import ProjectPaths
 
 

@@ -30,7 +30,7 @@ from windledger.flows.engine import Progress
 from windledger.flows.launch import launch
 from windledger.project import run_project
 from windledger.tasks.ingest import read
-from windledger.tasks.run import Request, Run
+from windledger.tasks.runs.run import Request, Run
 from windledger.warehouse import durable
 from windledger.warehouse.faults import explained
 from windledger.warehouse.paths import ProjectPaths

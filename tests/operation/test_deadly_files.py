@@ -11,10 +11,10 @@ from operation.fleet import LOG_HEADER, WINDLEDGER, count, later_files
 
 from support import command, write_files
 from windledger.flows import apart
-from windledger.tasks.crashes import watched
-from windledger.tasks.inbox.stage import stage_files
 from windledger.tasks.ingest import read
-from windledger.tasks.run import Request, Run
+from windledger.tasks.ingest.merging.stage import stage_files
+from windledger.tasks.runs.crashes import watched
+from windledger.tasks.runs.run import Request, Run
 from windledger.warehouse.paths import ProjectPaths
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")

@@ -22,7 +22,7 @@ from operation.fleet import (
 from support import command, write_files
 from windledger.schemas.errors import StoreError
 from windledger.schemas.tables import all_tables, all_views
-from windledger.tasks import closing
+from windledger.tasks.publish import closing
 from windledger.warehouse import manifest as manifest_module
 from windledger.warehouse.history import history_tables
 from windledger.warehouse.migrations import MIGRATIONS

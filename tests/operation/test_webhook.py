@@ -6,8 +6,8 @@ from operation.fleet import STUDY, first_files
 
 from support import command, make_project, write_files
 from windledger.schemas.settings.project import ProjectSettings
-from windledger.tasks import closing
-from windledger.tasks import webhook as posting
+from windledger.tasks.publish import closing
+from windledger.tasks.publish import webhook as posting
 from windledger.warehouse.paths import ProjectPaths
 
 

@@ -6,8 +6,8 @@ import polars as pl
 import pytest
 
 from windledger.schemas.settings.project import ProjectSettings
-from windledger.tasks.report.finding import aligned, percent, sentences
-from windledger.tasks.report.findings import findings
+from windledger.tasks.report.findings.finding import aligned, percent, sentences
+from windledger.tasks.report.findings.gather import findings
 from windledger.warehouse.snapshot import Snapshot
 
 FLEET = {"scope": "fleet", "scope_id": "all"}

@@ -129,8 +129,11 @@ def broken(*_):
     ("fault", "told"),
     [
         ("windledger.tasks.report.page.render_page", "report.html was not brought up to date"),
-        ("windledger.tasks.report.workbook.workbook_bytes", "results.xlsx was not brought up to"),
-        ("windledger.tasks.closing.findings", "The findings were not written"),
+        (
+            "windledger.tasks.report.workbook.results.workbook_bytes",
+            "results.xlsx was not brought up to",
+        ),
+        ("windledger.tasks.publish.closing.findings", "The findings were not written"),
     ],
 )
 def test_a_fault_in_presenting_makes_the_run_partial(logged, monkeypatch, fault, told):

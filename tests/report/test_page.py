@@ -6,7 +6,7 @@ import re
 
 import pytest
 
-from windledger.tasks.wording import input_words
+from windledger.tasks.wording.phrases import input_words
 
 CHARTS = """() => [...document.querySelectorAll(".chart")].map((chart) => ({
     title: chart.getAttribute("aria-label"),

@@ -9,8 +9,8 @@ import polars as pl
 import pytest
 
 from support import command
-from windledger.tasks.report.sheets import workbook_bytes
-from windledger.tasks.report.workbook import MOST_ROWS, results_workbook
+from windledger.tasks.report.workbook.results import MOST_ROWS, results_workbook
+from windledger.tasks.report.workbook.sheets import workbook_bytes
 from windledger.warehouse.snapshot import Snapshot
 
 

@@ -14,15 +14,15 @@ from windledger.schemas.names import suggestion
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.settings.sources import source_for
 from windledger.schemas.tables.inputs import EVENTS, KINDS, TURBINES
-from windledger.tasks.inbox.scan import kind_of
-from windledger.tasks.inbox.turbine_names import TurbineNames
-from windledger.tasks.ingest.guess import guess_kind
+from windledger.tasks.ingest.checking.log_outcome import LogOutcome
+from windledger.tasks.ingest.finding.guess import guess_kind
+from windledger.tasks.ingest.finding.scan import kind_of
 from windledger.tasks.ingest.job import Batch, ReadJob
-from windledger.tasks.ingest.log_outcome import LogOutcome
+from windledger.tasks.ingest.merging.turbine_names import TurbineNames
 from windledger.tasks.ingest.read import read_file
 from windledger.tasks.ingest.refusal import listed
 from windledger.tasks.ingest.table_reader import TableReader
-from windledger.tasks.project_file import read_settings
+from windledger.tasks.project.settings import read_settings
 from windledger.warehouse.paths import ProjectPaths
 from windledger.warehouse.store import Store
 

@@ -54,7 +54,7 @@ def _save(rows: duckdb.DuckDBPyRelation, format: str, path: Path) -> None:
     if format == "parquet":
         rows.write_parquet(str(path))
     elif format == "xlsx":
-        from windledger.tasks.report.sheets import SHEET_ROWS, workbook_bytes
+        from windledger.tasks.report.workbook.sheets import SHEET_ROWS, workbook_bytes
 
         frame = result_frame(rows.limit(SHEET_ROWS + 1))
         if frame.height > SHEET_ROWS:

@@ -10,7 +10,7 @@ from rich.console import Console
 from windledger.cli.text import bullets, printable
 from windledger.flows.engine import Progress
 from windledger.project import run_project
-from windledger.tasks.summary import Summary
+from windledger.tasks.publish.summary import Summary
 from windledger.warehouse.paths import ProjectPaths
 
 _MOST_FINDINGS = 16

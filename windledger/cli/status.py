@@ -3,9 +3,9 @@
 import polars as pl
 
 from windledger.cli import text
-from windledger.tasks.clock import utc_now
-from windledger.tasks.crashes import runs_with_crash
-from windledger.tasks.project_file import read_settings
+from windledger.tasks.project.settings import read_settings
+from windledger.tasks.runs.clock import utc_now
+from windledger.tasks.runs.crashes import runs_with_crash
 from windledger.warehouse.paths import ProjectPaths
 from windledger.warehouse.staleness import stale_sources
 from windledger.warehouse.store import Store

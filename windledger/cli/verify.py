@@ -3,7 +3,7 @@
 import typer
 
 from windledger.cli.text import printable
-from windledger.tasks.wording import counted
+from windledger.tasks.wording.phrases import counted
 from windledger.warehouse.paths import ProjectPaths
 from windledger.warehouse.verify import verify_store
 

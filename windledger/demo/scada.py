@@ -8,9 +8,9 @@ import polars as pl
 from windledger.demo import fleet
 from windledger.demo.fleet import END, SCADA_START, Episode, Farm
 from windledger.demo.weather import red_noise
-from windledger.models.signals import Timeline
-from windledger.models.wind import STANDARD_DENSITY, air_density
-from windledger.tasks.derive.spans import merged
+from windledger.models.wind.climate import STANDARD_DENSITY, air_density
+from windledger.models.wind.signals import Timeline
+from windledger.tasks.derive.timeline.spans import merged
 
 _STEP_S = 600.0
 _OVERFLOW = Episode(datetime(2025, 5, 2), 0.3, turbine=2)

@@ -7,9 +7,9 @@ from windledger.schemas.tables import energy as tables
 from windledger.schemas.tables.curtailment import LIMIT_CATEGORIES
 from windledger.tasks.derive.energy.production import RECORDED, hours_in_service
 from windledger.tasks.derive.energy.valuation import BASIS_HOURS, ENOUGH_KNOWN
-from windledger.tasks.derive.local_time import month_edges, month_of
-from windledger.tasks.derive.spans import by_period, group_sum, hours, within
-from windledger.tasks.wording import listed
+from windledger.tasks.derive.timeline.local_time import month_edges, month_of
+from windledger.tasks.derive.timeline.spans import by_period, group_sum, hours, within
+from windledger.tasks.wording.phrases import listed
 from windledger.warehouse.workspace import Workspace
 
 _MONTH = ("turbine_id", "month")

@@ -2,13 +2,13 @@
 
 import polars as pl
 
-from windledger.models.common_stops import common_weights
+from windledger.models.reliability.common_stops import common_weights
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.settings.reliability import AvailabilityView
 from windledger.schemas.tables.common_stops import COMMON_STOP_HOURS, COMMON_STOPS, ENOUGH_COMPARED
 from windledger.schemas.tables.energy import NO_INFORMATION, UNEXPLAINED
-from windledger.tasks.derive.local_time import month_edges
-from windledger.tasks.derive.spans import SPAN, group_sum, hours
+from windledger.tasks.derive.timeline.local_time import month_edges
+from windledger.tasks.derive.timeline.spans import SPAN, group_sum, hours
 from windledger.warehouse.workspace import Workspace
 
 _MONTH = ("turbine_id", "month")

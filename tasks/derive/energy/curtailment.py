@@ -10,9 +10,9 @@ from windledger.tasks.derive.energy.limits import limited_segments
 from windledger.tasks.derive.energy.pieces import in_batches, with_times
 from windledger.tasks.derive.energy.potential import Potential
 from windledger.tasks.derive.energy.valuation import BASIS_HOURS, LOSS_SUMS, valued
-from windledger.tasks.derive.series import floats
-from windledger.tasks.derive.spans import group_sum, hours, with_runs
-from windledger.tasks.wording import listed
+from windledger.tasks.derive.timeline.series import floats
+from windledger.tasks.derive.timeline.spans import group_sum, hours, with_runs
+from windledger.tasks.wording.phrases import listed
 from windledger.warehouse.workspace import Workspace
 
 _PART = ("source", "month", "segment", "episode")

@@ -7,8 +7,8 @@ import polars as pl
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables import energy as tables
 from windledger.tasks.derive.energy.digest import CURVE_BIN_MS
-from windledger.tasks.derive.spans import group_sum
-from windledger.tasks.wording import listed
+from windledger.tasks.derive.timeline.spans import group_sum
+from windledger.tasks.wording.phrases import listed
 from windledger.warehouse.workspace import Workspace
 
 # IEC 61400-12-1 asks for half an hour in a bin.

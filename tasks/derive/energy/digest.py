@@ -9,13 +9,13 @@ from collections import defaultdict
 import numpy as np
 import polars as pl
 
-from windledger.models.signals import Floats, Indices, clock_offset_seconds
+from windledger.models.wind.signals import Floats, Indices, clock_offset_seconds
 from windledger.tasks.derive.energy.intervals import STATE, Intervals, intervals
 from windledger.tasks.derive.energy.month import MonthContext
 from windledger.tasks.derive.energy.pieces import Pieces
 from windledger.tasks.derive.energy.records import LocalMonth
 from windledger.tasks.derive.sensors.periods import blanked
-from windledger.tasks.derive.series import batches, floats, gaps, or_zero, sums, wind_sums
+from windledger.tasks.derive.timeline.series import batches, floats, gaps, or_zero, sums, wind_sums
 
 CURVE_BIN_MS = 0.5
 _LOAD_BINS = 40

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from windledger.models.curtailment import held_at_limit
-from windledger.models.signals import Flags, Floats, Indices, is_curtailed, is_standing
+from windledger.models.wind.curtailment import held_at_limit
+from windledger.models.wind.signals import Flags, Floats, Indices, is_curtailed, is_standing
 from windledger.schemas.tables.energy import RECORD_STATES
 from windledger.tasks.derive.energy.month import AXIS_S, MonthContext, at_standard_density
-from windledger.tasks.derive.series import USUAL_STEP_S, Series, floats, or_zero
+from windledger.tasks.derive.timeline.series import USUAL_STEP_S, Series, floats, or_zero
 
 STATE = {name: number for number, name in enumerate(RECORD_STATES)}
 _IDLE_SHARE = 0.002

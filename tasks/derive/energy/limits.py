@@ -6,9 +6,9 @@ import polars as pl
 
 from windledger.schemas.components import UNASSIGNED
 from windledger.schemas.tables.curtailment import CURTAILMENT, DERATING
-from windledger.tasks.derive.reliability.classify import classified
-from windledger.tasks.derive.spans import SPAN, by_period, topmost, within
-from windledger.tasks.wording import counted
+from windledger.tasks.derive.incidents.classify import classified
+from windledger.tasks.derive.timeline.spans import SPAN, by_period, topmost, within
+from windledger.tasks.wording.phrases import counted
 from windledger.warehouse.workspace import Workspace
 
 _PARTIAL = "partial_performance"

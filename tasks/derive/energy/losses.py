@@ -23,9 +23,9 @@ from windledger.tasks.derive.energy.valuation import (
     prices_of,
     valued,
 )
-from windledger.tasks.derive.local_time import start_of
-from windledger.tasks.derive.series import floats
-from windledger.tasks.derive.spans import group_sum, hours, with_runs
+from windledger.tasks.derive.timeline.local_time import start_of
+from windledger.tasks.derive.timeline.series import floats
+from windledger.tasks.derive.timeline.spans import group_sum, hours, with_runs
 from windledger.warehouse.workspace import Workspace
 
 _SEGMENT = ("month", "segment")

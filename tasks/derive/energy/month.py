@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from windledger.models.signals import Flags, Floats, Indices, Timeline
-from windledger.models.wind import STANDARD_DENSITY, air_density, standard_pressure_hpa
-from windledger.tasks.derive.series import floats
+from windledger.models.wind.climate import STANDARD_DENSITY, air_density, standard_pressure_hpa
+from windledger.models.wind.signals import Flags, Floats, Indices, Timeline
+from windledger.tasks.derive.timeline.series import floats
 
 # All turbines lie on one time axis, this many seconds apart: more than a month and a clock error.
 AXIS_S = 4e6

@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from windledger.models.signals import Floats, Indices, spread_over
+from windledger.models.wind.signals import Floats, Indices, spread_over
 from windledger.tasks.derive.energy.intervals import STATE, Intervals
 from windledger.tasks.derive.energy.month import AXIS_S, MonthContext
-from windledger.tasks.derive.local_time import start_of
-from windledger.tasks.derive.series import USUAL_STEP_S, floats, sums
+from windledger.tasks.derive.timeline.local_time import start_of
+from windledger.tasks.derive.timeline.series import USUAL_STEP_S, floats, sums
 
 _SLOTS = 31 * 24 * 6 + 6
 _NOMINAL_KW = 1000.0

@@ -3,8 +3,8 @@
 import polars as pl
 
 from windledger.schemas.tables.energy import NO_INFORMATION, PRODUCTION, PRODUCTION_ROLLUP
-from windledger.tasks.derive.local_time import month_edges, start_of
-from windledger.tasks.derive.spans import by_period, group_sum, hours
+from windledger.tasks.derive.timeline.local_time import month_edges, start_of
+from windledger.tasks.derive.timeline.spans import by_period, group_sum, hours
 from windledger.warehouse.workspace import Workspace
 
 _MONTH = ("turbine_id", "month")

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import polars as pl
 
-from windledger.tasks.derive.local_time import month_edges
+from windledger.tasks.derive.timeline.local_time import month_edges
 from windledger.warehouse.snapshot import scan_files
 from windledger.warehouse.workspace import Workspace
 

@@ -15,10 +15,10 @@ from windledger.tasks.derive.energy.limits import draft_logged_limits
 from windledger.tasks.derive.energy.month import MonthContext, numbered_fleet
 from windledger.tasks.derive.energy.production import derive_production
 from windledger.tasks.derive.energy.records import LocalMonth, local_months
-from windledger.tasks.derive.local_time import month_of
 from windledger.tasks.derive.sensors.faults import find_sensor_faults, month_faults
-from windledger.tasks.derive.series import MOST_THREADS, floats, sums
-from windledger.tasks.derive.spans import SPAN, by_period
+from windledger.tasks.derive.timeline.local_time import month_of
+from windledger.tasks.derive.timeline.series import MOST_THREADS, floats, sums
+from windledger.tasks.derive.timeline.spans import SPAN, by_period
 from windledger.tasks.derive.wind.seasons import season_weights, weighted
 from windledger.tasks.derive.wind.sites import farm_sites
 from windledger.warehouse.workspace import Frames, Workspace

@@ -2,12 +2,12 @@
 
 import polars as pl
 
-from windledger.models.rates import rate_ratio_interval
+from windledger.models.reliability.rates import rate_ratio_interval
 from windledger.schemas.components import TOTAL, UNASSIGNED, component_named
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables.rates import BENCHMARK_COMPARISON
-from windledger.tasks.derive.spans import known_sum
-from windledger.tasks.wording import listed
+from windledger.tasks.derive.timeline.spans import known_sum
+from windledger.tasks.wording.phrases import listed
 from windledger.warehouse.workspace import Workspace
 
 _PERIOD = ("scope_id", "period_start", "period_end")

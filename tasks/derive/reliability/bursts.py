@@ -3,9 +3,15 @@
 import numpy as np
 import polars as pl
 
-from windledger.models.bursts import Codes, Coverage, Floats, burst_companions, dispersion_from
+from windledger.models.reliability.bursts import (
+    Codes,
+    Coverage,
+    Floats,
+    burst_companions,
+    dispersion_from,
+)
 from windledger.schemas.components import TOTAL
-from windledger.tasks.derive.spans import group_sum
+from windledger.tasks.derive.timeline.spans import group_sum
 from windledger.warehouse.workspace import Workspace
 
 _KEY = ("scope", "scope_id", "component")

@@ -10,8 +10,8 @@ from itertools import pairwise
 import polars as pl
 
 from windledger.models.constants import HOURS_PER_YEAR
-from windledger.models.rates import predicted_count_interval
-from windledger.models.trends import damped_years
+from windledger.models.reliability.rates import predicted_count_interval
+from windledger.models.reliability.trends import damped_years
 from windledger.schemas.components import TOTAL
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.settings.reliability import FailureSettings
@@ -25,7 +25,7 @@ from windledger.tasks.derive.reliability.replacements import (
     YEARS,
     replacement_outlooks,
 )
-from windledger.tasks.derive.spans import group_sum, hours
+from windledger.tasks.derive.timeline.spans import group_sum, hours
 from windledger.warehouse.workspace import Workspace
 
 _FEWEST_FAILURES = 3

@@ -5,14 +5,19 @@ from dataclasses import asdict
 import polars as pl
 
 from windledger.models.constants import SECONDS_PER_YEAR
-from windledger.models.lifetimes import NoFitError, WeibullFit, fit_weibull, kaplan_meier
-from windledger.models.rates import SIGNIFICANT, holm
-from windledger.models.wear import wear_out_test
+from windledger.models.reliability.lifetimes import (
+    NoFitError,
+    WeibullFit,
+    fit_weibull,
+    kaplan_meier,
+)
+from windledger.models.reliability.rates import SIGNIFICANT, holm
+from windledger.models.reliability.wear import wear_out_test
 from windledger.schemas.components import TOTAL, UNASSIGNED
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables.lifetimes import LIFE_FITS, LIFE_POINTS, PART_LIVES
 from windledger.tasks.derive.reliability.bursts import with_dispersion
-from windledger.tasks.wording import counted, listed
+from windledger.tasks.wording.phrases import counted, listed
 from windledger.warehouse.workspace import Workspace
 
 KEY = ("scope", "scope_id", "component")

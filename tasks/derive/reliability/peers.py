@@ -2,15 +2,15 @@
 
 import polars as pl
 
-from windledger.models.bursts import dispersion_from
 from windledger.models.constants import HOURS_PER_YEAR
-from windledger.models.rates import SIGNIFICANT, excess_p_value, holm
+from windledger.models.reliability.bursts import dispersion_from
+from windledger.models.reliability.rates import SIGNIFICANT, excess_p_value, holm
 from windledger.schemas.components import TOTAL
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables.lifetimes import PEER_COMPARISON
 from windledger.tasks.derive.reliability.bursts import with_dispersion
 from windledger.tasks.derive.reliability.lifetimes import KEY
-from windledger.tasks.derive.spans import group_sum, hours
+from windledger.tasks.derive.timeline.spans import group_sum, hours
 from windledger.warehouse.workspace import Workspace
 
 _GROUP = ("farm", "model", "component")

@@ -3,10 +3,10 @@
 import numpy as np
 import polars as pl
 
-from windledger.models.pooling import HALF_A_FAILURE, PooledRates, pool_rates
+from windledger.models.reliability.pooling import HALF_A_FAILURE, PooledRates, pool_rates
 from windledger.schemas.components import TOTAL
 from windledger.tasks.derive.reliability.bursts import codes
-from windledger.tasks.derive.spans import group_sum
+from windledger.tasks.derive.timeline.spans import group_sum
 from windledger.warehouse.workspace import Workspace
 
 _SCOPE = ("scope", "scope_id")

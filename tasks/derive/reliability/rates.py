@@ -3,17 +3,17 @@
 import polars as pl
 
 from windledger.models.constants import HOURS_PER_YEAR
-from windledger.models.rates import burst_interval, poisson_interval
+from windledger.models.reliability.rates import burst_interval, poisson_interval
 from windledger.schemas.components import COMPONENTS, TOTAL, UNASSIGNED
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables import rates as tables
 from windledger.schemas.tables.failures import UNMAPPED_CODES
-from windledger.tasks.derive.local_time import year_of
+from windledger.tasks.derive.incidents.exposure import exposure_spans
 from windledger.tasks.derive.reliability.benchmarks import benchmark_counts
 from windledger.tasks.derive.reliability.bursts import with_dispersion
-from windledger.tasks.derive.reliability.exposure import exposure_spans
 from windledger.tasks.derive.reliability.pooling import with_pooled_rates
-from windledger.tasks.derive.spans import by_period, hours, known_sum
+from windledger.tasks.derive.timeline.local_time import year_of
+from windledger.tasks.derive.timeline.spans import by_period, hours, known_sum
 from windledger.warehouse.workspace import Workspace
 
 _SCOPE = ("scope", "scope_id")

@@ -7,10 +7,10 @@ import numpy as np
 import polars as pl
 
 from windledger.models.constants import HOURS_PER_YEAR
-from windledger.models.lifetimes import Floats, expected_replacements
-from windledger.models.pooling import PooledRates, pool_rates
+from windledger.models.reliability.lifetimes import Floats, expected_replacements
+from windledger.models.reliability.pooling import PooledRates, pool_rates
 from windledger.tasks.derive.reliability.bursts import codes
-from windledger.tasks.derive.spans import hours
+from windledger.tasks.derive.timeline.spans import hours
 from windledger.warehouse.workspace import Workspace
 
 YEARS = 5

@@ -7,14 +7,14 @@ from dataclasses import replace
 import polars as pl
 
 from windledger.models.constants import HOURS_PER_YEAR
-from windledger.models.lifetimes import NoFitError, fit_weibull_hazard
-from windledger.models.rates import SIGNIFICANT
-from windledger.models.trends import laplace_test
+from windledger.models.reliability.lifetimes import NoFitError, fit_weibull_hazard
+from windledger.models.reliability.rates import SIGNIFICANT
+from windledger.models.reliability.trends import laplace_test
 from windledger.schemas.components import TOTAL
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables.lifetimes import FAILURE_TRENDS
 from windledger.tasks.derive.reliability.lifetimes import KEY, group_members, with_adjusted_p_values
-from windledger.tasks.derive.spans import group_sum, hours
+from windledger.tasks.derive.timeline.spans import group_sum, hours
 from windledger.warehouse.workspace import Workspace
 
 _FEWEST_FAILURES = 5

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from windledger.models.signals import Flags, Floats
+from windledger.models.wind.signals import Flags, Floats
 from windledger.schemas.tables.sensors import WIND
 from windledger.tasks.derive.sensors.verdicts import FAULTS
-from windledger.tasks.derive.series import Series
+from windledger.tasks.derive.timeline.series import Series
 
 # Each witness in words, and the hours for which it must show a cup too low. The looser its tie to
 # the cup, the longer wakes and weather can mislead it.

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from windledger.models.signals import Floats
+from windledger.models.wind.signals import Floats
 from windledger.schemas.tables.sensors import (
     DIRECTION,
     PRESSURE,
@@ -26,7 +26,7 @@ from windledger.tasks.derive.sensors.drag import (
 from windledger.tasks.derive.sensors.periods import as_periods, located
 from windledger.tasks.derive.sensors.runs import Readings, find_runs
 from windledger.tasks.derive.sensors.witnesses import HOURLY, Weather, whole_hours, with_testimony
-from windledger.tasks.derive.series import Series, floats
+from windledger.tasks.derive.timeline.series import Series, floats
 from windledger.warehouse.workspace import Frames, Workspace
 
 _BESIDE_WIND = (DIRECTION, TEMPERATURE, PRESSURE, WAVES)

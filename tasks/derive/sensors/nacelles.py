@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from windledger.models.signals import Floats
+from windledger.models.wind.signals import Floats
 from windledger.schemas.tables.sensors import POWER, WIND
 from windledger.tasks.derive.sensors import survey
 from windledger.tasks.derive.sensors.drag import (
@@ -17,7 +17,7 @@ from windledger.tasks.derive.sensors.drag import (
     low_stretches,
 )
 from windledger.tasks.derive.sensors.periods import blanked
-from windledger.tasks.derive.series import floats
+from windledger.tasks.derive.timeline.series import floats
 from windledger.warehouse.workspace import Frames, Month, Workspace
 
 _CREDIBLE = 0.8

@@ -11,8 +11,8 @@ from windledger.schemas.tables.sensors import (
     WAVES,
     WIND,
 )
-from windledger.tasks.derive.local_time import wall_clock
-from windledger.tasks.wording import counted, listed
+from windledger.tasks.derive.timeline.local_time import wall_clock
+from windledger.tasks.wording.phrases import counted, listed
 from windledger.warehouse.workspace import Workspace
 
 _NAMES = {

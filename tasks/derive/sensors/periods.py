@@ -3,10 +3,10 @@
 import numpy as np
 import polars as pl
 
-from windledger.models.signals import Flags
+from windledger.models.wind.signals import Flags
 from windledger.schemas.tables.sensors import POWER, SENSOR_FAULTS, TWIN, WIND
-from windledger.tasks.derive.series import Series
-from windledger.tasks.derive.spans import hours
+from windledger.tasks.derive.timeline.series import Series
+from windledger.tasks.derive.timeline.spans import hours
 
 PERIOD = ("source_id", "height_m", "signal", "started_at", "ended_at")
 _SOURCES = {"scada": "turbine_id", "weather": "site"}

@@ -15,10 +15,10 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from windledger.models.signals import Flags, Floats, Indices, spread_over, stretches
+from windledger.models.wind.signals import Flags, Floats, Indices, spread_over, stretches
 from windledger.schemas.tables.sensors import DIRECTION, POWER, TEMPERATURE, WIND
-from windledger.tasks.derive.series import Series, or_zero
-from windledger.tasks.derive.spans import known_sum
+from windledger.tasks.derive.timeline.series import Series, or_zero
+from windledger.tasks.derive.timeline.spans import known_sum
 
 # A cup at rest reads its calibration offset, up to about 0.5 m/s, and some noise.
 CALM_MS = 1.0

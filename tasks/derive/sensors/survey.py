@@ -7,12 +7,12 @@ from datetime import datetime
 import numpy as np
 import polars as pl
 
-from windledger.models.signals import Flags, Floats, Indices, spread_over
+from windledger.models.wind.signals import Flags, Floats, Indices, spread_over
 from windledger.schemas.tables.sensors import DIRECTION, POWER, TEMPERATURE, WIND
 from windledger.tasks.derive.sensors.drag import FIRM_MS
 from windledger.tasks.derive.sensors.runs import CALM_MS, Readings, find_runs
 from windledger.tasks.derive.sensors.verdicts import worth_keeping
-from windledger.tasks.derive.series import Series, batches, floats
+from windledger.tasks.derive.timeline.series import Series, batches, floats
 from windledger.warehouse.snapshot import scan_files
 from windledger.warehouse.workspace import Frames, Month
 

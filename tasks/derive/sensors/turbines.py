@@ -13,7 +13,7 @@ from windledger.tasks.derive.sensors.nacelles import dragging_cups
 from windledger.tasks.derive.sensors.periods import as_periods, located
 from windledger.tasks.derive.sensors.runs import stitched
 from windledger.tasks.derive.sensors.witnesses import HOURLY, Weather, whole_hours, with_testimony
-from windledger.tasks.derive.series import MOST_THREADS, Series, floats
+from windledger.tasks.derive.timeline.series import MOST_THREADS, Series, floats
 from windledger.warehouse.workspace import Frames, Month, Workspace
 
 _FARM_HOUR = ("farm_number", "hour")

@@ -2,10 +2,10 @@
 
 import polars as pl
 
-from windledger.models.signals import too_long_for_chance
+from windledger.models.wind.signals import too_long_for_chance
 from windledger.schemas.tables.sensors import DIRECTION, POWER, PRESSURE, TEMPERATURE, WAVES, WIND
 from windledger.tasks.derive.sensors.runs import CALM_MS, IDLE_LOAD, JITTER
-from windledger.tasks.derive.series import floats
+from windledger.tasks.derive.timeline.series import floats
 
 FAULTS = pl.Schema(
     {"source": pl.Int64(), "signal": pl.String(), "start": pl.Float64(), "end": pl.Float64()}

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import polars as pl
 
-from windledger.tasks.derive.series import floats
+from windledger.tasks.derive.timeline.series import floats
 
 _FEWEST_DAYS = 10
 # A farm and its reanalysis reach about 0.95, and two places in one sea 0.6.

@@ -7,14 +7,14 @@ import numpy as np
 import polars as pl
 
 from windledger.models.constants import HOURS_PER_YEAR
-from windledger.models.wind import fit_line
+from windledger.models.wind.climate import fit_line
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables.wind import LONG_TERM_WIND, LONG_TERM_WIND_STATES, LONG_TERM_YIELD
-from windledger.tasks.derive.series import floats
+from windledger.tasks.derive.timeline.series import floats
 from windledger.tasks.derive.wind.references import LOWEST_R_SQUARED
 from windledger.tasks.derive.wind.states import SCOPE, as_states, by_scope
 from windledger.tasks.derive.wind.yields import long_term_yields
-from windledger.tasks.wording import counted
+from windledger.tasks.wording.phrases import counted
 from windledger.warehouse.workspace import Workspace
 
 _FEWEST_DAYS = 60

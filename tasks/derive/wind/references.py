@@ -2,10 +2,10 @@
 
 import polars as pl
 
-from windledger.models.wind import fit_line
+from windledger.models.wind.climate import fit_line
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables.wind import WIND_REFERENCES
-from windledger.tasks.derive.spans import group_sum
+from windledger.tasks.derive.timeline.spans import group_sum
 from windledger.tasks.derive.wind.sites import farm_sites
 from windledger.warehouse.workspace import Workspace
 

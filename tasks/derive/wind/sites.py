@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from windledger.models import wind as models
+from windledger.models.wind import climate as models
 from windledger.schemas.names import name_key, site_key, suggestion
 from windledger.schemas.settings.energy import SiteSettings
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables.wind import WEATHER_SITES
 from windledger.tasks.derive.sensors.masts import weather_faults
 from windledger.tasks.derive.sensors.periods import PERIOD, trusted_weather
-from windledger.tasks.derive.series import Series, floats, gaps, or_zero, sums, wind_sums
+from windledger.tasks.derive.timeline.series import Series, floats, gaps, or_zero, sums, wind_sums
 from windledger.tasks.derive.wind.seasons import season_weights, weighted
-from windledger.tasks.wording import listed
+from windledger.tasks.wording.phrases import listed
 from windledger.warehouse.workspace import Workspace
 
 _HOURLY = pl.Schema(

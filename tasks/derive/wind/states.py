@@ -2,11 +2,11 @@
 
 import polars as pl
 
-from windledger.models.wind import fit_wind_weibull, vector_mean_deg
+from windledger.models.wind.climate import fit_wind_weibull, vector_mean_deg
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables.wind import WIND_FITS, WIND_ROSE, WIND_STATES
-from windledger.tasks.derive.series import SPEED_BINS_PER_MS
-from windledger.tasks.derive.spans import group_sum
+from windledger.tasks.derive.timeline.series import SPEED_BINS_PER_MS
+from windledger.tasks.derive.timeline.spans import group_sum
 from windledger.tasks.derive.wind.seasons import IS_WEIGHTED, weighted
 from windledger.warehouse.workspace import Workspace
 

@@ -10,7 +10,7 @@ from windledger.schemas.tables.wind import LONG_TERM_YIELD
 from windledger.tasks.derive.energy.month import at_standard_density
 from windledger.tasks.derive.energy.potential import Curves
 from windledger.tasks.derive.energy.valuation import ENOUGH_KNOWN
-from windledger.tasks.derive.series import floats
+from windledger.tasks.derive.timeline.series import floats
 from windledger.tasks.derive.wind.states import SCOPE
 from windledger.warehouse.workspace import Workspace
 

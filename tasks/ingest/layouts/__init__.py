@@ -1,4 +1,4 @@
-"""The layouts of each kind of file.
+"""4. The layouts of each kind of file.
 
 A layout is a function from a header's `Columns` to a `Plan`, or to None if the table is not its
 own. They are tried in order, and the last of each kind reads any plain table.
@@ -6,7 +6,6 @@ own. They are tried in order, and the last of each kind reads any plain table.
 
 from collections.abc import Callable
 
-from windledger.tasks.ingest.interval_ends import times_mark_end
 from windledger.tasks.ingest.layouts import (
     campbell,
     curves,
@@ -23,9 +22,10 @@ from windledger.tasks.ingest.layouts import (
     turbines,
     weather,
 )
-from windledger.tasks.ingest.matching import Columns
+from windledger.tasks.ingest.naming.interval_ends import times_mark_end
+from windledger.tasks.ingest.naming.matching import Columns
+from windledger.tasks.ingest.naming.time_columns import zone_column
 from windledger.tasks.ingest.plan import Plan
-from windledger.tasks.ingest.time_columns import zone_column
 
 _VENDORS: dict[str, tuple[Callable[[Columns], Plan | None], ...]] = {
     "turbines": (greenbyte.turbine_list,),

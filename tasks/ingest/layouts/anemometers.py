@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field
 from statistics import median
 
-from windledger.tasks.ingest.headings import height_in
-from windledger.tasks.ingest.matching import Candidate, Columns
+from windledger.tasks.ingest.naming.headings import height_in
+from windledger.tasks.ingest.naming.matching import Candidate, Columns
+from windledger.tasks.ingest.naming.sensor_headings import PLAIN_RANK, sensor_in
+from windledger.tasks.ingest.naming.unread_signals import fits_its_unit, sampled
 from windledger.tasks.ingest.plan import VECTOR, Binding
 from windledger.tasks.ingest.refusal import Refusal, column_setting, listed
-from windledger.tasks.ingest.sensor_headings import PLAIN_RANK, sensor_in
-from windledger.tasks.ingest.unread_signals import fits_its_unit, sampled
 
 SPEED, TWIN = "wind_speed_ms", "twin_speed_ms"
 # Cups of one height differ by a few percent in the mast's lee.

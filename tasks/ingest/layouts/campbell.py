@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from windledger.tasks.ingest.layouts import weather
-from windledger.tasks.ingest.matching import Columns
+from windledger.tasks.ingest.naming.matching import Columns
 from windledger.tasks.ingest.plan import Plan
 
 # The logger's wind-vector instruction appends these to the mean speed and direction.

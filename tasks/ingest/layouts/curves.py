@@ -2,8 +2,8 @@
 
 import re
 
-from windledger.tasks.ingest.headings import unit_in
-from windledger.tasks.ingest.matching import Columns
+from windledger.tasks.ingest.naming.headings import unit_in
+from windledger.tasks.ingest.naming.matching import Columns
 from windledger.tasks.ingest.plan import Binding, Plan, Series
 
 _SPEED = re.compile(r"(\d\d?(?:[.,]\d+)?) ?(?:m/s)?")

@@ -3,9 +3,9 @@
 from datetime import datetime, timedelta
 
 from windledger.tasks.ingest.layouts import weather
-from windledger.tasks.ingest.matching import Columns
+from windledger.tasks.ingest.naming.matching import Columns
+from windledger.tasks.ingest.parsing.zones import zone_named
 from windledger.tasks.ingest.plan import Plan
-from windledger.tasks.ingest.zones import zone_named
 
 _VARIABLE_DIRECTION = "990"
 _UTC_SINCE = datetime(2000, 1, 1)

@@ -4,7 +4,7 @@ import re
 from datetime import datetime
 
 from windledger.tasks.ingest.layouts import logs, scada, turbines
-from windledger.tasks.ingest.matching import Columns
+from windledger.tasks.ingest.naming.matching import Columns
 from windledger.tasks.ingest.plan import Plan
 from windledger.tasks.ingest.refusal import Refusal
 

@@ -1,7 +1,7 @@
 """Cyclone tracks of NOAA's International Best Track Archive, one row for each track point."""
 
 from windledger.tasks.ingest.layouts import storms
-from windledger.tasks.ingest.matching import Columns
+from windledger.tasks.ingest.naming.matching import Columns
 from windledger.tasks.ingest.plan import ONE_MINUTE_WIND, Plan
 
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 from windledger.schemas.components import known_component
 from windledger.schemas.names import name_key
 from windledger.schemas.tables.inputs import STOP_CATEGORIES
-from windledger.tasks.ingest.content import (
+from windledger.tasks.ingest.naming.content import (
     column_at,
     filled,
     has_time_of_day,
@@ -15,18 +15,18 @@ from windledger.tasks.ingest.content import (
     says,
     share,
 )
-from windledger.tasks.ingest.header import Header
-from windledger.tasks.ingest.headings import Match, match_heading
-from windledger.tasks.ingest.matching import Candidate, Columns
-from windledger.tasks.ingest.plan import Series
-from windledger.tasks.ingest.refusal import column_setting
-from windledger.tasks.ingest.vocabulary import (
+from windledger.tasks.ingest.naming.header import Header
+from windledger.tasks.ingest.naming.headings import Match, match_heading
+from windledger.tasks.ingest.naming.matching import Candidate, Columns
+from windledger.tasks.ingest.parsing.vocabulary import (
     category_named,
     class_in,
     is_paperwork,
     kind_named,
     means_running,
 )
+from windledger.tasks.ingest.plan import Series
+from windledger.tasks.ingest.refusal import column_setting
 
 CLASSES = ("kind", "category")
 ORDER_WORD = re.compile(

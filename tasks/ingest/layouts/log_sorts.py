@@ -6,14 +6,12 @@ from pathlib import PurePosixPath
 
 from windledger.schemas.doubt import STOP_COUNTS, Doubt
 from windledger.schemas.settings.sources import StateRule
-from windledger.tasks.ingest.content import filled, says, share
-from windledger.tasks.ingest.filler import cell
+from windledger.tasks.ingest.checking.state_advice import StatesUnclear
 from windledger.tasks.ingest.layouts.log_columns import CLASSES, ORDER_WORD, lists_running
-from windledger.tasks.ingest.matching import Columns
-from windledger.tasks.ingest.plan import Series
-from windledger.tasks.ingest.refusal import NoTable, Refusal, listed, quoted
-from windledger.tasks.ingest.state_advice import StatesUnclear
-from windledger.tasks.ingest.vocabulary import (
+from windledger.tasks.ingest.naming.content import filled, says, share
+from windledger.tasks.ingest.naming.matching import Columns
+from windledger.tasks.ingest.parsing.filler import cell
+from windledger.tasks.ingest.parsing.vocabulary import (
     WARNING_WORDS,
     class_in,
     flag_named,
@@ -22,6 +20,8 @@ from windledger.tasks.ingest.vocabulary import (
     switches_back,
     word_key,
 )
+from windledger.tasks.ingest.plan import Series
+from windledger.tasks.ingest.refusal import NoTable, Refusal, listed, quoted
 
 Sort = tuple[str, tuple[StateRule, ...]]
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import polars as pl
 
 from windledger.schemas.doubt import STOP_LENGTHS, Doubt
-from windledger.tasks.ingest.content import (
+from windledger.tasks.ingest.naming.content import (
     Moment,
     cells,
     filled,
@@ -15,14 +15,19 @@ from windledger.tasks.ingest.content import (
     says,
     share,
 )
-from windledger.tasks.ingest.headings import unit_in
-from windledger.tasks.ingest.matching import Columns
-from windledger.tasks.ingest.numbers import read_numbers
+from windledger.tasks.ingest.naming.headings import unit_in
+from windledger.tasks.ingest.naming.matching import Columns
+from windledger.tasks.ingest.naming.time_columns import (
+    is_time_of_day,
+    joined,
+    setting_for,
+    time_binding,
+)
+from windledger.tasks.ingest.naming.units import UNITS, Unit
+from windledger.tasks.ingest.parsing.numbers import read_numbers
+from windledger.tasks.ingest.parsing.vocabulary import word_key
 from windledger.tasks.ingest.plan import Binding, Series
 from windledger.tasks.ingest.refusal import NoTable, Refusal, column_setting, one_of, quoted
-from windledger.tasks.ingest.time_columns import is_time_of_day, joined, setting_for, time_binding
-from windledger.tasks.ingest.units import UNITS, Unit
-from windledger.tasks.ingest.vocabulary import word_key
 
 _BARE_NUMBER = re.compile(r"[\d.,]+")
 # The rank in the synonyms of "stop", which is an end only beside a "start".

@@ -4,15 +4,15 @@ import re
 from dataclasses import replace
 
 from windledger.schemas.settings.sources import StateRule
-from windledger.tasks.ingest.content import without_footers
-from windledger.tasks.ingest.header import Header
 from windledger.tasks.ingest.layouts import log_columns
 from windledger.tasks.ingest.layouts.log_sorts import sort_of_log
 from windledger.tasks.ingest.layouts.log_times import timed_series
-from windledger.tasks.ingest.matching import Columns
+from windledger.tasks.ingest.naming.content import without_footers
+from windledger.tasks.ingest.naming.header import Header
+from windledger.tasks.ingest.naming.matching import Columns
+from windledger.tasks.ingest.naming.turbine_naming import no_turbine
 from windledger.tasks.ingest.plan import Plan, Series
 from windledger.tasks.ingest.refusal import NoTable, Refusal
-from windledger.tasks.ingest.turbine_naming import no_turbine
 
 _NOTHING_FOUND = re.compile(r"(?i)\W*(no|nothing|keine?|aucune?|sin|ningún|nessun|geen)\b[^\d|]*")
 _LAYOUTS = {

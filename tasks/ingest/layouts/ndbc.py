@@ -2,7 +2,7 @@
 
 from windledger.schemas.names import buoy_in
 from windledger.tasks.ingest.layouts import weather
-from windledger.tasks.ingest.matching import Columns
+from windledger.tasks.ingest.naming.matching import Columns
 from windledger.tasks.ingest.plan import Plan
 from windledger.tasks.ingest.refusal import NoTable
 

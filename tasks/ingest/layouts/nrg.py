@@ -6,15 +6,15 @@ Both describe each channel above the header. Their times mark the start of the i
 import re
 from dataclasses import dataclass
 
-from windledger.tasks.ingest.content import sampled_times
-from windledger.tasks.ingest.grid import Row
-from windledger.tasks.ingest.headings import Match, zone_in
 from windledger.tasks.ingest.layouts import weather
-from windledger.tasks.ingest.matching import Candidate, Columns
+from windledger.tasks.ingest.naming.content import sampled_times
+from windledger.tasks.ingest.naming.headings import Match, zone_in
+from windledger.tasks.ingest.naming.matching import Candidate, Columns
+from windledger.tasks.ingest.naming.units import unit_named
+from windledger.tasks.ingest.opening.grid import Row
+from windledger.tasks.ingest.parsing.times import DAY_FIRST, MONTH_FIRST
 from windledger.tasks.ingest.plan import Plan
 from windledger.tasks.ingest.refusal import Refusal
-from windledger.tasks.ingest.times import DAY_FIRST, MONTH_FIRST
-from windledger.tasks.ingest.units import unit_named
 
 # Ch1_Anem_60.00m_N_Avg_m/s, in which height and bearing may be empty; or only CH1Avg.
 _HEADING = re.compile(

@@ -3,7 +3,7 @@
 import re
 
 from windledger.tasks.ingest.layouts import weather
-from windledger.tasks.ingest.matching import Columns
+from windledger.tasks.ingest.naming.matching import Columns
 from windledger.tasks.ingest.plan import Plan
 from windledger.tasks.ingest.refusal import Refusal
 

@@ -5,15 +5,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from windledger.schemas.names import name_key
-from windledger.tasks.ingest.headings import Match, height_in, match_heading, unit_in
 from windledger.tasks.ingest.job import WIDE_SCADA
-from windledger.tasks.ingest.matching import Candidate, Columns
+from windledger.tasks.ingest.naming.headings import Match, height_in, match_heading, unit_in
+from windledger.tasks.ingest.naming.matching import Candidate, Columns
+from windledger.tasks.ingest.naming.sensor_headings import sensor_in
+from windledger.tasks.ingest.naming.series_column import name_series
+from windledger.tasks.ingest.naming.time_columns import time_binding
+from windledger.tasks.ingest.naming.unread_signals import check_unread, fits_its_unit
 from windledger.tasks.ingest.plan import Binding, Plan, Series
 from windledger.tasks.ingest.refusal import Refusal, listed
-from windledger.tasks.ingest.sensor_headings import sensor_in
-from windledger.tasks.ingest.series_column import name_series
-from windledger.tasks.ingest.time_columns import time_binding
-from windledger.tasks.ingest.unread_signals import check_unread, fits_its_unit
 
 SIGNALS = ("power_kw", "wind_speed_ms", "wind_direction_deg", "temperature_c", "pitch_deg")
 _MAIN = SIGNALS[:2]

@@ -1,8 +1,8 @@
 """A list of storms."""
 
-from windledger.tasks.ingest.matching import Columns
+from windledger.tasks.ingest.naming.matching import Columns
+from windledger.tasks.ingest.naming.time_columns import time_binding
 from windledger.tasks.ingest.plan import Plan, Series
-from windledger.tasks.ingest.time_columns import time_binding
 
 
 def plain(columns: Columns) -> Plan:

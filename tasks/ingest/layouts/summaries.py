@@ -4,11 +4,16 @@ import re
 from dataclasses import replace
 
 from windledger.schemas.components import known_component
-from windledger.tasks.ingest.headings import is_average, is_known_heading, match_heading, unit_in
-from windledger.tasks.ingest.matching import Columns
+from windledger.tasks.ingest.naming.headings import (
+    is_average,
+    is_known_heading,
+    match_heading,
+    unit_in,
+)
+from windledger.tasks.ingest.naming.matching import Columns
+from windledger.tasks.ingest.naming.units import unit_named
 from windledger.tasks.ingest.plan import Binding, Plan, Series
 from windledger.tasks.ingest.refusal import Refusal, column_setting
-from windledger.tasks.ingest.units import unit_named
 
 _KIND = "failure_summaries"
 _GAP = re.compile(r"[\s_:(\[-]+")

@@ -1,6 +1,6 @@
 """A turbine list."""
 
-from windledger.tasks.ingest.matching import Columns
+from windledger.tasks.ingest.naming.matching import Columns
 from windledger.tasks.ingest.plan import Binding, Plan, Series
 
 

@@ -4,16 +4,16 @@ import re
 from dataclasses import replace
 
 from windledger.schemas.doubt import Doubt
-from windledger.tasks.ingest.content import sampled_times
 from windledger.tasks.ingest.layouts.anemometers import SPEED, TWIN, Level, add_sensors, levels
-from windledger.tasks.ingest.matching import Candidate, Columns
+from windledger.tasks.ingest.naming.content import sampled_times
+from windledger.tasks.ingest.naming.matching import Candidate, Columns
+from windledger.tasks.ingest.naming.sensor_headings import sensor_number
+from windledger.tasks.ingest.naming.series_column import name_series
+from windledger.tasks.ingest.naming.site_names import site_from_path
+from windledger.tasks.ingest.naming.time_columns import time_binding
+from windledger.tasks.ingest.naming.units import unit_named
+from windledger.tasks.ingest.naming.unread_signals import check_unread
 from windledger.tasks.ingest.plan import ANEMOMETER, VECTOR, Binding, Plan, Series
-from windledger.tasks.ingest.sensor_headings import sensor_number
-from windledger.tasks.ingest.series_column import name_series
-from windledger.tasks.ingest.site_names import site_from_path
-from windledger.tasks.ingest.time_columns import time_binding
-from windledger.tasks.ingest.units import unit_named
-from windledger.tasks.ingest.unread_signals import check_unread
 
 _DIRECTION = "wind_direction_deg"
 _COMPANIONS = (_DIRECTION, "gust_ms", "temperature_c", "pressure_hpa", "wave_height_m")

@@ -1,0 +1,1 @@
+"""Whether condition monitoring pays: the mathematics."""

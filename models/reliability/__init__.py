@@ -1,0 +1,1 @@
+"""Failure rates, lifetimes and trends, and how sure they are."""

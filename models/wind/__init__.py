@@ -1,0 +1,1 @@
+"""Wind, the power that turbines make of it, and measured series."""

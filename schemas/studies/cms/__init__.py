@@ -1,0 +1,1 @@
+"""Whether condition monitoring pays: the study file and the result tables."""

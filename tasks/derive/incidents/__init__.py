@@ -1,0 +1,1 @@
+"""From logged stops to causes, incidents and failures."""

@@ -1,0 +1,43 @@
+"""The failure rate under other definitions of a failure."""
+
+from itertools import product
+
+import polars as pl
+
+from windledger.schemas.settings.project import ProjectSettings
+from windledger.schemas.tables import rates as tables
+from windledger.tasks.derive.incidents.incidents import faults_of
+from windledger.tasks.derive.incidents.outages import (
+    categorised,
+    forced_outages,
+    incident_faults,
+    reaching,
+)
+from windledger.tasks.derive.reliability.rates import total_rates
+from windledger.warehouse.workspace import Workspace
+
+
+def derive_other_definitions(work: Workspace, settings: ProjectSettings) -> None:
+    """The total rate under other thresholds, by incidents, and by the log's categories."""
+    own, stops = settings.failures, work.frame("all_stops")
+    gap, least = own.merge_gap_minutes, own.min_downtime_minutes
+
+    def rates(faults: pl.DataFrame, minutes: float, **labels: object) -> pl.DataFrame:
+        found = total_rates(work, reaching(faults, minutes))
+        return found.with_columns(**{name: pl.lit(label) for name, label in labels.items()})
+
+    faults = faults_of(stops, own)
+    thresholds = (
+        rates(faults, minutes, min_downtime_minutes=float(minutes), in_use=minutes == least)
+        for minutes in {*own.thresholds_minutes, least}
+    )
+    work.put(tables.FAILURE_THRESHOLDS, pl.concat(thresholds))
+
+    by_log = own.definition == "logged"
+    definitions = [rates(incident_faults(stops), least, definition="incidents", in_use=not by_log)]
+    for mapped, repair in product((False, True), repeat=2):
+        choice = {"map_categories": mapped, "on_site_repair": repair}
+        faults = forced_outages(categorised(stops, gap, **choice), gap, owners_causes=mapped)
+        in_use = by_log and mapped and repair == own.on_site_repair
+        definitions.append(rates(faults, least, **choice, definition="logged", in_use=in_use))
+    work.put(tables.FAILURE_DEFINITIONS, pl.concat(definitions, how="diagonal"))

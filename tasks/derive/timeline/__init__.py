@@ -1,0 +1,1 @@
+"""Spans of time, measured series and the calendar, which all derivations share."""

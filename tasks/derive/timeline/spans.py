@@ -1,0 +1,108 @@
+"""Stretches of time as frames with `turbine_id`, `start` and an exclusive `end`."""
+
+import polars as pl
+
+from windledger.tasks.derive.timeline.local_time import start_of, wall_clock
+
+SPAN = pl.Schema({"turbine_id": pl.String(), "start": pl.Datetime("us"), "end": pl.Datetime("us")})
+
+
+def hours(start: str | pl.Expr = "start", end: str | pl.Expr = "end") -> pl.Expr:
+    first, last = (pl.col(e) if isinstance(e, str) else e for e in (start, end))
+    return (last - first).dt.total_microseconds() / 3.6e9
+
+
+def group_sum(*columns: str) -> pl.Expr:
+    """Each group's sum, added up in the order of its rows.
+
+    A plain sum over large groups is shared out among threads, and its last digits vary by run.
+    """
+    return pl.col(columns).implode().list.sum()
+
+
+def known_sum(column: str | pl.Expr) -> pl.Expr:
+    """A sum that is null, not zero, where nothing is known."""
+    values = pl.col(column) if isinstance(column, str) else column
+    return pl.when(values.is_not_null().any()).then(values.sum())
+
+
+def with_runs(spans: pl.DataFrame, gap_minutes: float = 0) -> pl.DataFrame:
+    """Sorted, with `run` numbering the chains of spans that overlap or lie within the gap.
+
+    `fresh_h` is what a span adds to those before it, so that a run's sum is its union.
+    """
+    reach = pl.col("end").cum_max().shift().over("turbine_id")
+    joins = hours("reach", "start") * 60 <= gap_minutes + 1e-9
+    return (
+        spans.sort("turbine_id", "start", maintain_order=True)
+        .with_columns(reach=reach)
+        .with_columns(
+            run=(~joins).fill_null(True).cum_sum(),
+            fresh_h=hours(pl.max_horizontal("start", "reach"), "end").clip(lower_bound=0),
+        )
+        .drop("reach")
+    )
+
+
+def merged(spans: pl.DataFrame, *also: pl.Expr) -> pl.DataFrame:
+    """The union of the spans, as spans that do not touch. `also` aggregates other columns."""
+    whole = (
+        with_runs(spans).group_by("run", "turbine_id").agg(pl.min("start"), pl.max("end"), *also)
+    )
+    return whole.sort("run").drop("run")
+
+
+def by_period(spans: pl.DataFrame, every: str, name: str, zone: str) -> pl.DataFrame:
+    """The spans cut where the zone's months or years ("1mo", "1y") begin, on the day `name`."""
+    first, last = (wall_clock(side, zone).dt.date() for side in ("start", "end"))
+    return (
+        spans.with_columns(pl.date_ranges(first.dt.truncate(every), last, every).alias(name))
+        .explode(name)
+        .with_columns(
+            start=pl.max_horizontal("start", start_of(name, zone)),
+            end=pl.min_horizontal("end", start_of(pl.col(name).dt.offset_by(every), zone)),
+        )
+        .filter(pl.col("end") > pl.col("start"))
+    )
+
+
+def topmost(spans: pl.DataFrame, rank: str) -> pl.DataFrame:
+    """Pieces that do not overlap, each with the columns of the highest-ranking span over it."""
+    spans = spans.filter(pl.col("end") > pl.col("start")).sort(rank).with_row_index("span")
+    edges = (
+        pl.concat([spans.select("turbine_id", at=side) for side in ("start", "end")])
+        .unique()
+        .sort("turbine_id", "at")
+        .with_row_index("edge")
+    )
+    places = spans.select("span", "turbine_id", "start", "end")
+    for side in ("start", "end"):
+        numbered = edges.rename({"at": side, "edge": f"{side}_edge"})
+        places = places.join(numbered, on=("turbine_id", side))
+    winners = (
+        places.select("span", edge=pl.int_ranges("start_edge", "end_edge"))
+        .explode("edge")
+        .group_by("edge")
+        .agg(pl.max("span"))
+        .sort("edge")
+    )
+    return (
+        spans[winners["span"]]
+        .drop("span")
+        .with_columns(
+            start=edges["at"].gather(winners["edge"]), end=edges["at"].gather(winners["edge"] + 1)
+        )
+    )
+
+
+def within(spans: pl.DataFrame, limits: pl.DataFrame) -> pl.DataFrame:
+    """The parts of the spans that lie inside the limits, of which each turbine has a few."""
+    return (
+        spans.join(limits.select(SPAN.names()), on="turbine_id", maintain_order="left_right")
+        .with_columns(
+            start=pl.max_horizontal("start", "start_right"),
+            end=pl.min_horizontal("end", "end_right"),
+        )
+        .filter(pl.col("end") > pl.col("start"))
+        .drop("start_right", "end_right")
+    )

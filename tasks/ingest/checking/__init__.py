@@ -1,0 +1,1 @@
+"""6. Holding records against their contract, and a file against itself."""

@@ -1,0 +1,121 @@
+"""A first look at the inbox, which settles every file that needs no reading."""
+
+import time
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+
+from windledger.schemas.names import suggestion
+from windledger.schemas.tables.inputs import KINDS
+from windledger.tasks.ingest.finding.scan import InboxFile, scan_inbox
+from windledger.tasks.ingest.merging.records import Records
+from windledger.tasks.ingest.merging.stage import cannot_open, still_changing
+from windledger.tasks.runs.run import Run
+from windledger.warehouse.manifest import FileStatus
+
+_DIGESTING_THREADS = 4
+
+
+def survey_inbox(run: Run, records: Records) -> dict[InboxFile, str]:
+    """The files that may need reading, each with the digest of its content."""
+    files = scan_inbox(run.paths.inbox)
+    _notice_missing_inbox(run, records)
+    away = _out_of_sight(run.paths.inbox, records)
+    for name in run.request.forget:
+        records.withdraw(name, "forgotten")
+        records.by_name[name].status, records.by_name[name].message = "forgotten", None
+    _note_absences(records, {file.name for file in files}, away)
+    with ThreadPoolExecutor(_DIGESTING_THREADS) as pool:
+        digests = list(pool.map(partial(_digest, run, records), files))
+    for source in run.settings.sources:
+        if not any(map(source.matches, (*(file.name for file in files), *records.by_name))):
+            message = f"The [[sources]] entry for '{source.path}' matches no file under inbox/."
+            run.notice("sources", "warning", f"{message} Check its path.")
+    return {file: digest for file, digest in zip(files, digests, strict=True) if digest}
+
+
+def _is_bare(folder: Path) -> bool:
+    """Whether it shows nothing, as a mount point does without its disk."""
+    try:
+        return all(path.name.startswith(".") for path in folder.iterdir())
+    except OSError:
+        return True
+
+
+def _notice_missing_inbox(run: Run, records: Records) -> None:
+    inbox = run.paths.inbox
+    if inbox.is_dir():
+        had_files = any(record.in_inbox for record in records.by_name.values())
+        state = "is empty" if had_files and _is_bare(inbox) else None
+    elif inbox.is_symlink():
+        state = "is a link that leads nowhere"
+    else:
+        state = "is missing" if records.by_name else None
+    if state:
+        run.notice(
+            "inbox",
+            "missing",
+            f"inbox/ {state}, so nothing new was read. The stored rows stay. If it lies on another "
+            "disk or a network share, check that this is mounted.",
+        )
+
+
+def _out_of_sight(inbox: Path, records: Records) -> set[str]:
+    """The files whose whole folder is away, so that nothing shows them to have been removed."""
+    folders: dict[Path, list[str]] = {}
+    for name, record in records.by_name.items():
+        if record.in_inbox or record.status == "forgotten":
+            folders.setdefault((inbox / name).parent, []).append(name)
+
+    def is_away(folder: Path, names: list[str]) -> bool:
+        # A folder that stands empty after its only file went is no sign of a lost disk.
+        is_alone = len(names) == 1 and records.by_name[names[0]].in_inbox
+        return not folder.is_dir() or (_is_bare(folder) and not is_alone)
+
+    return {name for folder, names in folders.items() if is_away(folder, names) for name in names}
+
+
+def _note_absences(records: Records, present: set[str], away: set[str]) -> None:
+    """A file that left the inbox keeps its rows. One that had none leaves no trace.
+
+    A forgotten file that is only out of sight stays forgotten, for the day that it is back.
+    """
+    for name, record in list(records.by_name.items()):
+        record.in_inbox = name in present
+        if not record.in_inbox and record.loaded:
+            record.status, record.message = "loaded", None
+        elif not record.in_inbox and not (record.status == "forgotten" and name in away):
+            del records.by_name[name]
+
+
+def _digest(run: Run, records: Records, file: InboxFile) -> str | None:
+    """The file's digest, or None once its record says why it is not to be read."""
+    record = records.by_name.get(file.name)
+    is_forgotten = record is not None and record.status == "forgotten"
+
+    def unseen(status: FileStatus, message: str) -> None:
+        # A forgotten file stays so until its content is seen to differ.
+        if not is_forgotten:
+            records.mark(file, None, status, message)
+
+    settled_ns = time.time_ns() - run.settings.serve.settle_seconds * 1e9
+    if record and record.sha256 and record.signature == file.signature and not run.request.full:
+        digest = record.sha256
+    elif run.request.settled_only and settled_ns < file.changed_ns <= time.time_ns():
+        unseen("waiting", still_changing(file.name))
+        return None
+    else:
+        try:
+            digest = file.sha256()
+        except OSError as error:
+            unseen("refused", cannot_open(file.name, error))
+            return None
+    if record and is_forgotten and record.sha256 == digest:
+        records.mark(file, digest, "forgotten")
+    elif file.kind is None:
+        hint = suggestion(file.name.partition("/")[0], KINDS)
+        message = f"{file.name}: its first folder under inbox/ must name its kind. Move it. {hint}"
+        records.mark(file, digest, "refused", message)
+    else:
+        return digest
+    return None

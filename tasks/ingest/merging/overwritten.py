@@ -1,0 +1,248 @@
+"""Keeping the rows of an overwritten file that its new content does not reach.
+
+They are staged again beside the new rows, under the same file name and with their version in
+`member`. Only the periods of the last version and of the new content are looked at, and the
+manifest holds a count for each period, so neither grows with the number of versions.
+"""
+
+import json
+import uuid
+from collections.abc import Collection
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+import polars as pl
+
+from windledger.schemas.farms import farm_and_name
+from windledger.schemas.names import name_key
+from windledger.schemas.settings.sources import source_for
+from windledger.schemas.tables import all_tables
+from windledger.schemas.tables.inputs import LOG_PERIODS, QUARANTINE, QUIET_PERIODS
+from windledger.tasks.ingest.finding.intake import Intake
+from windledger.tasks.ingest.merging import reach
+from windledger.tasks.ingest.merging.corrections import (
+    SHORTEST_ROLL,
+    is_correction,
+    repeats_values_after,
+)
+from windledger.tasks.ingest.merging.kept_records import (
+    doubts_that_stay,
+    periods_that_stay,
+    quarantine_that_stays,
+)
+from windledger.tasks.ingest.merging.losses import Losses, beyond_repair
+from windledger.warehouse.manifest import WHOLE, Kept, Loaded, Partition
+from windledger.warehouse.partitions import stored_rows
+from windledger.warehouse.snapshot import scan_files
+from windledger.warehouse.versions import VERSION, labelled
+
+_LONGEST_WINDOW = timedelta(days=370)
+_IS_LAST = pl.col("version").is_null()
+_STAYS = pl.col("stays")
+
+
+def keep_earlier_rows(intake: Intake, kinds: Collection[str]) -> None:
+    """Settle what becomes of the earlier rows of these kinds' files, and say how many go."""
+    run, records, losses = intake.run, intake.records, Losses(intake.run)
+    for name, old in sorted(records.removed.items()):
+        record = records.by_name.get(name) or run.previous.files[name]
+        if record.kind not in kinds:
+            continue
+        if name in records.added and record.loaded:
+            _Overwrite(intake, name, old, record.loaded, losses).settle()
+    for name, (reason, gone) in sorted(records.withdrawn.items()):
+        if run.previous.files[name].kind in kinds:
+            losses.add(reason, name, gone.rows_stored)
+    losses.tell()
+
+
+def _how_read(version: Loaded) -> dict[str, object]:
+    """Its source entry, without the keys that reach kept rows too."""
+    entry = json.loads(version.source or "{}")
+    return {key: value for key, value in entry.items() if key not in ("farm", "covers")}
+
+
+class _Overwrite:
+    """One file that was read in this run and had rows before."""
+
+    def __init__(self, intake: Intake, name: str, old: Loaded, new: Loaded, losses: Losses) -> None:
+        self._intake, self._run, self._losses = intake, intake.run, losses
+        self._name, self._old, self._new = name, old, new
+        self._table = all_tables()[str(intake.records.by_name[name].kind)]
+        source = source_for(self._run.settings.sources, name)
+        self._on_change = source.on_change if source else None
+        self._before = old.kept or Kept()
+        self._kept = self._before.model_copy(deep=True)
+        # If only one of the two contents has a farm column, the names alone are compared.
+        both = (old.all_turbine_names, new.turbine_names)
+        by_farm = all(any(farm_and_name(each)[0] for each in names) for names in both)
+        spelling = {
+            n: name_key(n if by_farm else farm_and_name(n)[1]) for each in both for n in each
+        }
+        self._moment = reach.moment_of(self._table, spelling)
+        kind = self._table.name
+        again = set(new.periods.get(kind, ())) & self._before.rows.get(kind, {}).keys()
+        self._periods = sorted({*old.periods.get(kind, ()), *again})
+
+    def settle(self) -> None:
+        old, new = self._old, self._new
+        is_read_again = old.sha256 == new.sha256
+        if is_read_again:
+            self._losses.add("read again", self._name, old.own_rows - new.own_rows)
+        if self._on_change == "replace" and old.kept:
+            self._losses.add("replaced", self._name, old.rows_stored - old.own_rows)
+            self._before, self._kept = Kept(), Kept()
+        if is_read_again or self._intake.records.is_loaded_elsewhere(self._name, old):
+            if self._before.rows:
+                self._keep_only_older(is_read_again)
+        else:
+            self._compare()
+        self._kept.rows = {table: counts for table, counts in self._kept.rows.items() if counts}
+        new.kept = self._kept if self._kept.rows else None
+
+    def _keep_only_older(self, is_read_again: bool) -> None:
+        kind = self._table.name
+        for period in set(self._periods) & self._before.rows.get(kind, {}).keys():
+            self._stage(kind, period, self._stored(kind, period).filter(~_IS_LAST).collect())
+        self._stage_beside(None, last_stays=False, is_read_again=is_read_again)
+        if is_read_again and _how_read(self._old) != _how_read(self._new):
+            self._losses.note_other_entry(self._name)
+
+    def _compare(self) -> None:
+        kind = self._table.name
+        if self._on_change == "replace" and any(self._damage(kind, p) for p in self._periods):
+            self._losses.add("replaced", self._name, self._old.own_rows)
+            return
+        stored = {p: self._stored(kind, p).with_columns(**self._moment) for p in self._periods}
+        earlier = pl.concat([self._none(kind).with_columns(**self._moment), *stored.values()])
+        new = reach.moments(self._table, self._staged(kind).with_columns(**self._moment))
+        old = reach.compared(reach.moments(self._table, earlier, "version"), new)
+        old, replaces = self._judged(old, new)
+        gone = int(old.filter(~_STAYS)["lacking"].sum())
+        reason = "replaced" if self._on_change == "replace" else "corrected" if replaces else "left"
+        self._losses.add(reason, self._name, gone)
+
+        on = ("version", *reach.MOMENT)
+        staying = old.filter(_STAYS).select(*on, "stays").lazy()
+        fated = {
+            period: rows.join(staying, on=on, how="left", nulls_equal=True)
+            for period, rows in stored.items()
+        }
+        for period, rows in fated.items():
+            rows = rows.filter(_STAYS) if old["stays"].any() else rows.clear()
+            self._stage(kind, period, rows.collect())
+        last_stays = old.select((_STAYS & _IS_LAST).any()).item()
+        if last_stays:
+            self._kept.doubts = doubts_that_stay(self._kept.doubts, self._old)
+        if self._kept.rows.get(kind) and not self._before.rows.get(kind) and not self._on_change:
+            self._losses.note_kept(self._name, sum(self._kept.rows[kind].values()))
+        fates = pl.concat(fated.values()) if fated else None
+        self._stage_beside(fates, last_stays=not replaces, is_read_again=False)
+
+    def _judged(self, old: pl.DataFrame, new: pl.DataFrame) -> tuple[pl.DataFrame, bool]:
+        """The old moments with `stays`, and whether the last version is replaced whole."""
+        is_timed = reach.time_column(self._table) is not None
+        if self._on_change == "replace" or not (is_timed or self._on_change):
+            return old.with_columns(stays=pl.lit(False)), True
+        last = old.filter(_IS_LAST)
+        known = self._circumstances(last)
+        replaces = not self._on_change and is_correction(last, new, known)
+        goes = pl.lit(reach.is_reached(old, new, known) if is_timed else False)
+        old = old.with_columns(stays=(pl.col("lacking") > 0) & ~goes & ~(_IS_LAST & replaces))
+        if not replaces and last.height:
+            is_again = pl.col("restated") & ~pl.col("was_open")
+            self._kept.rolls |= last.select(is_again.mean() >= 0.5).item()
+            if not self._on_change and (shift := repeats_values_after(last, new)):
+                self._losses.note_same_values(self._name, shift)
+        return old, replaces
+
+    def _circumstances(self, last: pl.DataFrame) -> reach.Circumstances:
+        is_reused = bool(self._before.rows.get(self._table.name))
+        ids = self._run.previous.ids_in(self._old)
+        known = reach.Circumstances(
+            were_unlisted=bool(ids) and not any(ids.values()),
+            is_series="step_s" in self._table.names,
+            is_reused=is_reused,
+            may_roll=self._before.rolls if is_reused else self._follows_the_calendar(last),
+        )
+        if LOG_PERIODS.name not in self._new.periods:
+            return known
+        old, new = (
+            periods.filter(basis="header")
+            .select(subject=self._moment["subject"], start="period_start", end="period_end")
+            .collect()
+            for periods in (
+                self._stored(LOG_PERIODS.name, WHOLE).filter(_IS_LAST),
+                self._staged(LOG_PERIODS.name),
+            )
+        )
+        spans = [set(each.select("start", "end").rows()) for each in (old, new)]
+        return replace(known, stated=new, same_period=spans[0] == spans[1] if all(spans) else None)
+
+    def _follows_the_calendar(self, last: pl.DataFrame) -> bool:
+        """Whether the rows are recent, and the file was written again after a night or so."""
+        before, now = (
+            datetime(1970, 1, 1) + timedelta(microseconds=each.modified_ns // 1000)
+            for each in (self._old, self._new)
+        )
+        is_recent = last.height > 0 and now - reach.span(last)[0] <= _LONGEST_WINDOW
+        return is_recent and now - before >= SHORTEST_ROLL
+
+    def _stage_beside(
+        self, fates: pl.LazyFrame | None, *, last_stays: bool, is_read_again: bool
+    ) -> None:
+        """What reading left beside the rows: a log's periods, and the quarantine."""
+        for table in (LOG_PERIODS.name, QUIET_PERIODS.name, QUARANTINE.name):
+            if not (table in self._before.rows or (last_stays and table in self._old.periods)):
+                continue
+            stored = self._stored(table, WHOLE).collect()
+            if table != QUARANTINE.name:
+                new = self._staged(table).collect()
+                rows = periods_that_stay(stored, new, last_stays, is_read_again)
+            else:
+                rows = quarantine_that_stays(stored, fates, last_stays)
+                lines = rows.filter(action="set_aside").select("version", "member", "line")
+                self._kept.rows_set_aside = lines.n_unique() if lines.height else 0
+            self._stage(table, WHOLE, rows)
+
+    def _none(self, table: str) -> pl.LazyFrame:
+        return all_tables()[table].empty().lazy().with_columns(version=VERSION)
+
+    def _partition(self, table: str, period: str) -> Partition:
+        return self._run.previous.partitions.get(table, {}).get(period, Partition())
+
+    def _damage(self, table: str, period: str) -> list[str]:
+        self._intake.check([(table, period)])
+        return sorted(self._run.damaged.intersection(self._partition(table, period).blobs()))
+
+    def _stored(self, table: str, period: str) -> pl.LazyFrame:
+        """The file's earlier rows, with the `version` that they are kept from."""
+        if damage := self._damage(table, period):
+            raise beyond_repair(self._run, damage[0], [self._name])
+        partition, blobs = self._partition(table, period), self._run.store.blobs
+        rows = stored_rows(all_tables()[table], partition, frozenset([self._name]), blobs)
+        rows = rows.with_columns(version=VERSION)
+        return rows if self._before.rows else rows.filter(_IS_LAST)
+
+    def _staged(self, table: str) -> pl.LazyFrame:
+        """The rows of the new content."""
+        parts, declared = self._intake.parts, all_tables()[table]
+        paths = [path for p in self._new.periods.get(table, ()) for path in parts[table, p]]
+        rows = scan_files(paths) if paths else declared.empty().lazy()
+        return rows.filter(pl.col("file") == self._name, VERSION.is_null())
+
+    def _stage(self, table: str, period: str, rows: pl.DataFrame) -> None:
+        """Make these the file's kept rows of the period."""
+        self._intake.records.restaged.setdefault(self._name, set()).add((table, period))
+        counts = self._kept.rows.setdefault(table, {})
+        counts.pop(period, None)
+        if rows.is_empty():
+            return
+        counts[period] = rows.height
+        if "turbine_id" in rows.columns:
+            names = {*self._kept.turbine_names, *rows["turbine_id"].unique()}
+            self._kept.turbine_names = sorted(names)
+        rows = rows.with_columns(labelled(self._old.modified_ns, self._old.sha256))
+        path = self._run.paths.scratch / f"{uuid.uuid4().hex}.parquet"
+        rows.select(all_tables()[table].names).write_parquet(path, compression="lz4")
+        self._intake.parts.setdefault((table, period), []).append(path)

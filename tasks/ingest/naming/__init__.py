@@ -1,0 +1,1 @@
+"""3. Finding the header, and naming its columns."""

@@ -1,0 +1,190 @@
+"""Delimited text, read a block at a time with the line numbers that an editor shows."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import IO
+
+import polars as pl
+
+from windledger.tasks.ingest.naming.preamble import may_be_preamble, preamble_length
+from windledger.tasks.ingest.opening import limits
+from windledger.tasks.ingest.opening.decoding import blocks, encoding_of, is_utf8, line_ends
+from windledger.tasks.ingest.opening.dialect import find_dialect, records, rows_in
+from windledger.tasks.ingest.opening.grid import TOO_FEW, TOO_MANY, check_width, numbered
+from windledger.tasks.ingest.opening.truncation import check_last_field, check_last_row
+from windledger.tasks.ingest.refusal import NoTable, Refusal
+
+Opener = Callable[[], AbstractContextManager[IO[bytes]]]
+
+_HEAD_BYTES = 2 * limits.LINE_BYTES
+_NEW_EXPORT = r"(?i)^#\s*Turbine:"
+
+
+def opener_of(path: Path) -> Opener:
+    return lambda: path.open("rb")
+
+
+class TextGrid:
+    def __init__(
+        self,
+        opener: Opener,
+        is_heading: Callable[[str], bool],
+        encoding: str | None = None,
+        delimiter: str | None = None,
+        *,
+        may_be_cut: bool = True,
+    ) -> None:
+        self._opener, self._encoding, self._may_be_cut = opener, encoding, may_be_cut
+        with opener() as stream:
+            start = stream.read(limits.FIRST_BLOCK_BYTES)
+        lines = self._first_lines(limits.HEAD_LINES)
+        if not any(map(str.strip, lines)):
+            raise NoTable("it is empty. Export or copy it again.")
+        if len(lines) == limits.HEAD_LINES and may_be_preamble(lines):
+            lines = self._first_lines(limits.PREAMBLE_LINES)
+        above = preamble_length(lines)
+        lines = lines[: above + limits.HEAD_LINES]
+        self._dialect = find_dialect("\n".join(lines[above:]).encode(), delimiter, is_heading)
+        self.head = rows_in("\n".join(lines).encode(), self._dialect, len(lines))
+        check_width(max((len(row.cells) for row in self.head), default=0))
+        self.decimal = "." if self._dialect.delimiter == "," else None
+        name = encoding_of(start, encoding)
+        name = "cp1252" if name == "utf-8" and not is_utf8(start) else name
+        self.description = f"{self._dialect.name}-separated text, {name}"
+
+    def _first_lines(self, most: int) -> list[str]:
+        text = b""
+        with self._opener() as stream:
+            for block in blocks(stream, self._encoding):
+                text += block
+                if text.count(b"\n") >= most or len(text) > _HEAD_BYTES:
+                    break
+        return [line.decode() for line in text.split(b"\n", most)[:most]]
+
+    def _body(self, first_line: int) -> Iterator[bytes]:
+        """Blocks of about the batch size from `first_line` on. None ends in a quoted field."""
+        skip, waiting = first_line - 1, b""
+        with self._opener() as stream:
+            for block in blocks(stream, self._encoding):
+                if skip:
+                    *skipped, block = block.split(b"\n", skip)
+                    skip -= len(skipped)
+                    if skip:
+                        continue
+                waiting += block
+                if len(waiting) >= limits.BLOCK_BYTES:
+                    end = _end_of_records(waiting)
+                    yield waiting[:end]
+                    waiting = waiting[end:]
+        if waiting:
+            yield waiting
+
+    def chunks(self, first_line: int, width: int, wanted: Sequence[int]) -> Iterator[pl.DataFrame]:
+        line = first_line
+        for block in self._body(first_line):
+            block = self._dialect.separated(block)
+            if self._may_be_cut and not block.endswith(b"\n"):
+                check_last_field(block, self._dialect.delimiter.encode(), line)
+            chunk = self._regular(block, line, width, wanted)
+            yield self._irregular(block, line, width, wanted) if chunk is None else chunk
+            line += line_ends(block)
+
+    def _regular(
+        self, block: bytes, line: int, width: int, wanted: Sequence[int]
+    ) -> pl.DataFrame | None:
+        """The fast path, if every line is one row of the right width.
+
+        Polars pads short rows and, when it reads only some columns, cuts long ones in silence.
+        """
+        delimiter = self._dialect.delimiter.encode()
+        skeleton = block.translate(None, bytes(set(range(1, 256)) - set(b'"\n' + delimiter)))
+        if b'"' in skeleton:
+            if delimiter + b' "' in block or _open_quote(block):
+                return None
+            skeleton = re.sub(rb'"[^"\n]*"', b"", skeleton.replace(b'""', b""))
+        skeleton = skeleton.rstrip(b"\n") + b"\n"
+        count = skeleton.count(b"\n")
+        # The length comes first: short rows under a wide header would be filled out to gigabytes.
+        row = delimiter * (width - 1) + b"\n"
+        is_even = len(skeleton) == len(row) * count and skeleton == row * count
+        if not is_even or _ends_in_one_field(block, delimiter):
+            return None
+        try:
+            frame = pl.read_csv(
+                block,
+                has_header=False,
+                separator=self._dialect.delimiter,
+                schema={str(position): pl.String for position in range(width)},
+                columns=list(wanted),
+            )
+        except pl.exceptions.PolarsError:
+            return None
+        if frame.height < count:
+            return None
+        return frame.head(count).with_columns(line=pl.int_range(line, line + count))
+
+    def _irregular(
+        self, block: bytes, line: int, width: int, wanted: Sequence[int]
+    ) -> pl.DataFrame:
+        if b"\0" in block:
+            raise Refusal(
+                "it holds zero bytes, as a damaged or half-copied file does. Copy it again.",
+                line=line + block.count(b"\n", 0, block.index(b"\0")),
+            )
+        lines = block.decode().split("\n")
+        rows = _split(lines, self._dialect.delimiter, line, has_quotes=b'"' in block)
+        cells = pl.col("cells")
+        first, size = cells.list.first().str.strip_chars(), cells.list.len()
+        for start in rows.filter(first.str.contains(_NEW_EXPORT))["line"].head(1):
+            raise Refusal("a second export starts here. Keep each in its own file.", line=start)
+        rows = rows.filter(~first.str.starts_with("#") | (size == width))
+        if self._may_be_cut and rows.height and lines[-1]:
+            check_last_row(rows, width, line + len(lines) - 1)
+        wanted_cells = (cells.list.get(at, null_on_oob=True).alias(str(at)) for at in wanted)
+        surplus = cells.list.slice(width).list.join("").str.strip_chars()
+        return rows.select(
+            *(cell.str.strip_chars().replace("", None) for cell in wanted_cells),
+            pl.when(surplus != "").then("text").alias(TOO_MANY),
+            pl.when(size < width).then("text").alias(TOO_FEW),
+            "line",
+        )
+
+
+def _split(lines: list[str], delimiter: str, first_line: int, *, has_quotes: bool) -> pl.DataFrame:
+    """`line`, `text` and `cells` of the rows that are not empty. Only quotes need the slow way."""
+    if has_quotes:
+        rows = records(lines, delimiter, first_line)
+        schema = pl.Schema({"line": pl.Int64, "text": pl.String, "cells": pl.String})
+        packed = [(row.line, lines[row.line - first_line], "\0".join(row.cells)) for row in rows]
+        return pl.DataFrame(packed, schema, orient="row").with_columns(
+            pl.col("cells").str.split("\0")
+        )
+    text = pl.col("text")
+    return (
+        numbered(pl.DataFrame({"text": lines}), first_line)
+        .filter(text.str.contains(rf"[^\s{delimiter}]"))
+        .with_columns(cells=text.str.split(delimiter))
+    )
+
+
+def _ends_in_one_field(block: bytes, delimiter: bytes) -> bool:
+    """In the skeleton, such a line looks like the empty lines that may end a file."""
+    return bool(block[block.rfind(delimiter) + 1 :].partition(b"\n")[2].strip(b"\n"))
+
+
+def _open_quote(block: bytes) -> bool:
+    return b'"' in block and block.count(b'"') % 2 == 1
+
+
+def _end_of_records(block: bytes) -> int:
+    """The end of the last line that is not inside a quoted field."""
+    end, is_open = len(block), _open_quote(block)
+    for _ in range(limits.HEAD_LINES):
+        if not is_open:
+            return end or len(block)
+        start = block.rfind(b"\n", 0, max(end - 1, 0)) + 1
+        is_open ^= _open_quote(block[start:end])
+        end = start
+    return len(block)

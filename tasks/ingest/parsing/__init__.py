@@ -1,0 +1,1 @@
+"""5. Parsing cells into numbers, times and words, and completing each kind of record."""

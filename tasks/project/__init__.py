@@ -1,0 +1,1 @@
+"""What the user writes: the project file, the component map and the corrections."""

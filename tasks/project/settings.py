@@ -1,0 +1,20 @@
+"""Reading a project's own settings."""
+
+from windledger.schemas.errors import SettingsError
+from windledger.schemas.settings.base import validated
+from windledger.schemas.settings.project import ProjectSettings
+from windledger.tasks.project.toml import read_toml
+from windledger.warehouse.paths import ProjectPaths
+
+
+def read_settings(paths: ProjectPaths, *, required: bool = True) -> ProjectSettings:
+    """The project file. A folder with an inbox is a project even without one."""
+    if paths.settings.exists():
+        name = paths.settings.name
+        return validated(ProjectSettings, read_toml(paths.settings, name), name)
+    if required and not paths.inbox.is_dir():
+        raise SettingsError(
+            f"{paths.root} is not a project: it has no {paths.settings.name}. "
+            "Make one with `windledger init`, or name the folder with --project."
+        )
+    return ProjectSettings()

@@ -1,0 +1,94 @@
+"""What changed from one run to the next: methods, rates beyond their interval, and advice."""
+
+import polars as pl
+
+from windledger.schemas.components import TOTAL
+from windledger.schemas.tables.studies import CHANGES
+from windledger.tasks.publish.recounts import recounts
+from windledger.tasks.wording.phrases import listed, number, spoken
+from windledger.warehouse.snapshot import Snapshot
+
+_NOTICEABLE = 1e-6
+
+
+def what_changed(previous: Snapshot, current: Snapshot) -> pl.DataFrame:
+    recounted = recounts(previous, current)
+    # Rates under two definitions differ without anything having happened at the farm.
+    comparable = all(row["subject"] != "Failures" for row in recounted)
+    rates = _moved_rates(previous, current) if comparable else []
+    return CHANGES.frame([*recounted, *rates, *_flips(previous, current)])
+
+
+def _moved_rates(previous: Snapshot, current: Snapshot) -> list[dict[str, object]]:
+    both = current.frame("failure_rates").join(
+        previous.frame("failure_rates"), on=("scope", "scope_id", "component"), suffix="_before"
+    )
+    moved = both.filter(~pl.col("rate_per_year").is_between("rate_low_before", "rate_high_before"))
+    rows: list[dict[str, object]] = []
+    for row in moved.iter_rows(named=True):
+        whose = "the fleet" if row["scope"] == "fleet" else f"{row['scope']} {row['scope_id']}"
+        what = "" if row["component"] == TOTAL else f"{spoken(row['component'])} "
+        before, after = number(row["rate_per_year_before"]), number(row["rate_per_year"])
+        interval = f"{number(row['rate_low_before'])} to {number(row['rate_high_before'])}"
+        verb = "rose" if row["rate_per_year"] > row["rate_per_year_before"] else "fell"
+        rows.append(
+            {
+                "kind": "rate",
+                "subject": f"{row['scope']} {row['scope_id']}: {row['component']}",
+                "before": before,
+                "after": after,
+                "inputs_moved": ", ".join(
+                    f"{name} {number(row[f'{name}_before'], 4)} → {number(row[name], 4)}"
+                    for name in ("failures", "turbine_years")
+                ),
+                "sentence": f"The {what}failure rate of {whose} {verb} from {before} to {after} a "
+                f"turbine-year, outside its earlier interval of {interval}.",
+            }
+        )
+    return rows
+
+
+def _flips(previous: Snapshot, current: Snapshot) -> list[dict[str, object]]:
+    now, before = (s.frame("study_decisions").filter("recommended") for s in (current, previous))
+    both = now.join(before, on=("study", "subject"), suffix="_before", nulls_equal=True)
+    rows: list[dict[str, object]] = []
+    for row in both.filter(pl.col("choice") != pl.col("choice_before")).iter_rows(named=True):
+        subject = row["study"] + (f" ({row['subject']})" if row["subject"] else "")
+        moved = _moved_inputs(previous, current, row["study"])
+        rows.append(
+            {
+                "kind": "recommendation",
+                "subject": subject,
+                "before": row["choice_before"],
+                "after": row["choice"],
+                "inputs_moved": "; ".join(moved) or None,
+                "sentence": f"The study {subject} now recommends “{row['choice']}”, no longer "
+                f"“{row['choice_before']}”."
+                + (f" What moved: {listed(moved, 3)}." if moved else ""),
+            }
+        )
+    return rows
+
+
+def _moved_inputs(previous: Snapshot, current: Snapshot, study: str) -> list[str]:
+    now, before = (s.frame("study_inputs").filter(study=study) for s in (current, previous))
+    new, old = pl.col("value"), pl.col("value_before")
+    size = ((new - old).abs() / pl.max_horizontal(new.abs(), old.abs())).fill_nan(0)
+    differs = new.is_null().ne(old.is_null()) | pl.col("value_text").ne_missing(
+        pl.col("value_text_before")
+    )
+    moved = (
+        now.join(before, on="input", how="full", coalesce=True, suffix="_before")
+        .with_columns(size=pl.when(differs).then(1.0).otherwise(size))
+        .filter(pl.col("size") > _NOTICEABLE)
+        .sort(-pl.col("size"), "input")
+    )
+
+    def shown(value: float | None, text: str | None) -> str:
+        return text or ("none" if value is None else number(value, 4))
+
+    return [
+        f"{row['input']} {shown(row['value_before'], row['value_text_before'])} → "
+        f"{shown(row['value'], row['value_text'])}"
+        for row in moved.iter_rows(named=True)
+    ]

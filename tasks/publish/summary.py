@@ -1,0 +1,71 @@
+"""What a finished run tells the person or the scheduler that started it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import polars as pl
+
+from windledger.tasks.runs.run import Run
+from windledger.tasks.wording.phrases import counted
+from windledger.warehouse.manifest import RunRecord
+
+
+@dataclass(frozen=True)
+class Summary:
+    """`problems` are what could not be done; `alerts` are what is new since the last run."""
+
+    record: RunRecord
+    account: str
+    findings: list[str]
+    notices: list[str]
+    problems: list[str]
+    alerts: list[dict[str, str]]
+
+
+def _account(run: Run) -> str:
+    snapshot = run.snapshot
+    files = snapshot.frame("files")
+    quarantined = snapshot.scan("quarantine").select(pl.len()).collect().item()
+    held = [counted(sum(files["rows_loaded"]), "record")]
+    if repeats := sum(files["rows_repeated"]):
+        held.append(f"{counted(repeats, 'repeat')} left out")
+    if quarantined:
+        held.append(f"{quarantined:,} in quarantine")
+    removed = f" and took out {counted(run.rows_removed, 'row')}" if run.rows_removed else ""
+    return (
+        f"Run {run.run_id} read {run.files_read:,} of {counted(files.height, 'file')}{removed}. "
+        f"In the store: {', '.join(held)}."
+    )
+
+
+def _alerts(run: Run) -> list[dict[str, str]]:
+    """Only news: a source that was stale last night too, or a file still refused, is not."""
+    now, before = run.snapshot, run.store.snapshot(run.previous)
+    stale = now.frame("stale_sources").join(
+        before.frame("stale_sources"), on=("kind", "source_id"), how="anti"
+    )
+    known = {
+        *before.frame("files")["message"],
+        *(study.error for study in run.previous.studies.values()),
+    }
+    events: dict[str, Iterable[str]] = {
+        "run_failed": [problem for problem in run.problems if problem not in known],
+        "stale_source": [
+            f"No {kind} data for {source} since {last:%Y-%m-%d}."
+            for kind, source, last, _ in stale.sort("kind", "source_id").iter_rows()
+        ],
+        "recommendation_flipped": now.frame("changes").filter(kind="recommendation")["sentence"],
+    }
+    return [{"event": event, "message": text} for event, texts in events.items() for text in texts]
+
+
+def summarise(run: Run) -> Summary:
+    told = run.snapshot.frame("findings").filter("in_summary")
+    return Summary(
+        record=run.manifest.runs[-1],
+        account=_account(run),
+        findings=told.filter(~pl.col("topic").is_in(("data", "problem")))["sentence"].to_list(),
+        notices=told.filter(topic="data")["sentence"].to_list(),
+        problems=run.problems,
+        alerts=_alerts(run),
+    )

@@ -1,0 +1,89 @@
+"""What a run found, in plain sentences: the rows of the table `findings`."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import polars as pl
+
+from windledger.schemas.settings.project import ProjectSettings
+from windledger.schemas.tables.operations import FINDINGS
+from windledger.tasks.report.findings.doubted import with_doubts
+from windledger.tasks.report.findings.finding import Finding, sentences
+from windledger.tasks.report.findings.fleet import costs, overview
+from windledger.tasks.report.findings.trends import trends
+from windledger.tasks.wording.doubts import IN_DOUBT, OpenDoubts
+from windledger.tasks.wording.phrases import counted, listed
+from windledger.warehouse.snapshot import Snapshot
+
+_MOST_RATE_CHANGES = 4
+_SOURCES = {"scada": "SCADA data", "events": "log", "weather": "weather data"}
+
+
+def findings(
+    snapshot: Snapshot, settings: ProjectSettings, problems: Sequence[str]
+) -> pl.DataFrame:
+    found = (
+        *(Finding("problem", problem) for problem in problems),
+        *overview(snapshot, settings),
+        *costs(snapshot, settings.currency),
+        *(replace(trend, rests_on=trend.rests_on or "failures") for trend in trends(snapshot)),
+        *_studies(snapshot),
+        *_changes(snapshot),
+        *_doubts(snapshot),
+    )
+    return FINDINGS.frame(
+        {"position": position} | {name: getattr(finding, name) for name in FINDINGS.names[1:]}
+        for position, finding in enumerate(with_doubts(found, OpenDoubts(snapshot)), start=1)
+    )
+
+
+def _studies(snapshot: Snapshot) -> Iterator[Finding]:
+    """Each study's answer, how sure it is and what is overdue, in its own words."""
+    answered = snapshot.frame("studies").drop_nulls("finding").fill_null("")
+    for name, finding, confidence in answered.select("study", "finding", "confidence").rows():
+        answer, *rest = sentences(finding.removesuffix(confidence).strip())
+        overdue = [sentence for sentence in rest if sentence.startswith("Overdue")]
+        detail = " ".join(sentence for sentence in rest if sentence not in overdue)
+        told = " ".join((f"{name}:", answer, *overdue, confidence)).strip()
+        yield Finding("study", told, detail or None, study=name, in_doubt=IN_DOUBT in answer)
+
+
+def _changes(snapshot: Snapshot) -> Iterator[Finding]:
+    changes = snapshot.frame("changes")
+    if changes.is_empty():
+        if snapshot.has("failure_rates") or snapshot.has("studies"):
+            sentence = "There is no change to report, in the failure rates or in the advice."
+            yield Finding("change", sentence, in_summary=False)
+        return
+    for sentence in changes.filter(pl.col("kind") != "rate")["sentence"]:
+        yield Finding("change", sentence)
+    subject = pl.col("subject").str
+    widest_first = (subject.starts_with("turbine"), ~subject.starts_with("fleet"), "subject")
+    rates = changes.filter(kind="rate").sort(widest_first)["sentence"]
+    for place, sentence in enumerate(rates[:_MOST_RATE_CHANGES]):
+        yield Finding("change", sentence, in_summary=place == 0, rests_on="failures")
+    if len(rates) > _MOST_RATE_CHANGES:
+        yield Finding("change", f"In all, {len(rates):,} rates moved: see the table changes.")
+
+
+def _doubts(snapshot: Snapshot) -> Iterator[Finding]:
+    # An open doubt takes figures out of the summary, which must then have room to say why.
+    is_open = pl.col("message").str.contains("accept_doubts")
+    for notice in snapshot.frame("notices").sort(~is_open, "level", "topic", "message").to_dicts():
+        yield Finding("data", notice["message"])
+    stale = snapshot.frame("stale_sources").sort("kind", "source_id")
+    for (kind,), sources in stale.group_by("kind", maintain_order=True):
+        names, last = listed(sources["source_id"].to_list(), 3), max(sources["last_at"])
+        yield Finding("data", f"There is no {_SOURCES[kind]} for {names} after {last:%Y-%m-%d}.")
+    actions = dict(snapshot.scan("quarantine").group_by("action").len().collect().iter_rows())
+    held = [
+        f"{counted(actions[action], noun)} {fate}"
+        for action, noun, fate in (
+            ("blanked", "bad value", "left blank"),
+            ("set_aside", "bad row", "set aside"),
+        )
+        if action in actions
+    ]
+    if held:
+        sentence = f"The table quarantine gives file and line of {listed(held)}."
+        yield Finding("data", sentence, in_summary=False)

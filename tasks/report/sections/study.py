@@ -1,0 +1,126 @@
+"""A study's section: its own pictures, then what every study has."""
+
+from collections.abc import Callable, Iterator
+from operator import itemgetter
+
+from windledger.tasks.report import figures as f
+from windledger.tasks.report import repowering_charts, study_charts
+from windledger.tasks.report.exhibits import Chart, Exhibit, Key, Listing, Result, Section, Source
+from windledger.tasks.report.findings.finding import Row, capital, percent
+from windledger.tasks.wording.phrases import input_words, number, probability, spoken
+
+_OWN: dict[str, Callable[[Source, str], Iterator[Exhibit]]] = {
+    "cms": study_charts.monitoring,
+    "offshore_lcc": study_charts.offshore,
+    "repowering": repowering_charts.repowering,
+    "sizing": study_charts.sizing,
+    "topology": study_charts.topology,
+}
+_ORIGINS = {"observed": f.BLUE, "benchmark": f.GREEN, "assumed": f.AMBER}
+# By measure: its name, and the unit of money that it is in. Other main results are shares.
+_MONEY = {
+    "npv": ("Net present value", "{} a turbine"),
+    "lcoe_per_mwh": ("Cost of energy", "{} a MWh"),
+    "annual_cost": ("Cost", "{} a year"),
+    "cost_per_year": ("Cost", "{} a turbine-year"),
+    "cost": ("Investment", "{}"),
+}
+
+
+def study_section(source: Source, study: Row) -> Section:
+    name = study["study"]
+    exhibits: list[Exhibit] = []
+    if study["finding"]:
+        exhibits += _OWN[study["kind"]](source, name)
+    if swings := source.ask("sensitivity", study=name):
+        exhibits.append(_sensitivity(swings, source.currency))
+    if (choices := source.ask("choices", study=name)).frame.height > 1:
+        exhibits.append(_choices(choices))
+    if len((scenarios := source.ask("scenarios", study=name)).split("scenario")) > 1:
+        exhibits.append(_scenarios(scenarios, source.currency))
+    exhibits[1:] = sorted(exhibits[1:], key=lambda exhibit: exhibit.wide)
+    inputs = [
+        row | {"shown": row["value_text"] if row["value"] is None else number(row["value"], 5)}
+        for row in source.ask("study_inputs", study=name).rows
+    ]
+    return Section(study["title"] or name, exhibits, study, inputs)
+
+
+def _measure(name: str, values: list[float | None], currency: str) -> tuple[float, str, str]:
+    """What to divide a measure's values by, its name in words, and the unit that results."""
+    if name in _MONEY:
+        divisor, unit = f.money_scale(values, currency)
+        return divisor, _MONEY[name][0], _MONEY[name][1].format(unit)
+    return 0.01, capital(spoken(name)), "%"
+
+
+def _sensitivity(swings: Result, currency: str) -> Chart:
+    rows = swings.rows
+    divisor, title, unit = _measure(
+        rows[0]["measure"], [*swings["result_low"], *swings["base"]], currency
+    )
+    base, places = rows[0]["base"] / divisor, list(range(len(rows)))
+    low, high = (f.scaled(swings[column], divisor) for column in ("result_low", "result_high"))
+    spans = [[v for v in (base, *ends) if v is not None] for ends in zip(low, high, strict=True)]
+    colours = [_ORIGINS[origin] for origin in swings["origin"]]
+    tips = f.hover(
+        f"{row['input']}\nLowered: {f.figure(lowered, 4)}\nRaised: {f.figure(raised, 4)}"
+        for row, lowered, raised in zip(rows, low, high, strict=True)
+    )
+    ring = {"color": f.INK, "width": 1.2}
+    traces = [
+        f.bars([max(span) - min(span) for span in spans], colours)
+        | {"base": list(map(min, spans)), "width": 0.24}
+        | tips,
+        f.dots(low, places, "white", size=8, line=ring) | tips,
+        f.dots(high, places, f.INK, size=8, line=ring) | tips,
+    ]
+    captions = [
+        f.caption(
+            f.plain(capital(input_words(row["input"])), 48) + " <b>⚑</b>" * row["flips"], place
+        )
+        for place, row in enumerate(rows)
+    ]
+    rule = {"type": "line", "x0": base, "x1": base, "yref": "paper", "y0": 0, "y1": 1}
+    layout = f.plane(
+        f.axis(f"{title} ({unit})", zeroline=False, showgrid=False, ticks="outside", nticks=6),
+        f.guide_axis(len(rows)),
+        height=f.rows_height(len(rows), 38),
+        annotations=captions,
+        shapes=[rule | {"layer": "below", "line": {"color": f.MUTED, "width": 1}}],
+    )
+    keys = [Key(capital(o), colour) for o, colour in _ORIGINS.items() if o in swings["origin"]]
+    keys += [Key("Input lowered", f.INK, "ring"), Key("Input raised", f.INK, "circle")]
+    note = f"Each input is moved by {percent(rows[0]['change'])}, one at a time."
+    note += " ⚑ marks those that then change the advice." * any(swings["flips"])
+    return Chart("What moves the result most", note, swings, traces, layout, keys)
+
+
+def _choices(choices: Result) -> Listing:
+    return Listing(
+        "How sure the choice is",
+        "The study was decided again on random draws of what was observed.",
+        choices,
+        {
+            "Choice": lambda row: capital(row["choice"]) + " (advised)" * row["recommended"],
+            "Best with probability": lambda row: probability(row["probability_best"]),
+        },
+        wide=False,
+    )
+
+
+def _scenarios(scenarios: Result, currency: str) -> Listing:
+    measure = scenarios["measure"][0]
+    scenarios = scenarios.where(measure=measure)
+    divisor, title, unit = _measure(measure, scenarios["value"], currency)
+    return Listing(
+        "Scenarios",
+        f"{title} under the other assumptions that the study's file names.",
+        scenarios,
+        {
+            "Scenario": itemgetter("scenario"),
+            "Advice": itemgetter("recommendation"),
+            capital(unit): lambda row: row["value"] and row["value"] / divisor,
+        },
+        wide=False,
+    )

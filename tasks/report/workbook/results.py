@@ -1,0 +1,57 @@
+"""The workbook of results: which tables it has, and the sheets that explain them."""
+
+import io
+import zipfile
+
+import polars as pl
+
+from windledger.schemas.tables import all_tables, all_views
+from windledger.tasks.report.workbook.sheets import workbook_bytes
+from windledger.warehouse.snapshot import Snapshot
+
+# A longer table is left out whole: sums over a part of it would look right and be wrong.
+MOST_ROWS = 20_000
+# A longer table by scope goes without its rows for single turbines.
+_MOST_ROWS_WITH_TURBINES = 1_000
+
+_TABLES = """
+    findings doubts studies changes farm_years turbine_overview costliest_components failure_rates
+    failure_rates_by_year failure_thresholds benchmark_comparison failures unmapped_codes
+    availability_rollup production_rollup lost_energy curtailments unexplained_stops failure_trends
+    life_fits forecast wind_fits wind_states wind_rose measured_power_curves long_term_yield
+    cms_results cms_groups cms_cash_flows offshore_lcc_results offshore_cost_split
+    offshore_components sizing_results sizing_costs topology_results topology_designs topology_costs
+    topology_front repowering_results repowering_designs repowering_due_dates study_decisions
+    study_uncertainty study_scenarios study_sensitivity study_inputs sensor_faults files
+"""
+
+
+def results_workbook(snapshot: Snapshot, currency: str, comment: str) -> bytes:
+    """`comment` becomes the archive's comment, and so the file's last bytes."""
+    declared = all_tables() | all_views()
+    sheets: dict[str, pl.DataFrame] = {}
+    contents: list[tuple[str, str, int, str | None]] = []
+    with snapshot.session() as session:
+        for name in _TABLES.split():
+            query = f"SELECT * FROM {name}"
+            frame = session.query(query) if name in all_views() else snapshot.frame(name)
+            holds = declared[name].description
+            if "scope" in frame.columns and frame.height > _MOST_ROWS_WITH_TURBINES:
+                holds += ". Without the rows of single turbines"
+                frame = frame.filter(pl.col("scope") != "turbine")
+                query += " WHERE scope <> 'turbine'"
+            if frame.height > MOST_ROWS:
+                how = "Too long for this workbook. Save its query with `windledger sql --output`"
+                contents.append((name, how, frame.height, query))
+            elif frame.height:
+                sheets[name] = frame
+                contents.append((name, holds, frame.height, query))
+    about = f"What each column holds. Money is in {currency}, and an empty cell is unknown"
+    columns = [(name, c.name, c.description) for name in sheets for c in declared[name].columns]
+    contents.append(("columns", about, len(columns), None))
+    front = pl.DataFrame(contents, ["sheet", "description", "rows", "query"], orient="row")
+    back = pl.DataFrame(columns, ["sheet", "column", "description"], orient="row")
+    content = io.BytesIO(workbook_bytes({"contents": front, **sheets, "columns": back}))
+    with zipfile.ZipFile(content, "a") as archive:
+        archive.comment = comment.encode()
+    return content.getvalue()

@@ -1,0 +1,1 @@
+"""What all studies share: answering a file, its scenarios, sensitivity and draws."""

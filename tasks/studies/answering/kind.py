@@ -1,0 +1,89 @@
+"""What a kind of study provides to the mechanism that all of them share."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Generic, Literal, TypeVar
+
+import polars as pl
+
+from windledger.schemas.studies.base import StudySettings
+from windledger.schemas.table import Table
+from windledger.tasks.studies.observed.evidence import Evidence
+
+S = TypeVar("S", bound=StudySettings)
+
+# A verdict that holds in fewer of the draws is called not clear.
+CLEAR = 0.7
+
+
+@dataclass(frozen=True)
+class Decision:
+    """What a study advises for one `subject`, such as a strategy or a farm.
+
+    `choice` is short, and stays the same for as long as the advice does: draws and runs are
+    compared by it. It is None where there is nothing to choose. `measures` are the results by
+    name and unit, the main one first. `detail` is the study's own, such as the chosen design.
+    """
+
+    choice: str | None
+    measures: Mapping[str, float | None]
+    subject: str | None = None
+    detail: object = None
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A study's tables, the results first and without the column `study`, and its decisions.
+
+    The first decision is the study's recommendation. `remarks` are what a reader should know.
+    """
+
+    tables: Mapping[Table, pl.DataFrame | Sequence[Mapping[str, object]]]
+    decisions: Sequence[Decision]
+    finding: str
+    status: Literal["ok", "infeasible"] = "ok"
+    remarks: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Spread:
+    """One decision over the draws: how often each choice is best, and each measure's values."""
+
+    decision: Decision
+    choices: Mapping[str, float]
+    values: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    deciles: Mapping[str, tuple[float, float, float]] = field(default_factory=dict)
+
+    @property
+    def probability_best(self) -> float | None:
+        choice = self.decision.choice
+        return None if choice is None else self.choices.get(choice, 0.0)
+
+    @property
+    def is_clear(self) -> bool | None:
+        best = self.probability_best
+        return None if best is None else best >= CLEAR
+
+    @property
+    def likelier(self) -> str | None:
+        """The choice that is best in most draws, if that is not the recommended one."""
+        top = max(self.choices, key=self.choices.__getitem__, default=None)
+        best = self.probability_best
+        return top if top and best is not None and self.choices[top] > best else None
+
+
+@dataclass(frozen=True)
+class StudyKind(Generic[S]):
+    """`answer` runs once. `decide` runs for every scenario, changed input and draw.
+
+    `decide` is given the decisions to make again: those of `answer` in a draw, only the first of
+    them for sensitivity, and None in a scenario, which asks for all. It returns one for each
+    subject. `confidence` words the draws' outcome as a sentence or two that follow the finding.
+    Sensitivity leaves alone the keys named in `fixed`, such as limits of the search.
+    """
+
+    settings: type[S]
+    answer: Callable[[S, Evidence], Answer]
+    decide: Callable[[S, Evidence, Sequence[Decision] | None], Sequence[Decision]]
+    confidence: Callable[[Sequence[Spread], Evidence], str]
+    fixed: frozenset[str] = frozenset()

@@ -1,0 +1,100 @@
+"""How sure a decision is: the study decided again on seeded draws from the fitted inputs."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from windledger.tasks.studies.answering.case import Case
+from windledger.tasks.studies.answering.kind import Decision, Spread
+from windledger.tasks.wording.phrases import listed, probability
+
+_NOT_CLEAR = "The case is not clear"
+
+
+def spreads(case: Case, base: Sequence[Decision]) -> list[Spread]:
+    """One for each decision; none if no input is uncertain or the file asks for no draws."""
+    count = case.settings.draws
+    if not (count and any(used.estimate.draw for used in case.evidence.used.values())):
+        return []
+    drawn: dict[str | None, list[Decision]] = {}
+    for draw in range(count):
+        for decision in case.decide(base, evidence=case.evidence.varied(draw=draw)):
+            drawn.setdefault(decision.subject, []).append(decision)
+    return [_spread(decision, drawn.get(decision.subject, []), count) for decision in base]
+
+
+def _spread(base: Decision, draws: list[Decision], count: int) -> Spread:
+    choices = Counter(draw.choice for draw in draws if draw.choice is not None)
+    values: dict[str, list[float]] = {name: [] for name in base.measures}
+    for draw in draws:
+        for name, value in draw.measures.items():
+            if value is not None and math.isfinite(value):
+                values.setdefault(name, []).append(value)
+    deciles = {}
+    for name, found in values.items():
+        if found:
+            low, median, high = map(float, np.quantile(found, (0.1, 0.5, 0.9)))
+            deciles[name] = low, median, high
+    return Spread(base, {c: n / count for c, n in choices.most_common()}, values, deciles)
+
+
+def not_clear(finding: str) -> str:
+    if finding.startswith(_NOT_CLEAR):
+        return finding
+    return f"{_NOT_CLEAR}; at the estimates, {finding[0].lower()}{finding[1:]}"
+
+
+def hedged(finding: str, found: Sequence[Spread]) -> str:
+    """The finding, opening with a warning if the draws do not bear its verdict out."""
+    return not_clear(finding) if found and found[0].is_clear is False else finding
+
+
+def dissent(found: Sequence[Spread]) -> Iterator[str]:
+    """Where the draws favour another choice than the one recommended."""
+    main, *others = found
+    if rival := main.likelier:
+        yield (
+            f"The draws favour another choice: “{rival}” is best with probability "
+            f"{probability(main.choices[rival])}."
+        )
+    differing = [
+        f"“{spread.likelier}” for {spread.decision.subject}" for spread in others if spread.likelier
+    ]
+    if differing:
+        yield f"Against the estimates, the draws favour {listed(differing, len(differing))}."
+
+
+def uncertainty_rows(found: Sequence[Spread]) -> list[dict[str, object]]:
+    return [
+        {
+            "subject": spread.decision.subject,
+            "measure": name,
+            "estimate": spread.decision.measures.get(name),
+            "draws": len(values),
+            **dict(zip(("p10", "p50", "p90"), spread.deciles.get(name, ()), strict=False)),
+        }
+        for spread in found
+        for name, values in spread.values.items()
+    ]
+
+
+def decision_rows(base: Sequence[Decision], found: Sequence[Spread]) -> list[dict[str, object]]:
+    rows: list[dict[str, object]] = []
+    for position, decision in enumerate(base):
+        shares: dict[str, float | None] = {}
+        if decision.choice is not None:
+            shares[decision.choice] = 0.0 if found else None
+        if found:
+            shares |= found[position].choices
+        rows += [
+            {
+                "subject": decision.subject,
+                "choice": choice,
+                "recommended": choice == decision.choice,
+                "probability_best": share,
+            }
+            for choice, share in shares.items()
+        ]
+    return rows

@@ -1,0 +1,1 @@
+"""Whether condition monitoring pays: inputs, answer, finding and charts."""

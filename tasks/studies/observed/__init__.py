@@ -1,0 +1,1 @@
+"""What all studies share: a value that is assumed, or observed in the project's tables."""

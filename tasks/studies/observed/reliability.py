@@ -1,0 +1,128 @@
+"""Failure rates, repair times and lifetimes from the project's tables.
+
+A lifetime is drawn from the normal approximation to its likelihood, in logarithms.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from windledger.schemas.components import TOTAL, component_named
+from windledger.schemas.names import suggestion
+from windledger.schemas.studies.base import Observed
+from windledger.tasks.studies.observed.estimate import Chance, Estimate
+from windledger.tasks.studies.observed.failure_records import Record, rates_of, record_of
+from windledger.tasks.studies.observed.observations import (
+    Observations,
+    TooThinError,
+    UnknownNameError,
+)
+from windledger.tasks.wording.phrases import counted, number, spoken
+
+
+@dataclass(frozen=True)
+class Lifetime:
+    shape: float
+    scale_years: float
+
+
+def _estimate(record: Record, value: float, draw: Callable[[Chance], float]) -> Estimate[float]:
+    return Estimate(
+        value,
+        value,
+        record.detail,
+        draw,
+        prior_share=record.prior_share,
+        lent=[record.tail] if record.tail else [],
+        suspect=(record.log, record.component),
+        caveat=record.caveat,
+    )
+
+
+def rate(data: Observations, source: Observed, component: str) -> Estimate[float]:
+    record = record_of(data, source, component)
+    return replace(_estimate(record, record.rate, record.drawn_rate), lent=[])
+
+
+def _known(value: float | None, what: str, source: Observed, component: str) -> float:
+    if value is None:
+        which = "" if component == TOTAL else f"{spoken(component)} "
+        raise TooThinError(f"the {what} of the {which}failures of {source} is unknown")
+    return value
+
+
+def mttr(data: Observations, source: Observed, component: str) -> Estimate[float]:
+    record = record_of(data, source, component)
+    hours = _known(record.mttr_h, "downtime", source, component)
+    detail = record.detail + "; the mean of all components" * (not record.timed)
+    return replace(_estimate(record, hours, record.drawn_mttr), detail=detail, prior_share=None)
+
+
+def _per_year(record: Record, each_hour: float) -> Estimate[float]:
+    return _estimate(
+        record,
+        each_hour * (record.mttr_h or 0) * record.rate,
+        lambda chance: each_hour * record.drawn_mttr(chance) * record.drawn_rate(chance),
+    )
+
+
+def downtime(data: Observations, source: Observed, component: str) -> Estimate[float]:
+    record = record_of(data, source, component)
+    _known(record.mttr_h, "downtime", source, component)
+    return _per_year(record, 1.0)
+
+
+def lost_energy(data: Observations, source: Observed, component: str) -> Estimate[float]:
+    record = record_of(data, source, component)
+    return _per_year(record, _known(record.lost_kw, "lost energy", source, component))
+
+
+def repair_cost(data: Observations, source: Observed, component: str) -> Estimate[float]:
+    record = record_of(data, source, component)
+    cost = _known(record.repair_cost, "repair cost", source, component)
+    return Estimate(cost, cost, record.detail)
+
+
+def lifetime(data: Observations, source: Observed, component: str) -> Estimate[Lifetime]:
+    component = component_named(component)
+    if source.scope not in ("fleet", "farm", "model"):
+        raise TooThinError(f"lifetimes are fitted for the fleet, farms and models, not {source}")
+    fits = data.rows("life_fits", source).filter(component=component)
+    if fits.is_empty():
+        known = rates_of(data, source)
+        if component == TOTAL or component not in known:
+            hint = suggestion(component, known.keys() - {TOTAL}, 20)
+            raise UnknownNameError(
+                f"a lifetime needs a component, not '{component}'. {hint} "
+                'Name one with component = "…".'
+            )
+        raise TooThinError(f"{source} has no replacement of {spoken(component)}")
+    fit = fits.row(0, named=True)
+    if fit["status"] != "ok":
+        raise TooThinError(f"{spoken(component)} of {source}: {fit['reason']}")
+    detail = f"{source}: {counted(fit['replacements'], 'replacement')} of {spoken(component)}"
+    if fit["replacements"] < (source.min_failures or 0):
+        raise TooThinError(f"{detail}, fewer than min_failures")
+    shape, scale, rho = fit["shape"], fit["scale_years"], fit["correlation"]
+    identity = f"lifetime {source.scope} {data.scope_id(source)} {component}"
+
+    def draw(chance: Chance) -> Lifetime:
+        first, second = chance(identity).standard_normal(2)
+        second = rho * first + math.sqrt(1 - rho**2) * second
+        return Lifetime(
+            shape * math.exp(fit["log_shape_se"] * first),
+            scale * math.exp(fit["log_scale_se"] * second),
+        )
+
+    unproven = (
+        f"The replacements of {spoken(component)} do not show that it wears out, so renewing it "
+        "early may gain nothing."
+    )
+    return Estimate(
+        Lifetime(shape, scale),
+        scale,
+        f"{detail}; shape {number(shape)}",
+        draw,
+        lambda factor: Lifetime(shape, scale * factor),
+        caveat=unproven if shape > 1 and fit.get("wears_out") is False else None,
+    )

@@ -1,0 +1,1 @@
+"""An offshore farm's life-cycle cost: inputs, answer, finding and charts."""

@@ -1,0 +1,79 @@
+"""The events of an offshore farm's first life, so that its costs can be followed down."""
+
+import numpy as np
+import polars as pl
+
+from windledger.models.offshore.life import Farm
+from windledger.models.offshore.simulation import Events, year_of
+from windledger.models.offshore.thresholds import ThresholdLife
+from windledger.models.offshore.weather import ENERGY
+from windledger.schemas.tables.offshore import OFFSHORE_EVENTS
+from windledger.tasks.studies.offshore.site import Site
+
+WORK = ["corrective", "preventive"]
+
+
+def event_rows(site: Site) -> pl.DataFrame:
+    farm, life = site.farm, site.life
+    frames = _planned(farm, life) if isinstance(life, ThresholdLife) else _drawn(farm, life.events)
+    worth = pl.col("spent") + farm.energy_price_per_kwh * pl.col("lost_energy_kwh")
+    return (
+        pl.concat([OFFSHORE_EVENTS.empty().drop("event"), *frames], how="diagonal_relaxed")
+        .sort("year", "start_h", maintain_order=True)
+        .with_columns(cost=worth / (1 + farm.discount_rate) ** pl.col("year"))
+        .with_row_index("event", 1)
+    )
+
+
+def _drawn(farm: Farm, events: Events) -> list[pl.DataFrame]:
+    jobs, storms = events.jobs, events.storms
+    first = jobs.life == 0
+    part, work = np.divmod(jobs.kind[first], 2)
+    repairs = pl.DataFrame(
+        {
+            "year": year_of(jobs.start_h[first]) + 1,
+            "start_h": jobs.start_h[first],
+            "turbine": jobs.turbine[first] + 1,
+            "kind": pl.Series(WORK).gather(work),
+            "component": pl.Series([entry.name for entry in farm.parts]).gather(part),
+            "downtime_h": (jobs.end_h - jobs.start_h)[first],
+            "lost_energy_kwh": events.job_losses[first, ENERGY],
+            "spent": np.array([float(sum(entry.job_costs)) for entry in farm.parts])[part],
+        }
+    )
+    severe = storms.peak_wind_ms > farm.survival_wind_ms
+    stops = pl.DataFrame(
+        {
+            "year": year_of(storms.start_h) + 1,
+            "start_h": storms.start_h,
+            "downtime_h": events.storm_h,
+            "lost_energy_kwh": events.storm_losses[:, ENERGY],
+            "spent": severe * float(farm.turbines * farm.disassembly_cost),
+        }
+    )
+    return [repairs, stops.filter(storms.life == 0).with_columns(kind=pl.lit("storm"))]
+
+
+def _planned(farm: Farm, life: ThresholdLife) -> list[pl.DataFrame]:
+    part, work, year = np.nonzero(life.replaced)
+    replacements = pl.DataFrame(
+        {
+            "year": year + 1,
+            "kind": pl.Series(WORK).gather(work),
+            "component": pl.Series([entry.name for entry in farm.parts]).gather(part),
+            "spent": np.array([float(farm.turbines * p.part_cost) for p in farm.parts])[part],
+        }
+    ).with_columns(downtime_h=0.0, lost_energy_kwh=0.0)
+    ledger = life.ledger
+    yearly = {
+        "visit": (ledger.down_h, ledger.down_kwh, ledger.labour_cost + ledger.transport_cost),
+        "storm": (life.storm_stop_h, ledger.storm_kwh, ledger.disassembly_cost),
+    }
+    stops = [
+        pl.DataFrame({"downtime_h": hours[0], "lost_energy_kwh": energy[0], "spent": spent[0]})
+        .with_row_index("year", 1)
+        .with_columns(kind=pl.lit(kind))
+        .filter(pl.col("downtime_h") + pl.col("spent") > 0)
+        for kind, (hours, energy, spent) in yearly.items()
+    ]
+    return [replacements, *stops]

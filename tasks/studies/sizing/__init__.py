@@ -1,0 +1,1 @@
+"""How many turbines a required energy needs: inputs, answer, finding and charts."""

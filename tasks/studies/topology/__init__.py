@@ -1,0 +1,1 @@
+"""Which units meet a demand at least cost: inputs, answer, finding and charts."""

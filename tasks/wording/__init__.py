@@ -1,0 +1,1 @@
+"""How findings and notices spell numbers, lists and doubts."""
