@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from importlib import import_module
 from pathlib import Path
 
+from windledger.schemas.studies import STUDY_KINDS
 from windledger.schemas.table import Table, View
 
 PAGE = Path(__file__).with_name("tables.md")
 
-# The modules of `windledger.schemas.tables`, in reading order.
-SECTIONS = {
+# The modules of `windledger.schemas.tables`, in reading order. The studies' own follow them.
+SUBJECTS = {
     "inputs": "Inputs",
     "operations": "Runs and files",
     "failures": "Stops and failures",
@@ -20,25 +21,23 @@ SECTIONS = {
     "common_stops": "Common stops",
     "wind": "Wind and data quality",
     "studies": "All studies",
-    "cms": "Condition monitoring",
-    "offshore": "Offshore life-cycle cost",
-    "sizing": "Farm sizing",
-    "topology": "Topology",
-    "repowering": "Repowering",
 }
 
 OPENING = """\
 # Tables
 
-Generated from `schemas/tables/` by `make tables`. The same words are the SQL comments in the
+Generated from `schemas/` by `make tables`. The same words are the SQL comments in the
 warehouse. Names carry their unit, money is in the project's currency, times are UTC, a year is
 8,760 hours, and null means unknown. [SQL recipes](sql.md) shows the tables in use.
 """
 
 
-def _declared(module: str) -> list[Table | View]:
-    found = import_module(f"windledger.schemas.tables.{module}")
-    return [*found.TABLES, *getattr(found, "VIEWS", ())]
+def _sections() -> dict[str, list[Table | View]]:
+    modules = {
+        title: import_module(f"windledger.schemas.tables.{module}")
+        for module, title in SUBJECTS.items()
+    } | {kind.title: kind.tables for kind in STUDY_KINDS.values()}
+    return {title: [*m.TABLES, *getattr(m, "VIEWS", ())] for title, m in modules.items()}
 
 
 def _entry(table: Table | View) -> Iterator[str]:
@@ -57,12 +56,12 @@ def _entry(table: Table | View) -> Iterator[str]:
 
 def page() -> str:
     lines = [OPENING, "| Subject | Tables |\n|---|---|"]
-    for module, title in SECTIONS.items():
-        links = (f"[{table.name}](#{table.name})" for table in _declared(module))
+    for title, tables in _sections().items():
+        links = (f"[{table.name}](#{table.name})" for table in tables)
         lines.append(f"| {title} | {', '.join(links)} |")
-    for module, title in SECTIONS.items():
+    for title, tables in _sections().items():
         lines.append(f"\n## {title}")
-        lines += (line for table in _declared(module) for line in _entry(table))
+        lines += (line for table in tables for line in _entry(table))
     return "\n".join(lines) + "\n"
 
 

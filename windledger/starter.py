@@ -1,9 +1,11 @@
 """Making a new project folder: an empty one, or the demo."""
 
-from importlib.resources import as_file, files
+from importlib.resources import files
 
 from windledger.schemas.errors import SettingsError
+from windledger.schemas.studies import STUDY_KINDS
 from windledger.schemas.tables.inputs import KINDS
+from windledger.tasks.studies import package_of
 from windledger.warehouse.paths import ProjectPaths
 
 
@@ -14,12 +16,11 @@ def start_project(paths: ProjectPaths) -> None:
     for kind in KINDS:
         (paths.inbox / kind).mkdir(parents=True, exist_ok=True)
     paths.studies.mkdir(exist_ok=True)
-    with as_file(files("windledger")) as package:
-        template = package / "templates" / "project"
-        for source in template.rglob("*.toml"):
-            target = paths.root / source.relative_to(template)
-            if not target.exists():
-                target.write_bytes(source.read_bytes())
+    for kind, study in STUDY_KINDS.items():
+        example = paths.studies / f"example-{study.folder}.toml"
+        if not example.exists():
+            example.write_bytes((files(package_of(kind)) / "example.toml").read_bytes())
+    paths.settings.write_bytes((files("windledger") / "templates" / "windledger.toml").read_bytes())
 
 
 def start_demo(paths: ProjectPaths) -> None:

@@ -55,17 +55,22 @@ class Result:
 
 @dataclass(frozen=True)
 class Source:
-    """Answers the queries in the folder `sql`, with each `$name` written out as a literal."""
+    """Answers the queries in the package's `sql`, with each `$name` written out as a literal."""
 
     session: Session
     currency: str
+    package: str = __package__
 
-    def ask(self, name: str, **texts: str) -> Result:
-        template = files(__package__).joinpath(f"sql/{name}.sql").read_text(encoding="utf-8")
-        sql = Template(template).substitute({key: literal(text) for key, text in texts.items()})
+    def ask(self, name: str, **values: str | list[str]) -> Result:
+        template = files(self.package).joinpath(f"sql/{name}.sql").read_text(encoding="utf-8")
+        sql = Template(template).substitute({key: _written(v) for key, v in values.items()})
         floats = pl.col(pl.Float64)
         frame = self.session.query(sql).with_columns(pl.when(floats.is_finite()).then(floats))
         return Result(sql.strip(), frame)
+
+
+def _written(value: str | list[str]) -> str:
+    return literal(value) if isinstance(value, str) else f"[{', '.join(map(literal, value))}]"
 
 
 @dataclass(frozen=True)

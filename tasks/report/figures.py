@@ -183,3 +183,15 @@ def ranking(
         layout["annotations"] = [caption(plain(text, 50), row) for row, text in enumerate(labels)]
         layout |= {"height": rows_height(len(labels), 38), "bargap": 0.66}
     return [trace], layout
+
+
+def money_ranking(
+    labels: Sequence[str],
+    amounts: Sequence[float],
+    title: str,
+    currency: str,
+    colour: str | Sequence[str] = BLUE,
+) -> tuple[list[Spec], Spec]:
+    """A `ranking` of sums of money; their unit takes the place of `{}` in the title."""
+    divisor, unit = money_scale(amounts, currency)
+    return ranking(labels, [amount / divisor for amount in amounts], title.format(unit), colour)

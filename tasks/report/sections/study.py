@@ -1,43 +1,37 @@
-"""A study's section: its own pictures, then what every study has."""
+"""A study's section: its own charts, then what every study has."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Mapping
+from dataclasses import replace
+from importlib import import_module
 from operator import itemgetter
 
 from windledger.tasks.report import figures as f
-from windledger.tasks.report import repowering_charts, study_charts
 from windledger.tasks.report.exhibits import Chart, Exhibit, Key, Listing, Result, Section, Source
 from windledger.tasks.report.findings.finding import Row, capital, percent
+from windledger.tasks.studies import package_of
 from windledger.tasks.wording.phrases import input_words, number, probability, spoken
 
-_OWN: dict[str, Callable[[Source, str], Iterator[Exhibit]]] = {
-    "cms": study_charts.monitoring,
-    "offshore_lcc": study_charts.offshore,
-    "repowering": repowering_charts.repowering,
-    "sizing": study_charts.sizing,
-    "topology": study_charts.topology,
-}
 _ORIGINS = {"observed": f.BLUE, "benchmark": f.GREEN, "assumed": f.AMBER}
 # By measure: its name, and the unit of money that it is in. Other main results are shares.
-_MONEY = {
-    "npv": ("Net present value", "{} a turbine"),
-    "lcoe_per_mwh": ("Cost of energy", "{} a MWh"),
-    "annual_cost": ("Cost", "{} a year"),
-    "cost_per_year": ("Cost", "{} a turbine-year"),
-    "cost": ("Investment", "{}"),
-}
+MoneyMeasures = Mapping[str, tuple[str, str]]
 
 
 def study_section(source: Source, study: Row) -> Section:
     name = study["study"]
     exhibits: list[Exhibit] = []
+    money: MoneyMeasures = {}
     if study["finding"]:
-        exhibits += _OWN[study["kind"]](source, name)
+        package = package_of(study["kind"])
+        own = import_module(f"{package}.charts")
+        exhibits += own.charts(replace(source, package=package), name)
+        money = own.MONEY_MEASURES
     if swings := source.ask("sensitivity", study=name):
-        exhibits.append(_sensitivity(swings, source.currency))
+        exhibits.append(_sensitivity(swings, money, source.currency))
     if (choices := source.ask("choices", study=name)).frame.height > 1:
         exhibits.append(_choices(choices))
-    if len((scenarios := source.ask("scenarios", study=name)).split("scenario")) > 1:
-        exhibits.append(_scenarios(scenarios, source.currency))
+    scenarios = source.ask("scenarios", study=name, measures=list(money))
+    if len(scenarios.split("scenario")) > 1:
+        exhibits.append(_scenarios(scenarios, money, source.currency))
     exhibits[1:] = sorted(exhibits[1:], key=lambda exhibit: exhibit.wide)
     inputs = [
         row | {"shown": row["value_text"] if row["value"] is None else number(row["value"], 5)}
@@ -46,18 +40,20 @@ def study_section(source: Source, study: Row) -> Section:
     return Section(study["title"] or name, exhibits, study, inputs)
 
 
-def _measure(name: str, values: list[float | None], currency: str) -> tuple[float, str, str]:
+def _measure(
+    name: str, values: list[float | None], money: MoneyMeasures, currency: str
+) -> tuple[float, str, str]:
     """What to divide a measure's values by, its name in words, and the unit that results."""
-    if name in _MONEY:
+    if name in money:
         divisor, unit = f.money_scale(values, currency)
-        return divisor, _MONEY[name][0], _MONEY[name][1].format(unit)
+        return divisor, money[name][0], money[name][1].format(unit)
     return 0.01, capital(spoken(name)), "%"
 
 
-def _sensitivity(swings: Result, currency: str) -> Chart:
+def _sensitivity(swings: Result, money: MoneyMeasures, currency: str) -> Chart:
     rows = swings.rows
     divisor, title, unit = _measure(
-        rows[0]["measure"], [*swings["result_low"], *swings["base"]], currency
+        rows[0]["measure"], [*swings["result_low"], *swings["base"]], money, currency
     )
     base, places = rows[0]["base"] / divisor, list(range(len(rows)))
     low, high = (f.scaled(swings[column], divisor) for column in ("result_low", "result_high"))
@@ -109,10 +105,10 @@ def _choices(choices: Result) -> Listing:
     )
 
 
-def _scenarios(scenarios: Result, currency: str) -> Listing:
+def _scenarios(scenarios: Result, money: MoneyMeasures, currency: str) -> Listing:
     measure = scenarios["measure"][0]
     scenarios = scenarios.where(measure=measure)
-    divisor, title, unit = _measure(measure, scenarios["value"], currency)
+    divisor, title, unit = _measure(measure, scenarios["value"], money, currency)
     return Listing(
         "Scenarios",
         f"{title} under the other assumptions that the study's file names.",

@@ -5,6 +5,7 @@ import zipfile
 
 import polars as pl
 
+from windledger.schemas.studies import STUDY_KINDS
 from windledger.schemas.tables import all_tables, all_views
 from windledger.tasks.report.workbook.sheets import workbook_bytes
 from windledger.warehouse.snapshot import Snapshot
@@ -14,25 +15,26 @@ MOST_ROWS = 20_000
 # A longer table by scope goes without its rows for single turbines.
 _MOST_ROWS_WITH_TURBINES = 1_000
 
-_TABLES = """
+_BEFORE_STUDIES = """
     findings doubts studies changes farm_years turbine_overview costliest_components failure_rates
     failure_rates_by_year failure_thresholds benchmark_comparison failures unmapped_codes
     availability_rollup production_rollup lost_energy curtailments unexplained_stops failure_trends
     life_fits forecast wind_fits wind_states wind_rose measured_power_curves long_term_yield
-    cms_results cms_groups cms_cash_flows offshore_lcc_results offshore_cost_split
-    offshore_components sizing_results sizing_costs topology_results topology_designs topology_costs
-    topology_front repowering_results repowering_designs repowering_due_dates study_decisions
-    study_uncertainty study_scenarios study_sensitivity study_inputs sensor_faults files
+"""
+_AFTER_STUDIES = """
+    study_decisions study_uncertainty study_scenarios study_sensitivity study_inputs sensor_faults
+    files
 """
 
 
 def results_workbook(snapshot: Snapshot, currency: str, comment: str) -> bytes:
     """`comment` becomes the archive's comment, and so the file's last bytes."""
     declared = all_tables() | all_views()
+    studies = [table.name for kind in STUDY_KINDS.values() for table in kind.tables.SHEETS]
     sheets: dict[str, pl.DataFrame] = {}
     contents: list[tuple[str, str, int, str | None]] = []
     with snapshot.session() as session:
-        for name in _TABLES.split():
+        for name in (*_BEFORE_STUDIES.split(), *studies, *_AFTER_STUDIES.split()):
             query = f"SELECT * FROM {name}"
             frame = session.query(query) if name in all_views() else snapshot.frame(name)
             holds = declared[name].description

@@ -14,9 +14,11 @@ from windledger.schemas.contracts import checked
 from windledger.schemas.errors import SettingsError, StudyError
 from windledger.schemas.names import suggestion
 from windledger.schemas.settings.base import validated
+from windledger.schemas.studies import STUDY_KINDS
 from windledger.schemas.table import Table
 from windledger.schemas.tables import studies as shared
 from windledger.tasks.project.toml import read_toml
+from windledger.tasks.studies import package_of
 from windledger.tasks.studies.answering.case import Case
 from windledger.tasks.studies.answering.doubted import doubted_inputs
 from windledger.tasks.studies.answering.kind import StudyKind
@@ -35,15 +37,6 @@ from windledger.tasks.studies.observed.observations import Observations
 from windledger.tasks.wording.doubts import IN_DOUBT
 from windledger.tasks.wording.phrases import input_words, listed
 from windledger.warehouse.snapshot import Snapshot
-
-# By the file's `kind`, the folder whose `study.py` defines `STUDY`.
-KINDS = {
-    "cms": "cms",
-    "offshore_lcc": "offshore",
-    "repowering": "repowering",
-    "sizing": "sizing",
-    "topology": "topology",
-}
 
 Rows = pl.DataFrame | Sequence[Mapping[str, object]]
 
@@ -64,7 +57,7 @@ def run_study(path: Path, snapshot: Snapshot | None, today: date, currency: str)
     try:
         keys = read_toml(path, file)
         kind = _kind_of(keys, file)
-        study: StudyKind[Any] = import_module(f"windledger.tasks.studies.{KINDS[kind]}.study").STUDY
+        study: StudyKind[Any] = import_module(f"{package_of(kind)}.study").STUDY
         settings = validated(study.settings, keys, file)
         evidence = Evidence(Observations(snapshot), today, currency, settings.seed)
         return StudyOutcome(
@@ -82,11 +75,11 @@ def run_study(path: Path, snapshot: Snapshot | None, today: date, currency: str)
 
 
 def _kind_of(keys: Mapping[str, Any], file: str) -> str:
-    kind = keys.get("kind")
+    kind, known = keys.get("kind"), sorted(STUDY_KINDS)
     if kind is None:
-        raise SettingsError(f"{file}: kind: this key is required. Add one of {', '.join(KINDS)}.")
-    if str(kind) not in KINDS:
-        raise SettingsError(f"{file}: kind: '{kind}' is unknown. {suggestion(str(kind), KINDS)}")
+        raise SettingsError(f"{file}: kind: this key is required. Add one of {', '.join(known)}.")
+    if str(kind) not in known:
+        raise SettingsError(f"{file}: kind: '{kind}' is unknown. {suggestion(str(kind), known)}")
     return str(kind)
 
 

@@ -9,7 +9,12 @@ from windledger.models.cms.budget import MonitoringBudget, break_even_reduction,
 from windledger.schemas.components import TOTAL, UNASSIGNED
 from windledger.schemas.errors import StudyError
 from windledger.schemas.studies.cms.settings import SHARED, CmsSettings
-from windledger.schemas.tables.cms import CMS_CASH_FLOWS, CMS_COVERAGE, CMS_GROUPS, CMS_RESULTS
+from windledger.schemas.studies.cms.tables import (
+    CMS_CASH_FLOWS,
+    CMS_COVERAGE,
+    CMS_GROUPS,
+    CMS_RESULTS,
+)
 from windledger.tasks.studies.answering.kind import Answer, Decision, StudyKind
 from windledger.tasks.studies.answering.uncertainty import not_clear
 from windledger.tasks.studies.cms import finding as cms_finding

@@ -7,7 +7,7 @@ from windledger.models.offshore.life import Farm
 from windledger.models.offshore.simulation import Events, year_of
 from windledger.models.offshore.thresholds import ThresholdLife
 from windledger.models.offshore.weather import ENERGY
-from windledger.schemas.tables.offshore import OFFSHORE_EVENTS
+from windledger.schemas.studies.offshore.tables import OFFSHORE_EVENTS
 from windledger.tasks.studies.offshore.site import Site
 
 WORK = ["corrective", "preventive"]

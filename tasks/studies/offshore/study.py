@@ -7,7 +7,7 @@ from windledger.tasks.studies.answering.kind import Answer, Decision, StudyKind
 from windledger.tasks.studies.observed.evidence import Evidence
 from windledger.tasks.studies.offshore.finding import confidence, finding, remarks
 from windledger.tasks.studies.offshore.site import Measures, Site, ranked, sites_of
-from windledger.tasks.studies.offshore.tables import tables
+from windledger.tasks.studies.offshore.tables import result_tables
 
 _UNKNOWN: Measures = {"lcoe_per_mwh": None}
 
@@ -18,7 +18,7 @@ def _answer(study: OffshoreStudy, evidence: Evidence) -> Answer:
     best_first = [sites[name] for name in ranked(measures)]
     everywhere = list(sites.values())
     return Answer(
-        tables=tables(everywhere, best_first),
+        tables=result_tables(everywhere, best_first),
         decisions=_decisions(measures, sites),
         finding=finding(everywhere, best_first, evidence.currency),
         status="infeasible" if all(site.obstacle for site in everywhere) else "ok",

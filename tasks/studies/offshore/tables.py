@@ -8,27 +8,27 @@ import polars as pl
 from windledger.models.offshore.life import CORRECTIVE, PREVENTIVE, life_cycle_cost, standard_error
 from windledger.models.offshore.simulation import Simulation
 from windledger.models.offshore.weather import ENERGY, YEAR_H
+from windledger.schemas.studies.offshore import tables
 from windledger.schemas.table import Table
-from windledger.schemas.tables import offshore as declared
 from windledger.tasks.studies.offshore.events import WORK, event_rows
 from windledger.tasks.studies.offshore.site import Site
 
 Row = dict[str, object]
 
 
-def tables(sites: Sequence[Site], best_first: Sequence[Site]) -> dict[Table, pl.DataFrame]:
+def result_tables(sites: Sequence[Site], best_first: Sequence[Site]) -> dict[Table, pl.DataFrame]:
     ranks = {site.name: rank for rank, site in enumerate(best_first, start=1)}
     results = [_result(site) | {"rank": ranks.get(site.name)} for site in sites]
     details: dict[Table, Callable[[Site], pl.DataFrame]] = {
-        declared.OFFSHORE_TIME_SPLIT: _time_split,
-        declared.OFFSHORE_COST_SPLIT: _cost_split,
-        declared.OFFSHORE_YEARS: _years,
-        declared.OFFSHORE_COMPONENTS: _components,
-        declared.OFFSHORE_LIVES: _lives,
-        declared.OFFSHORE_EVENTS: event_rows,
-        declared.OFFSHORE_STORMS: _storms,
+        tables.OFFSHORE_TIME_SPLIT: _time_split,
+        tables.OFFSHORE_COST_SPLIT: _cost_split,
+        tables.OFFSHORE_YEARS: _years,
+        tables.OFFSHORE_COMPONENTS: _components,
+        tables.OFFSHORE_LIVES: _lives,
+        tables.OFFSHORE_EVENTS: event_rows,
+        tables.OFFSHORE_STORMS: _storms,
     }
-    found = {declared.OFFSHORE_LCC_RESULTS: declared.OFFSHORE_LCC_RESULTS.frame(results)}
+    found = {tables.OFFSHORE_LCC_RESULTS: tables.OFFSHORE_LCC_RESULTS.frame(results)}
     for table, rows in details.items():
         frames = [rows(s).with_columns(site=pl.lit(s.name)) for s in sites if not s.obstacle]
         found[table] = pl.concat([table.empty(), *frames], how="diagonal_relaxed").cast(

@@ -12,8 +12,8 @@ from windledger.models.constants import HOURS_PER_YEAR
 from windledger.models.repowering.plans import Plan, Search, Strategy, System
 from windledger.schemas.errors import SettingsError
 from windledger.schemas.studies.base import Observed
+from windledger.schemas.studies.repowering import tables
 from windledger.schemas.studies.repowering.settings import RepoweringSettings, StrategySettings
-from windledger.schemas.tables import repowering as tables
 from windledger.tasks.studies.answering.kind import Answer, Decision, StudyKind
 from windledger.tasks.studies.observed.evidence import Evidence
 from windledger.tasks.studies.repowering import finding as words

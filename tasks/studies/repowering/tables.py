@@ -18,8 +18,8 @@ from windledger.models.repowering.plans import (
     failure_chance,
     repowering_performance,
 )
+from windledger.schemas.studies.repowering import tables
 from windledger.schemas.table import Table
-from windledger.schemas.tables import repowering as tables
 
 LATEST_DUE_YEARS = 1000
 _CURVE_POINTS = 100

@@ -11,7 +11,7 @@ from windledger.models import finance
 from windledger.models.sizing.impact import failure_impacts
 from windledger.models.sizing.sizes import FarmSizes, SizingCase, farm_sizes, fewest_turbines
 from windledger.schemas.studies.sizing.settings import MOST_TURBINES, SizingSettings
-from windledger.schemas.tables.sizing import (
+from windledger.schemas.studies.sizing.tables import (
     SIZING_COSTS,
     SIZING_GRID,
     SIZING_IMPACT,

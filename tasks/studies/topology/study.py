@@ -15,9 +15,9 @@ from windledger.models.topology.search import (
 )
 from windledger.models.topology.space import evaluate_design
 from windledger.schemas.errors import SettingsError
+from windledger.schemas.studies.topology import tables
 from windledger.schemas.studies.topology.settings import TopologySettings
 from windledger.schemas.table import Table
-from windledger.schemas.tables import topology as tables
 from windledger.tasks.studies.answering.kind import Answer, Decision, Spread, StudyKind
 from windledger.tasks.studies.observed.evidence import Evidence
 from windledger.tasks.studies.topology import finding as wording

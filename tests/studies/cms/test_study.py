@@ -13,7 +13,7 @@ from windledger.schemas.components import component_named
 approx = pytest.approx
 V66 = EXAMPLES / "vestas-v66"
 CASE = (V66 / "studies" / "cms-vestas-v66.toml").read_text()
-TEMPLATE = (ROOT / "windledger/templates/project/studies/example-cms.toml").read_text()
+TEMPLATE = (ROOT / "tasks/studies/cms/example.toml").read_text()
 
 HEAD = """
 kind = "cms"

@@ -375,7 +375,7 @@ def test_impossible_inputs_name_their_key(run, keys, named):
 
 
 def test_the_starter_file_and_the_manuals_example_run(tmp_path):
-    starter = ROOT / "windledger/templates/project/studies/example-offshore.toml"
+    starter = ROOT / "tasks/studies/offshore/example.toml"
     manual = (ROOT / "docs/studies/offshore.md").read_text().split("```toml")[1].split("```")[0]
     for text in (starter.read_text(), manual):
         row = result(study(tmp_path, text))

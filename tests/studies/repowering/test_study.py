@@ -341,7 +341,7 @@ def test_the_manuals_example_runs_on_its_fallbacks(tmp_path):
 
 
 def test_the_starter_file_runs_without_a_project(tmp_path):
-    text = (ROOT / "windledger/templates/project/studies/example-repowering.toml").read_text()
+    text = (ROOT / "tasks/studies/repowering/example.toml").read_text()
     assert only(answered(tmp_path, text), "repowering_results")["status"] == "ok"
 
 

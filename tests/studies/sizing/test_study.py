@@ -11,7 +11,7 @@ from support import EXAMPLES, ROOT, study
 
 approx = pytest.approx
 CASE = (EXAMPLES / "studies" / "sizing.toml").read_text()
-TEMPLATE = (ROOT / "windledger/templates/project/studies/example-sizing.toml").read_text()
+TEMPLATE = (ROOT / "tasks/studies/sizing/example.toml").read_text()
 HILL = '{ scope = "farm", id = "Hill" }'
 GEARBOX = '[{ name = "gearbox", failure_rate_per_year = 1, mttr_h = 9 }]'
 

@@ -317,7 +317,7 @@ def test_a_design_on_the_edge_of_its_target_is_as_likely_to_miss_it(tmp_path):
 
 
 def test_the_template_and_the_manuals_example_run_without_data(tmp_path):
-    template = ROOT / "windledger/templates/project/studies/example-topology.toml"
+    template = ROOT / "tasks/studies/topology/example.toml"
     manual = (ROOT / "docs/studies/topology.md").read_text()
     for text in (template.read_text(), *re.findall(r"```toml\n(.*?)```", manual, re.DOTALL)):
         assert result_of(tables_of(tmp_path, text))["availability"] >= 0.95

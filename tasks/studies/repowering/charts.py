@@ -1,4 +1,4 @@
-"""The pictures of the repowering study."""
+"""The report's charts of the repowering study."""
 
 from collections.abc import Iterator
 from itertools import cycle
@@ -9,14 +9,15 @@ from windledger.tasks.report.exhibits import Chart, Exhibit, Key, Listing, Resul
 from windledger.tasks.report.findings.finding import Row, percent
 from windledger.tasks.wording.phrases import money, number, probability
 
+MONEY_MEASURES = {"cost_per_year": ("Cost", "{} a turbine-year")}
 _PANEL, _GAP, _STRIP_ROW = 150, 18, 32
 _MOST_STRATEGIES = 12
 
 
-def repowering(source: Source, study: str) -> Iterator[Exhibit]:
-    if curves := source.ask("repowering_curves", study=study):
+def charts(source: Source, study: str) -> Iterator[Exhibit]:
+    if curves := source.ask("curves", study=study):
         yield _over_age(curves, source.currency)
-    if plans := source.ask("repowering_plans", study=study):
+    if plans := source.ask("plans", study=study):
         yield Listing(
             "The best plan under each strategy",
             "Availability counts only the time that renewals take.",
