@@ -26,18 +26,19 @@ def rule(name: str, holds: pl.Expr) -> pa.Check:
     return pa.Check(select, error=name, name=name)
 
 
-def _column_rules(column: Column) -> list[pa.Check]:
+def column_rules(column: Column) -> dict[str, pl.Expr]:
+    """By name, what the column's declaration asks of a value."""
     value = pl.col(column.name)
-    rules = []
+    rules = {}
     if column.type == "DOUBLE":
         # NaN and infinity pass Pandera's own range checks.
-        rules.append(rule("not_finite", value.is_finite()))
+        rules["not_finite"] = value.is_finite()
     if column.low is not None:
-        rules.append(rule("below_minimum", value >= column.low))
+        rules["below_minimum"] = value >= column.low
     if column.high is not None:
-        rules.append(rule("above_maximum", value <= column.high))
+        rules["above_maximum"] = value <= column.high
     if column.choices is not None:
-        rules.append(rule("unknown_value", value.is_in(column.choices)))
+        rules["unknown_value"] = value.is_in(column.choices)
     return rules
 
 
@@ -65,7 +66,8 @@ def contract(table: Table, extra: Mapping[str, list[pa.Check]] | None = None) ->
     columns = {
         column.name: pa.Column(
             column.dtype,
-            checks=_column_rules(column) + (extra or {}).get(column.name, []),
+            checks=[rule(*named) for named in column_rules(column).items()]
+            + (extra or {}).get(column.name, []),
             nullable=not column.required,
         )
         for column in table.columns

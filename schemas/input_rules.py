@@ -25,6 +25,7 @@ _ROW_RULES = {
         "ends_before_start": pl.col("period_end") > pl.col("period_start")
     },
     ("failure_summaries", "turbine_years"): {"no_exposure": pl.col("turbine_years") != 0},
+    ("failure_summaries", "turbines"): {"no_exposure": pl.col("turbines") != 0},
 }
 _NO_VIOLATIONS = pl.DataFrame(schema={"row": pl.Int64, "column_name": pl.String, "rule": pl.String})
 
@@ -35,7 +36,7 @@ def is_essential(table: Table, name: str) -> bool:
     return column.required or column.type == "TIMESTAMP" or name in table.key
 
 
-def _extra_rules(table: Table, column: Column) -> dict[str, pl.Expr]:
+def extra_rules(table: Table, column: Column) -> dict[str, pl.Expr]:
     rules = dict(_ROW_RULES.get((table.name, column.name), {}))
     if column.type == "TIMESTAMP":
         earliest = datetime(_EARLIEST_YEAR.get(table.name, _FIRST_TURBINES), 1, 1)
@@ -47,7 +48,7 @@ def _extra_rules(table: Table, column: Column) -> dict[str, pl.Expr]:
 
 def _holds(table: Table, column: Column) -> list[pl.Expr]:
     """All that the contract asks of a column; null passes."""
-    tests = (*_extra_rules(table, column).values(), *column_tests(column))
+    tests = (*extra_rules(table, column).values(), *column_tests(column))
     return [test.fill_null(True) for test in tests]
 
 
@@ -67,7 +68,7 @@ def _contract(table: Table, names: tuple[str, ...]) -> pa.DataFrameSchema:
     """The contract of the named columns. The frame may have the others, for rules that span two."""
     columns = tuple(map(table.column, names))
     extra = {
-        column.name: [rule(*named) for named in _extra_rules(table, column).items()]
+        column.name: [rule(*named) for named in extra_rules(table, column).items()]
         for column in columns
     }
     schema = contract(replace(table, columns=columns), extra)

@@ -1,0 +1,1 @@
+from .user_frames import input_schema as input_schema
