@@ -11,7 +11,6 @@ NAMES = (
     "offshore",
     "lifetimes",
     "lost_energy",
-    "calibration_availability",
     "calibration",
     "pipeline",
     "openoa",

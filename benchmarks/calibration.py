@@ -11,14 +11,15 @@ from zlib import crc32
 import numpy as np
 import polars as pl
 
-from benchmarks import calibration_kelmarsh
+from benchmarks import calibration_availability, calibration_kelmarsh
 from benchmarks.fault_processes import PROCESSES, RATE, SINGLY, Process, replacements
 from benchmarks.figures import Figure
 from benchmarks.trials import Tables, alone, together
+from windledger.models import burst_interval, count_dispersion
 
 # Turbines and years of each farm, and the number of farms.
-_SHARED = ((6, 1, 300), (6, 5, 300), (30, 2, 100))
-_ALONE = ((6, 1, 100), (6, 5, 100), (30, 2, 40))
+_SHARED = ((6, 1, 300), (6, 5, 300), (30, 2, 400))
+_ALONE = ((6, 1, 50), (6, 5, 50), (30, 2, 20))
 _SIGNIFICANT = 0.05
 _TOTAL = {"scope": "farm", "component": "all"}
 _FARM = pl.col("scope_id").str.extract(r"F(\d+)").cast(pl.Int64).alias("farm")
@@ -87,20 +88,38 @@ def _percent(name: str, hits: pl.Series, **limits: float) -> Figure:
     return Figure(name, 100 * float(hits.drop_nulls().to_numpy().mean()), "%", **limits)
 
 
-def _steady(process: Process) -> Iterator[Figure]:
-    for how, trial, sizes in (("shared", shared_trial, _SHARED), ("alone", _lone_trial, _ALONE)):
-        for turbines, years, count in sizes:
-            found = trial(process, turbines, years, count)
-            case = f"{process.name}, {turbines} × {years} y, {how}"
-            yield _percent(f"{case}: rate covered", found["covered"], at_least=90, at_most=98)
-            if how == "shared":
-                yield _percent(f"{case}: pooled rate covered", found["pooled"], at_least=90)
-            yield _percent(f"{case}: forecast covered", found["foreseen"], at_least=90, at_most=99)
-            yield _percent(f"{case}: a bad turbine", found["bad"], at_most=8)
-            yield _percent(f"{case}: a trend", found["trend"], at_most=8)
-            if process is SINGLY:
-                width = float(found["width"].to_numpy().mean())
-                yield Figure(f"{case}: width over the exact one", width, "×", at_most=1.1)
+def _claims(case: str, found: pl.DataFrame) -> Iterator[Figure]:
+    yield _percent(f"{case}: rate covered", found["covered"], at_least=90, at_most=98)
+    yield _percent(f"{case}: forecast covered", found["foreseen"], at_least=90, at_most=99)
+    yield _percent(f"{case}: a bad turbine", found["bad"], at_most=8)
+    yield _percent(f"{case}: a trend", found["trend"], at_most=8)
+
+
+def _shared(process: Process, turbines: int, years: int, count: int) -> Iterator[Figure]:
+    found = shared_trial(process, turbines, years, count)
+    case = f"{process.name}, {turbines} × {years} y"
+    yield from _claims(case, found)
+    yield _percent(f"{case}: pooled rate covered", found["pooled"], at_least=90)
+    if process is SINGLY:
+        width = float(found["width"].to_numpy().mean())
+        yield Figure(f"{case}: width over the exact one", width, "×", at_most=1.1)
+
+
+def _alone(processes: Sequence[Process]) -> Iterator[Figure]:
+    for turbines, years, count in _ALONE:
+        found = pl.concat(_lone_trial(process, turbines, years, count) for process in processes)
+        yield from _claims(f"bursts of all kinds, {turbines} × {years} y, alone", found)
+
+
+def _lone_rates(process: Process, count: int = 500) -> Iterator[Figure]:
+    """A lone farm's rate interval needs only two public functions, so many more farms fit in."""
+    for years in (1, 2, 5):
+        chance = seeded("lone rates", process.name, years)
+        farms = [process.failures(chance, 6, years) for _ in range(count)]
+        bursts = [count_dispersion(farm["day"], farm["turbine"], 0, 365 * years) for farm in farms]
+        low, high = burst_interval([farm.height for farm in farms], 6 * years, bursts)
+        name = f"{process.name}, 6 × {years} y, alone: rate covered"
+        yield _percent(name, pl.Series((low <= RATE) & (high >= RATE)), at_least=90, at_most=98)
 
 
 def weak_turbine_trial(process: Process, turbines: int, years: int, count: int) -> pl.Series:
@@ -125,12 +144,12 @@ def _with_rise(
     return farm.filter(pl.Series(chance.random(farm.height)) < kept)
 
 
-def _power(process: Process, count: int = 100) -> Iterator[Figure]:
+def _power(process: Process, count: int = 60) -> Iterator[Figure]:
     for turbines, years in ((6, 2), (6, 5), (30, 2)):
         found = weak_turbine_trial(process, turbines, years, count)
         yield _percent(f"{process.name}, {turbines} × {years} y: fivefold turbine found", found)
     chance = seeded("rise", process.name)
-    farms = [_with_rise(process, chance, 30, 5) for _ in range(count // 2)]
+    farms = [_with_rise(process, chance, 30, 5) for _ in range(count)]
     later = [_next_year(farm, 5) for farm in farms]
     risen = outcomes(together(farms, 30, 5), [RATE] * len(farms), later)
     yield _percent(f"{process.name}, 30 × 5 y: threefold rise found", risen["trend"])
@@ -180,8 +199,13 @@ def _wear() -> Iterator[Figure]:
 def measure() -> Iterator[Figure]:
     for definition in ("incidents", "logged"):
         yield from calibration_kelmarsh.back_test(definition)
-    for process in (*PROCESSES, *calibration_kelmarsh.own_clusters()):
-        yield from _steady(process)
+    real = calibration_kelmarsh.own_clusters()
+    for process in (*PROCESSES, *real):
+        for size in _SHARED[: 2 if process in real else None]:
+            yield from _shared(process, *size)
+        yield from _lone_rates(process)
+    yield from _alone(PROCESSES[1:])
     for process in PROCESSES:
         yield from _power(process)
     yield from _wear()
+    yield from calibration_availability.measure()

@@ -31,7 +31,7 @@ def _with_companions(work: Workspace, failures: pl.DataFrame) -> pl.DataFrame:
     failures = failures.join(fleet, on="turbine_id").sort("turbine", "started_at", "component")
 
     def days(times: pl.Series) -> Floats:
-        return times.dt.epoch("us").to_numpy() / _MICROSECONDS_PER_DAY
+        return (times.dt.epoch("us") / _MICROSECONDS_PER_DAY).to_numpy()
 
     coverage = Coverage(
         periods["turbine"].to_numpy().astype(np.intp),

@@ -25,6 +25,7 @@ from windledger.tasks.derive.reliability.replacements import (
     YEARS,
     replacement_outlooks,
 )
+from windledger.tasks.derive.reliability.trend_lines import PLACE
 from windledger.tasks.derive.timeline.spans import group_sum, hours
 from windledger.warehouse.workspace import Workspace
 
@@ -111,36 +112,29 @@ def _cohort_rates(work: Workspace, fleet: pl.DataFrame) -> pl.DataFrame:
 
 
 def _with_trends(work: Workspace, rates: pl.DataFrame) -> pl.DataFrame:
-    """A model's or the fleet's trend counts only if none of its farms accounts for it."""
-    lines = work.frame("trend_lines")
-    rates = rates.with_columns(fleet=pl.lit("all"), line=pl.lit(None, lines.schema["line"]))
-    slope = pl.col("line").struct.field("slope")
-    for scope in ("farm", "model", "fleet"):
-        own = lines.filter(scope=scope).select("component", wider="line", **{scope: "scope_id"})
-        rates = rates.join(own, on=(scope, "component"), how="left", maintain_order="left")
-        explained = (
-            (slope * pl.col("wider").struct.field("slope") > 0).any().over(scope, "component")
-        )
-        rates = rates.with_columns(line=pl.coalesce("line", pl.when(~explained).then("wider")))
-        rates = rates.drop("wider")
-    return rates.unnest("line").with_columns(
-        pl.col("slope", "slope_variance", "years_seen").fill_null(0)
+    """`drift` is how far a trend that is only possible would have moved the rate by now."""
+    possible = work.frame("possible_lines").select(
+        *PLACE, drift=pl.col("slope") * pl.col("years_seen") / 2
     )
+    for lines in (work.frame("trend_lines"), possible):
+        rates = rates.join(lines, on=PLACE, how="left", nulls_equal=True, maintain_order="left")
+    return rates.with_columns(pl.col("slope", "slope_variance", "years_seen", "drift").fill_null(0))
 
 
 def _courses(rows: pl.DataFrame) -> pl.DataFrame:
     """A rise goes on damped; at the lowest it stops, and at the highest it goes on unchecked.
 
     A fall is not counted on, because early faults come to an end. It only lowers the interval.
+    A trend that is significant only before Holm's correction widens the interval too.
     """
     ahead = pl.col("year_ahead") - 0.5
     damped = pl.Series(damped_years(rows["year_ahead"] - 0.5, rows["years_seen"]))
     steady, since = pl.col("pooled_rate_per_year") * pl.col("ahead"), pl.col("years_seen") / 2
-    slope = pl.col("slope")
+    slope, drift = pl.col("slope"), pl.col("drift") * (pl.col("slope") == 0)
     return rows.with_columns(
         mean=steady * (1 + slope.clip(0) * (since + damped)),
-        lowest=steady * (1 + slope * since).clip(0),
-        highest=steady * (1 + slope.clip(0) * (since + ahead)),
+        lowest=steady * (1 + slope * since + drift.clip(None, 0)).clip(0),
+        highest=steady * (1 + slope.clip(0) * (since + ahead) + drift.clip(0)),
         trend_variance=(slope > 0) * pl.col("slope_variance") * (steady * (since + damped)) ** 2,
         rising=slope > 0,
     )

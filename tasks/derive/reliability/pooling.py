@@ -27,7 +27,8 @@ def pooled(rows: pl.DataFrame, unit: tuple[str, ...], among: tuple[str, ...] = (
     inputs = [rows[name].to_numpy() for name in ("failures", "turbine_years", "kin", "dispersion")]
     groups = rows.with_row_index().group_by(*among, "component").agg("index", pl.first("unseen"))
     for index, unseen in groups.select("index", "unseen").rows():
-        found = pool_rates(*(values[index] for values in inputs), unseen=unseen)
+        failures, years, kin, dispersion = (values[index] for values in inputs)
+        found = pool_rates(failures, years, kin, dispersion, unseen)
         mean[index], shape[index] = found.mean, found.shape
     rows = rows.with_columns(pooled_rate_per_year=pl.Series(mean), pooled_shape=pl.Series(shape))
     parts = (

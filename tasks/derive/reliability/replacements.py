@@ -17,7 +17,7 @@ YEARS = 5
 COHORT = ("farm", "model")
 SCENARIOS = ("mean", "lowest", "highest")
 
-_COLUMNS = {
+_COLUMNS: dict[str, Any] = {
     "start": pl.Datetime("us"),
     "cohort": pl.Int64,
     "component": pl.String,

@@ -14,11 +14,11 @@ from windledger.schemas.components import TOTAL
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables.lifetimes import FAILURE_TRENDS
 from windledger.tasks.derive.reliability.lifetimes import KEY, group_members, with_adjusted_p_values
-from windledger.tasks.derive.timeline.spans import group_sum, hours
+from windledger.tasks.derive.reliability.trend_lines import trend_lines
+from windledger.tasks.derive.timeline.spans import hours
 from windledger.warehouse.workspace import Workspace
 
 _FEWEST_FAILURES = 5
-_CLEAR_SCORE = 1.96
 
 
 def aged_exposure(work: Workspace) -> pl.DataFrame:
@@ -51,6 +51,8 @@ def derive_trends(work: Workspace, settings: ProjectSettings) -> None:
         .select(
             "turbine_id",
             "component",
+            "farm",
+            "model",
             "seen_in_all",
             age=pl.col("entry") + since,
             at=pl.col("seen") + since,
@@ -81,43 +83,10 @@ def derive_trends(work: Workspace, settings: ProjectSettings) -> None:
         .otherwise(pl.lit("improving"))
     )
     trends = work.put(FAILURE_TRENDS, with_adjusted_p_values(rows).with_columns(trend=trend))
-    work.draft("trend_lines", _lines(scoped, trends))
-
-
-def _lines(failures: pl.DataFrame, trends: pl.DataFrame) -> pl.DataFrame:
-    """The straight line of each component that has a trend; its slope is a share of the mean rate.
-
-    Where the total has a trend, the components without one share the line of what is left, unless
-    the others account for it.
-    """
-    seen, is_part = pl.col("seen_in_all"), pl.col("component") != TOTAL
-    shown = trends.filter(pl.col("trend").is_in(["worsening", "improving"]))
-    totals = shown.filter(~is_part).select(*KEY[:2], total_score="laplace_score")
-    sums = (
-        failures.filter(is_part)
-        .with_columns(lead=pl.col("at") - seen / 2, spread=seen**2 / 12, seen=seen)
-        .with_columns(noise=pl.col("spread") * pl.col("dispersion"))
-        .group_by(KEY)
-        .agg(group_sum("lead", "spread", "seen", "noise"))
-        .join(shown.select(*KEY, own=True), on=KEY, how="left")
-        .join(totals, on=KEY[:2], how="left")
-        .sort(KEY)
-        .with_columns(
-            pl.col("lead", "spread", "seen", "noise")
-            .sum()
-            .over(*KEY[:2], pl.when("own").then("component"))
-        )
-    )
-    score = pl.col("lead") / pl.col("noise").sqrt() * pl.col("total_score").sign()
-    unexplained = (score > _CLEAR_SCORE) | ((score > 0) & ~pl.col("own").any().over(KEY[:2]))
-    return sums.filter(pl.col("spread") > 0, pl.col("own") | unexplained).select(
-        *KEY,
-        line=pl.struct(
-            slope=pl.col("lead") / pl.col("spread"),
-            slope_variance=pl.col("noise") / pl.col("spread") ** 2,
-            years_seen=12 * pl.col("spread") / pl.col("seen"),
-        ),
-    )
+    cohorts = members.join(work.frame("fleet"), on="turbine_id").select(*KEY[:2], "farm", "model")
+    for draft, p_value in (("trend_lines", "p_adjusted"), ("possible_lines", "p_value")):
+        shown = trends.filter(pl.col(p_value) < SIGNIFICANT)
+        work.draft(draft, trend_lines(scoped, cohorts.unique(), shown))
 
 
 def _trend(failures: pl.DataFrame, windows: pl.DataFrame) -> dict[str, object]:

@@ -176,3 +176,17 @@ def test_real_wear_out_is_found_and_its_replacements_are_failures():
     # The young parts that replaced the first ones add a little.
     assert first["expected_replacements"] == approx(40 * (life.cdf(11) - life.cdf(10)), rel=0.25)
     assert (ahead["expected_failures"] >= ahead["expected_replacements"] - 1e-9).all()
+
+
+@pytest.mark.parametrize(("others_rise", "basis"), [(True, "trend"), (False, "constant_rate")])
+def test_the_fleets_rise_goes_to_small_farms_unless_one_farm_accounts_for_it(others_rise, basis):
+    def failures(name, count, power):
+        return [fault(day, name) for day in 3650 * ((np.arange(count) + 0.5) / count) ** power]
+
+    events = failures("T0", 80, 0.5)
+    for n, name in enumerate(SIX[1:]):
+        events += failures(name, 7 + n, 0.6 if others_rise else 1)
+    fleet = farm_of(events, 10, farm=[f"Farm {name}" for name in SIX])
+    trends = fleet.mapping("failure_trends", "scope_id", "trend", component="pitch")
+    assert (trends["all"], trends["Farm T1"]) == ("worsening", "no_trend")
+    assert set(fleet.column("forecast", "basis", scope_id="Farm T1")) == {basis}
