@@ -1,0 +1,1 @@
+"""What an operating farm will make and cost, and when to extend, refurbish, rebuild or stop."""
