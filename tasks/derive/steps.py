@@ -9,6 +9,7 @@ from windledger.tasks.derive.incidents import (
     definitions,
     exposure,
     failures,
+    future_periods,
     incidents,
     quiet_days,
     stops,
@@ -29,6 +30,7 @@ from windledger.warehouse.workspace import Workspace
 STEPS: tuple[Callable[[Workspace, ProjectSettings], None], ...] = (
     fleet.derive_fleet,
     quiet_days.add_quiet_periods,
+    future_periods.end_future_periods,
     exposure.derive_exposure,
     stops.derive_stops,
     sites.digest_weather,

@@ -3,6 +3,7 @@ WITH seen AS (
     SELECT kind, source_id, last_at FROM source_months
     UNION ALL
     SELECT 'events', turbine_id, period_end FROM log_periods
+    WHERE period_end <= $now + INTERVAL 1 DAY  -- a later end says nothing of when it was exported
 ),
 newest AS (
     SELECT kind, source_id, max(last_at) AS last_at FROM seen GROUP BY ALL

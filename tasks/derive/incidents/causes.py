@@ -85,14 +85,19 @@ def with_causes(stops: pl.DataFrame) -> pl.DataFrame:
         .then(_verdict("turbine", "uncategorised", "It has no category and names no other cause."))
         .otherwise(_verdict(by_category, "category", pl.format("The log calls it {}.", words)))
     )
-    is_work = pl.coalesce("map_on_site", pl.col("cause") == "planned")
+    # Many controllers file a visit under the shutdown or standby that the technician asked for.
+    visit = pl.col("cause").is_in(("operator", "routine", "unknown")) & (
+        pl.col("says_work") | pl.col("replacement")
+    )
+    is_work = pl.coalesce("map_on_site", (pl.col("cause") == "planned") | visit, False)
     unnamed = pl.col("corrected_cause").is_null() & pl.col("map_cause").is_null()
     return stops.with_columns(verdict.struct.unnest()).with_columns(is_work=is_work & unnamed)
 
 
 def with_stuck_routines(stops: pl.DataFrame) -> pl.DataFrame:
     """A routine that takes far longer than it does on turbines of this model is a fault."""
-    routine = pl.col("cause") == "routine"
+    named = (pl.col("said_cause") == "routine") & pl.col("cause").is_in(("planned", "operator"))
+    routine = (pl.col("cause") == "routine") | named.fill_null(False)
     length = hours("start", "down_until")
     usual = length.median().over("model", routine, pl.coalesce("code", "message"))
     stops = stops.with_columns(usual_h=usual)

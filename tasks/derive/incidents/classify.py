@@ -3,7 +3,7 @@
 import polars as pl
 
 from windledger.schemas.components import TOTAL, UNASSIGNED, component_named
-from windledger.tasks.derive.incidents.messages import cause_in
+from windledger.tasks.derive.incidents.messages import cause_in, names_work
 from windledger.tasks.project.component_map import MAPPED, as_regex, plain_code, with_wildcards
 
 # The first that matches decides, so a part comes before the larger one that it sits on. Words
@@ -114,6 +114,7 @@ def classified(stops: pl.DataFrame, rules: pl.DataFrame) -> pl.DataFrame:
             pl.when(part.is_not_null()).then(pl.lit(name)) for name, part in sources.items()
         ),
         said_cause=cause_in(pl.col("message")),
+        says_work=names_work(pl.col("message")),
         says_on_site=pl.col("message").str.contains(_ON_SITE),
     )
     work = pl.col("logged_category").is_in(["scheduled_maintenance", "planned_corrective_action"])

@@ -34,7 +34,8 @@ def derive_other_definitions(work: Workspace, settings: ProjectSettings) -> None
     work.put(tables.FAILURE_THRESHOLDS, pl.concat(thresholds))
 
     by_log = own.definition == "logged"
-    definitions = [rates(incident_faults(stops), least, definition="incidents", in_use=not by_log)]
+    faults = incident_faults(stops, gap)
+    definitions = [rates(faults, least, definition="incidents", in_use=not by_log)]
     for mapped, repair in product((False, True), repeat=2):
         choice = {"map_categories": mapped, "on_site_repair": repair}
         faults = forced_outages(categorised(stops, gap, **choice), gap, owners_causes=mapped)

@@ -108,12 +108,18 @@ def _at_once(onsets: pl.DataFrame, farms: pl.DataFrame, zone: str) -> pl.DataFra
     since_last = (start - start.shift()).over(_GROUP)
     follows = (since_last <= TOGETHER).fill_null(False)
     apart = (since_last > pl.duration(hours=1)).fill_null(True)
+    # One turbine that trips all day long makes its own company cheap, but not that of the others.
+    turbine = pl.col("turbine_id")
+    onsets = onsets.with_columns(calmer=turbine != turbine.mode().min().over(_GROUP))
     crowded = onsets.filter(follows | follows.shift(-1).over(_GROUP).fill_null(False))
     windows = (
         crowded.rolling("start", period="10m", offset="0m", closed="both", group_by=_GROUP)
-        .agg(struck=pl.n_unique("turbine_id"))
+        .agg(struck=turbine.n_unique(), calmer=turbine.filter("calmer").n_unique())
         .join(_needed(onsets, farms, zone), on=_GROUP)
-        .filter(pl.col("struck") >= pl.col("needed"))
+        .join(_needed(onsets.filter("calmer"), farms, zone), on=_GROUP, suffix="_calmer")
+        .filter(
+            (pl.col("struck") >= pl.col("needed")) | (pl.col("calmer") >= pl.col("needed_calmer"))
+        )
         .sort(*_GROUP, "start")
         .select(*_GROUP, opens=start, event=apart.cum_sum().cast(pl.Int64))
     )

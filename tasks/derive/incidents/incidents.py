@@ -51,7 +51,7 @@ def derive_incidents(work: Workspace, settings: ProjectSettings) -> None:
 def faults_of(stops: pl.DataFrame, settings: FailureSettings) -> pl.DataFrame:
     """What the project's definition takes as one failure, of any length."""
     if settings.definition == "incidents":
-        return incident_faults(stops)
+        return incident_faults(stops, settings.merge_gap_minutes)
     return forced_outages(stops, settings.merge_gap_minutes)
 
 
@@ -89,7 +89,7 @@ def _broke(settings: FailureSettings) -> pl.Expr:
 def _with_repaired_parts(stops: pl.DataFrame, failures: pl.DataFrame) -> pl.DataFrame:
     """A repair that names no part belongs to the one that failed, and so does its lost energy."""
     parts = failures.filter(pl.col("component") != UNASSIGNED).select(
-        "incident_id", failed="component"
+        stop_id="stop_ids", failed="component"
     )
     takes = (
         (pl.col("rule") == "repair")
@@ -97,7 +97,7 @@ def _with_repaired_parts(stops: pl.DataFrame, failures: pl.DataFrame) -> pl.Data
         & pl.col("failed").is_not_null()
     )
     return (
-        stops.join(parts, on="incident_id", how="left", maintain_order="left")
+        stops.join(parts.explode("stop_id"), on="stop_id", how="left", maintain_order="left")
         .with_columns(
             component=pl.when(takes).then("failed").otherwise("component"),
             component_source=pl.when(takes).then(pl.lit("failure")).otherwise("component_source"),

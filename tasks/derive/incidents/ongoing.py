@@ -25,9 +25,14 @@ def checked_against_scada(work: Workspace, stops: pl.DataFrame) -> pl.DataFrame:
             ~pl.col("index").is_in(ended),
         )
         if own.height:
-            producing = month.scan().filter(
-                pl.col("turbine_id").is_in(own["turbine_id"].to_list()),
-                pl.col("power_kw") > _PRODUCING_KW,
+            power = pl.col("power_kw")
+            # A logger that is cut off by the stop repeats its last value. The sensors' faults
+            # cannot tell here, since they are judged against the stops.
+            producing = (
+                month.scan()
+                .filter(pl.col("turbine_id").is_in(own["turbine_id"].to_list()))
+                .drop_nulls("power_kw")
+                .filter(power > _PRODUCING_KW, power != power.shift().over("turbine_id"))
             )
             found = producing.join(own.lazy(), on="turbine_id").filter(later)
             ended += found.select("index").unique().collect()["index"].to_list()

@@ -60,9 +60,16 @@ def forced_outages(
     return _summed(chains, "run", pl.col("component").filter(_IS_NAMED).first())
 
 
-def incident_faults(stops: pl.DataFrame) -> pl.DataFrame:
+def incident_faults(stops: pl.DataFrame, gap_minutes: float) -> pl.DataFrame:
     """Each incident's faults with their repair, of any length."""
     faults = stops.drop_nulls("incident_id").filter("counts", cause="turbine")
+    # A long stop for ice or the grid does not make one failure of two that a logbook tells apart.
+    run, incident = pl.col("run"), pl.col("incident_id")
+    listed = pl.when(log_type="failure").then(run)
+    opens = run.is_first_distinct() & listed.is_not_null().any().over(run)
+    faults = with_runs(faults, gap_minutes).with_columns(opens=opens, first_listed=listed)
+    another = pl.col("opens") & (run > pl.min("first_listed").over(incident))
+    faults = faults.with_columns(failure=(incident.is_first_distinct() | another).cum_sum())
     # A passing alarm amid a long fault says little of it, and a manual stop's message tells only
     # what the technician did, such as to set the brake.
     start, length = pl.col("start"), pl.col("end") - pl.col("start")
@@ -76,7 +83,7 @@ def incident_faults(stops: pl.DataFrame) -> pl.DataFrame:
         pl.col("component").filter(_IS_NAMED & which).first()
         for which in (pl.col("replacement"), telling)
     )
-    return _summed(with_runs(faults), "incident_id", part)
+    return _summed(with_runs(faults), "failure", part)
 
 
 def _summed(stops: pl.DataFrame, by: str, part: pl.Expr) -> pl.DataFrame:

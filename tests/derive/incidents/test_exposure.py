@@ -1,3 +1,5 @@
+from unittest import mock
+
 import numpy as np
 import polars as pl
 import pytest
@@ -5,6 +7,7 @@ from derive.cases import AVAILABILITY, OUTLOOK, Derived, at, covers, stop, turbi
 from pytest import approx
 
 from windledger.tasks.derive.incidents.exposure import derive_exposure
+from windledger.tasks.derive.incidents.future_periods import end_future_periods
 
 BOOK = {"log_type": "failure"}
 
@@ -120,6 +123,23 @@ def test_a_long_silence_within_one_file_counts_but_is_pointed_out():
     farm = derived(logged({"all": on([*range(60), *range(425, 485)])}))
     assert days_of(farm) == [(0, 484)]
     assert "events/all.csv has no event for 366 days from 2024-02-29" in farm.notices
+
+
+@pytest.mark.parametrize(
+    ("today", "end", "covered"),
+    [(200, 365, 101), (200, 356_000, 101), (200, 201, 201), (400, 365, 365), (70, 365, 365)],
+    ids=["this year", "for ever", "tonight", "past", "a simulated log"],
+)
+def test_a_period_that_ends_in_the_future_ends_with_its_last_event(today, end, covered):
+    files = {name: f"events/{name}.csv" for name in ("T1", "T2", "T3")}
+    events = [stop(24 * day + 5, 1, turbine=n, file=files[n]) for n, day in on([9, 100])]
+    events.append(stop(50, 1, turbine="T2", file=files["T2"]))
+    logs = pl.concat(covers([name], end_h=24 * end, file=file) for name, file in files.items())
+    with mock.patch(f"{end_future_periods.__module__}.utc_now", return_value=at(24 * today + 6)):
+        steps = [end_future_periods, derive_exposure]
+        farm = Derived(steps, events, turbines=turbines(*files), log_periods=logs)
+    assert [days_of(farm, name) for name in files] == [[(0, covered)]] * 3
+    assert ("which is in the future" in farm.notices) == (covered != end)
 
 
 def test_no_part_is_at_risk_between_two_logs():

@@ -123,6 +123,12 @@ def test_an_open_stop_is_not_going_on_if_the_turbine_has_produced_since():
     assert farm.rows("stops")["ongoing", "downtime_h"].rows() == [(False, None), (True, 734)]
 
 
+def test_power_that_froze_at_an_open_stop_does_not_end_it():
+    frozen = changed(scada(breeze(600)), 10, 40, power_kw=1234.5, wind_speed_ms=9.2)
+    farm = Derived(STOPS, [stop(10, None)], scada=changed(frozen, 50, 99, power_kw=0))
+    assert farm.rows("stops")["ongoing", "downtime_h"].rows() == [(True, 734)]
+
+
 def test_an_open_stop_is_stretched_only_if_nothing_follows_it():
     running = {"kind": "information", "category": "full_performance"}
     events = [

@@ -44,9 +44,11 @@ def together(count, start_h, hours, apart_minutes=1, **columns):
 
 MESSAGES = {
     "grid": "Grid loss; Maximum grid frequency; Netzausfall; Converter trip: grid fault; "
-    "Overvoltage L2; Fallo de red; Défaut réseau; Loss of mains",
+    "Overvoltage L2; Fallo de red; Défaut réseau; Loss of mains; Stromausfall; Voltage dip; "
+    "Perte secteur; Nettfeil; Awaria sieci; Frequency too high",
     "operator": "Manual stop - remote; Fernstopp; Externally stopped; Stopped by owner; "
-    "Arrêt manuel; Parada remota; Pause pressed on keyboard; Bat protection; Park master stop",
+    "Arrêt manuel; Parada remota; Pause pressed on keyboard; Bat protection; Park master stop; "
+    "Handstopp; Arresto manuale; Parada a distancia; Fjernstop; Stop op afstand; Handmatige stop",
     "weather": "Icing (anemometer); High wind cut-out; Sturmabschaltung; Waiting for wind",
     "planned": "Annual service; Wartung; Mantenimiento",
     "routine": "Battery test; Cable autounwind; Hydraulic oil flushing operation",
@@ -54,7 +56,10 @@ MESSAGES = {
     "Netzwerkfehler; Batt. undervoltage/overvoltage; DC link overvoltage; Remote I/O fault; "
     "Stop, manual reset required; Ice sensor fault; Blade damage after storm; Battery test failed; "
     "Generator winding too hot; Unscheduled maintenance; Emergency stop circuit open; "
-    "Yaw device error; Lubrication pressure low",
+    "Yaw device error; Lubrication pressure low; Pitch error during high wind; "
+    "Blade crack after storm; Pitch bat. voltage low; Bird strike blade damage; "
+    "External fan stopped; Error handler stop; Shutdown request from pitch controller; "
+    "Service brake worn; Brake test not OK; Grid capacitor overheated; Pitch battery voltage dip",
 }
 
 
@@ -113,6 +118,35 @@ def test_a_fault_includes_its_repair_and_availability_keeps_the_logs_categories(
     assert (hours["forced_outage"], hours[SERVICE]) == approx((0.4, 73))
 
 
+def test_work_on_site_is_a_repair_under_whatever_category_it_is_filed():
+    after = [
+        ("requested_shutdown", {"message": "Technician on site"}),
+        ("requested_shutdown", {"message": "Reparatur"}),
+        (ROUTINE, {"message": "Repair"}),
+        ("requested_shutdown", {"component": "gearbox", "replacement": True}),
+        ("requested_shutdown", {"message": "Negative price"}),
+    ]
+    events = [stop(700, 9, "requested_shutdown", message="Repair of the road")]
+    for place, (category, said) in enumerate(after):
+        events += [stop(100 * place, 2), stop(100 * place + 2.5, 30, category, **said)]
+    assert Derived(STOPS, events).column("failures", "downtime_h") == [32, 32, 32, 32, 2]
+
+
+def test_a_long_stop_does_not_make_one_failure_of_two_in_a_logbook():
+    book = {"category": None, "log_type": "failure"}
+    events = [
+        stop(10, 300, "out_of_environmental_specification"),
+        *(stop(20, 5, component="gearbox", **book), stop(25, 2, SERVICE)),
+        *(stop(200, 5, component="yaw", **book), stop(205, 3, SERVICE)),
+        # Two visits to one fault that the status log shows.
+        *(stop(400, 100), stop(410, 5, **book), stop(480, 5, **book)),
+    ]
+    farm = Derived(STOPS, events)
+    found = farm.rows("failures")["component", "downtime_h"].rows()
+    assert found == [("gearbox", 7), ("yaw", 8), ("unassigned", 100)]
+    assert farm.column("stops", "component", rule="repair") == ["gearbox", "yaw"]
+
+
 def test_a_brief_alarm_during_service_does_not_make_the_rest_of_it_a_repair():
     events = [
         *(stop(10, 3, SERVICE), stop(13, 0.05), stop(13.1, 4, SERVICE)),
@@ -160,6 +194,16 @@ def test_a_routine_is_stuck_if_it_is_both_long_and_far_longer_than_usual():
     assert reason == "A routine that usually takes 2 min was stuck for 7 h."
 
 
+@pytest.mark.parametrize("category", [SERVICE, "requested_shutdown"])
+def test_a_routine_that_the_message_names_can_stick_under_another_category(category):
+    events = [
+        stop(100 * place + offset, hours, category, message=message)
+        for place, hours in enumerate([0.03] * 6 + [30])
+        for offset, message in ((0, "Battery test"), (50, "Manual stop"))
+    ]
+    assert Derived(STOPS, events).column("failures", "started_at") == [at(600)]
+
+
 def test_an_alarm_that_comes_and_goes_with_the_grid_is_no_fault():
     events = [
         *(stop(10, 5, GRID), stop(10.01, 5, message="Safety chain open")),
@@ -176,6 +220,13 @@ def test_enough_turbines_within_ten_minutes_are_one_event(size, struck, apart_mi
     farm = farm_of(size, together(struck, 10, 4, apart_minutes))
     assert farm.rows("failures").height == failures
     assert farm.column("incidents", "farm_event_id") == [None if failures else 1] * struck
+
+
+def test_a_turbine_that_keeps_tripping_hides_no_event_of_the_others_and_makes_none():
+    chatter = [stop(200 + half / 2, 0.03, turbine="T6") for half in range(3000)]
+    farm = farm_of(6, [*together(3, 10, 4), *together(2, 300, 4), *chatter])
+    failed = farm.rows("failures", pl.col("turbine_id") != "T6")
+    assert failed["started_at"].dt.truncate("1h").to_list() == [at(300)] * 2
 
 
 def test_turbines_of_different_farms_do_not_stop_together():
