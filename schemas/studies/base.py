@@ -19,6 +19,7 @@ from windledger.schemas.settings.base import Settings
 
 MOST_DRAWS = 10_000
 MOST_SCENARIOS = 100
+FOR_EACH_KEYS = ("for_each", "overrides")
 # Far beyond any real value; it keeps a slip of the keyboard from overflowing a sum.
 LARGEST_NUMBER = 1e15
 
@@ -187,7 +188,10 @@ class Sensitivity(Settings):
 
 
 class StudySettings(Settings):
-    """The keys that all kinds share. Each scenario holds keys of the file, with other values."""
+    """The keys that all kinds share. Each scenario holds keys of the file, with other values.
+
+    So does each of `overrides`, for one subject of `for_each`.
+    """
 
     kind: str
     title: str | None = None
@@ -195,6 +199,8 @@ class StudySettings(Settings):
     draws: Annotated[int, Field(ge=0, le=MOST_DRAWS)] = 200
     scenarios: dict[str, dict[str, Any]] = Field(default_factory=dict, max_length=MOST_SCENARIOS)
     sensitivity: Sensitivity = Sensitivity()
+    for_each: Literal["farm", "model", "turbine"] | None = None
+    overrides: dict[str, dict[str, Any]] = Field(default_factory=dict)
 
     @model_validator(mode="before")
     @classmethod

@@ -51,6 +51,8 @@ STUDY_INPUTS = Table(
         _ORIGIN,
         text("detail", "The data behind it, or why a fallback was used"),
         share("prior_share", "How much of a rate comes from the benchmark that serves as prior"),
+        real("low", "The 10% point of the range that the file gives"),
+        real("high", "Its 90% point"),
     ),
     key=("study", "input"),
     history=True,
@@ -58,7 +60,7 @@ STUDY_INPUTS = Table(
 
 STUDY_DECISIONS = Table(
     "study_decisions",
-    "Each choice that is the best in some draw from the fitted rates and lifetimes",
+    "Each choice that is the best in some draw of the observed inputs and the ranges",
     (
         STUDY,
         _SUBJECT,
@@ -72,7 +74,7 @@ STUDY_DECISIONS = Table(
 
 STUDY_UNCERTAINTY = Table(
     "study_uncertainty",
-    "The spread of each result over the draws. Assumed inputs are held fixed",
+    "The spread of each result over the draws. Assumed inputs without a range are held fixed",
     (
         STUDY,
         _SUBJECT,
@@ -117,8 +119,43 @@ STUDY_SENSITIVITY = Table(
         real("result_high", "The result with the input raised"),
         real("swing", "The range of the three", low=0),
         flag("flips", "Whether either change alters the recommendation", required=True),
+        real("input_low", "The low end of the input's range, which is used in place of a change"),
+        real("input_high", "Its high end"),
     ),
     key=("study", "rank"),
+)
+
+STUDY_SPREAD = Table(
+    "study_spread",
+    "How much of the main result's variance over the draws comes from each origin of inputs",
+    (
+        STUDY,
+        _SUBJECT,
+        _MEASURE,
+        _ORIGIN,
+        share("share", "Its share of what is explained; null if too little is to tell"),
+        share("explained", "Share of the variance that the inputs explain one by one"),
+    ),
+    key=("study", "origin"),
+    history=True,
+)
+
+STUDY_UNKNOWNS = Table(
+    "study_unknowns",
+    "The uncertain inputs of a study, by how much it is worth to find them out",
+    (
+        STUDY,
+        _SUBJECT,
+        integer("rank", "1 for the one most worth finding out", required=True, low=1),
+        _INPUT,
+        _ORIGIN,
+        _MEASURE,
+        share("share", "Share of the main result's variance that would go if it were known"),
+        share("decision_share", "The same for whether the advice is best; null if hardly in doubt"),
+        real("worth", "Mean gain in money from knowing it first, if the study values each choice"),
+    ),
+    key=("study", "rank"),
+    history=True,
 )
 
 CHANGES = Table(
@@ -144,5 +181,7 @@ TABLES = (
     STUDY_UNCERTAINTY,
     STUDY_SCENARIOS,
     STUDY_SENSITIVITY,
+    STUDY_SPREAD,
+    STUDY_UNKNOWNS,
     CHANGES,
 )

@@ -33,11 +33,15 @@ def study_section(source: Source, study: Row) -> Section:
     if len(scenarios.split("scenario")) > 1:
         exhibits.append(_scenarios(scenarios, money, source.currency))
     exhibits[1:] = sorted(exhibits[1:], key=lambda exhibit: exhibit.wide)
-    inputs = [
-        row | {"shown": row["value_text"] if row["value"] is None else number(row["value"], 5)}
-        for row in source.ask("study_inputs", study=name).rows
-    ]
+    inputs = [row | {"shown": _shown(row)} for row in source.ask("study_inputs", study=name).rows]
     return Section(study["title"] or name, exhibits, study, inputs)
+
+
+def _shown(given: Row) -> str | None:
+    if given["value"] is None:
+        return given["value_text"] and str(given["value_text"])
+    ends = [number(given[end], 5) for end in ("low", "high") if given[end] is not None]
+    return number(given["value"], 5) + f" ({' to '.join(ends)})" * bool(ends)
 
 
 def _measure(
@@ -87,7 +91,11 @@ def _sensitivity(swings: Result, money: MoneyMeasures, currency: str) -> Chart:
     )
     keys = [Key(capital(o), colour) for o, colour in _ORIGINS.items() if o in swings["origin"]]
     keys += [Key("Input lowered", f.INK, "ring"), Key("Input raised", f.INK, "circle")]
-    note = f"Each input is moved by {percent(rows[0]['change'])}, one at a time."
+    moves = dict.fromkeys(
+        f"by {percent(change)}" if change else "to the ends of its range"
+        for change in swings["change"]
+    )
+    note = f"Each input is moved {' or '.join(moves)}, one at a time."
     note += " ⚑ marks those that then change the advice." * any(swings["flips"])
     return Chart("What moves the result most", note, swings, traces, layout, keys)
 
@@ -95,7 +103,7 @@ def _sensitivity(swings: Result, money: MoneyMeasures, currency: str) -> Chart:
 def _choices(choices: Result) -> Listing:
     return Listing(
         "How sure the choice is",
-        "The study was decided again on random draws of what was observed.",
+        "The study was decided again on random draws of its uncertain inputs.",
         choices,
         {
             "Choice": lambda row: capital(row["choice"]) + " (advised)" * row["recommended"],

@@ -1,4 +1,4 @@
-SELECT input, value, value_text, origin, detail
+SELECT input, value, value_text, low, high, origin, detail
 FROM study_inputs
 WHERE study = $study
 ORDER BY origin DESC, input

@@ -22,7 +22,8 @@ _BEFORE_STUDIES = """
     life_fits forecast wind_fits wind_states wind_rose measured_power_curves long_term_yield
 """
 _AFTER_STUDIES = """
-    study_decisions study_uncertainty study_scenarios study_sensitivity study_inputs sensor_faults
+    study_decisions study_uncertainty study_spread study_unknowns
+    study_scenarios study_sensitivity study_inputs sensor_faults
     files
 """
 

@@ -6,8 +6,10 @@ from typing import Generic, Literal, TypeVar
 
 import polars as pl
 
+from windledger.models.uncertainty import Floats
 from windledger.schemas.studies.base import StudySettings
 from windledger.schemas.table import Table
+from windledger.tasks.studies.answering.draws import Draws
 from windledger.tasks.studies.observed.evidence import Evidence
 
 S = TypeVar("S", bound=StudySettings)
@@ -46,6 +48,19 @@ class Answer:
 
 
 @dataclass(frozen=True)
+class Drawn:
+    """One decision in every draw: the best choice, and each measure, which is NaN if it has none.
+
+    `payoffs` are the money that each choice makes, which tells what an unknown is worth.
+    """
+
+    subject: str | None
+    choices: Sequence[str | None]
+    measures: Mapping[str, Floats]
+    payoffs: Mapping[str, Floats] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class Spread:
     """One decision over the draws: how often each choice is best, and each measure's values."""
 
@@ -79,7 +94,11 @@ class StudyKind(Generic[S]):
     `decide` is given the decisions to make again: those of `answer` in a draw, only the first of
     them for sensitivity, and None in a scenario, which asks for all. It returns one for each
     subject. `confidence` words the draws' outcome as a sentence or two that follow the finding.
-    Sensitivity leaves alone the keys named in `fixed`, such as limits of the search.
+    Sensitivity leaves alone the keys named in `fixed`, such as limits of the search, and
+    whole numbers among them take no range.
+
+    `decide_all` answers every draw in one call, in place of `decide`. `with_spreads` completes the
+    answer's own tables from the draws; it is given none if there are none.
     """
 
     settings: type[S]
@@ -87,3 +106,10 @@ class StudyKind(Generic[S]):
     decide: Callable[[S, Evidence, Sequence[Decision] | None], Sequence[Decision]]
     confidence: Callable[[Sequence[Spread], Evidence], str]
     fixed: frozenset[str] = frozenset()
+    decide_all: Callable[[S, Draws, Sequence[Decision]], Sequence[Drawn]] | None = None
+    with_spreads: Callable[[Answer, Sequence[Spread]], Answer] | None = None
+
+
+def premise(evidence: Evidence) -> str:
+    """What a probability takes for granted, as the opening of a sentence."""
+    return f"If the assumed inputs {'without a range ' * evidence.has_ranges}hold"

@@ -5,6 +5,7 @@ from typing import Any
 
 from windledger.schemas.names import suggestion
 from windledger.schemas.studies.base import Observed, names_data
+from windledger.schemas.studies.ranges import is_range
 
 Path = tuple[str | int, ...]
 
@@ -18,7 +19,7 @@ class NoSuchEntryError(Exception):
     pass
 
 
-def _entry_names(entries: object) -> list[str] | None:
+def entry_names(entries: object) -> list[str] | None:
     """The names of a list's entries, if all are tables with a name of their own."""
     if not (isinstance(entries, list | tuple) and entries):
         return None
@@ -32,11 +33,13 @@ def _labels(entries: object) -> list[str] | None:
     """What the entries of a list of tables are called: by their names, or else their positions."""
     if not (isinstance(entries, list | tuple) and any(isinstance(e, Mapping) for e in entries)):
         return None
-    return _entry_names(entries) or [str(n) for n in range(1, len(entries) + 1)]
+    return entry_names(entries) or [str(n) for n in range(1, len(entries) + 1)]
 
 
 def overridden(base: Any, change: Any, place: str = "") -> Any:
     """`base` with `change` laid over it. Tables merge, and a list's entries go by their labels."""
+    if is_range(change) and {"value", "low", "high"} <= change.keys():
+        return change
     if not isinstance(change, Mapping) or ("scope" in change and not names_data(base)):
         return change
     if (labels := _labels(base)) and not _is_other_form(base, change, place):

@@ -1,8 +1,7 @@
 """Answering one study file: its result, inputs, scenarios, sensitivity and uncertainty."""
 
-import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from importlib import import_module
 from pathlib import Path
@@ -15,13 +14,17 @@ from windledger.schemas.errors import SettingsError, StudyError
 from windledger.schemas.names import suggestion
 from windledger.schemas.settings.base import validated
 from windledger.schemas.studies import STUDY_KINDS
+from windledger.schemas.studies.base import Observed
 from windledger.schemas.table import Table
 from windledger.schemas.tables import studies as shared
 from windledger.tasks.project.toml import read_toml
 from windledger.tasks.studies import package_of
 from windledger.tasks.studies.answering.case import Case
 from windledger.tasks.studies.answering.doubted import doubted_inputs
-from windledger.tasks.studies.answering.kind import StudyKind
+from windledger.tasks.studies.answering.drawing import drawing
+from windledger.tasks.studies.answering.inputs import input_rows, provenance
+from windledger.tasks.studies.answering.kind import Drawn, StudyKind
+from windledger.tasks.studies.answering.ranges import at_values, ranges_of
 from windledger.tasks.studies.answering.scenarios import scenario_rows
 from windledger.tasks.studies.answering.sensitivity import sensitivity_rows
 from windledger.tasks.studies.answering.uncertainty import (
@@ -31,11 +34,10 @@ from windledger.tasks.studies.answering.uncertainty import (
     spreads,
     uncertainty_rows,
 )
-from windledger.tasks.studies.observed.estimate import Listed
+from windledger.tasks.studies.answering.unknowns import traced
 from windledger.tasks.studies.observed.evidence import Evidence, UnanswerableError
 from windledger.tasks.studies.observed.observations import Observations
 from windledger.tasks.wording.doubts import IN_DOUBT
-from windledger.tasks.wording.phrases import input_words, listed
 from windledger.warehouse.snapshot import Snapshot
 
 Rows = pl.DataFrame | Sequence[Mapping[str, object]]
@@ -43,38 +45,66 @@ Rows = pl.DataFrame | Sequence[Mapping[str, object]]
 
 @dataclass(frozen=True)
 class StudyOutcome:
-    """With an `error` there is only the row in `studies`. `wrong_file` blames the file for it."""
+    """With an `error` there is only the row in `studies`. `wrong_file` blames the file for it.
+
+    `drawn` holds the draws of each study whose kind answers them all at once.
+    """
 
     tables: dict[str, pl.DataFrame]
     error: str | None = None
     wrong_file: bool = False
+    drawn: Mapping[str, Sequence[Drawn]] = field(default_factory=dict)
 
 
 def run_study(path: Path, snapshot: Snapshot | None, today: date, currency: str) -> StudyOutcome:
     """Never raises: one study's trouble must not stop the others."""
     file = f"studies/{path.name}" if path.parent.name == "studies" else str(path)
-    kind = None
     try:
         keys = read_toml(path, file)
-        kind = _kind_of(keys, file)
-        study: StudyKind[Any] = import_module(f"{package_of(kind)}.study").STUDY
-        settings = validated(study.settings, keys, file)
-        evidence = Evidence(Observations(snapshot), today, currency, settings.seed)
-        return StudyOutcome(
-            _named(path.stem, _answered(Case(file, study, keys, settings, evidence)))
+    except Exception as error:
+        return failure(path.stem, {}, file, error)
+    return answer_keys(path.stem, keys, file, Observations(snapshot), today, currency)
+
+
+def answer_keys(
+    name: str,
+    written: Mapping[str, Any],
+    label: str,
+    data: Observations,
+    today: date,
+    currency: str,
+    subject: Observed | None = None,
+) -> StudyOutcome:
+    """One study from its keys. Messages begin with `label`, which says where they are written."""
+    try:
+        kind: StudyKind[Any] = import_module(f"{package_of(kind_of(written, label))}.study").STUDY
+        keys = at_values(written, label)
+        settings = validated(kind.settings, keys, label)
+        ranges = ranges_of(kind, written, label)
+        evidence = Evidence(
+            data, today, currency, settings.seed, has_ranges=bool(ranges), subject=subject
         )
-    except (SettingsError, StudyError) as error:
-        message = str(error) if str(error).startswith(file) else f"{file}: {error}"
-        status = "unanswerable" if isinstance(error, UnanswerableError) else "failed"
-        wrong_file = isinstance(error, SettingsError)
+        tables, drawn = _answered(Case(label, kind, written, keys, ranges, settings, evidence))
+        return StudyOutcome(_named(name, tables), drawn={name: drawn} if kind.decide_all else {})
     except (Exception, pl.exceptions.PanicException) as error:
-        message = f"{file}: it hit a fault in Windledger ({error!r}). Please report it."
-        status, wrong_file = "failed", False
-    row = {"kind": kind, "status": status, "message": message}
-    return StudyOutcome(_named(path.stem, {shared.STUDIES: [row]}), message, wrong_file)
+        return failure(name, written, label, error)
 
 
-def _kind_of(keys: Mapping[str, Any], file: str) -> str:
+def failure(name: str, keys: Mapping[str, Any], label: str, error: BaseException) -> StudyOutcome:
+    if isinstance(error, SettingsError | StudyError):
+        message = str(error) if str(error).startswith(label) else f"{label}: {error}"
+    else:
+        message = f"{label}: it hit a fault in Windledger ({error!r}). Please report it."
+    row = {
+        "kind": kind if (kind := str(keys.get("kind"))) in STUDY_KINDS else None,
+        "status": "unanswerable" if isinstance(error, UnanswerableError) else "failed",
+        "message": message,
+    }
+    tables = _named(name, {shared.STUDIES: [row]})
+    return StudyOutcome(tables, message, isinstance(error, SettingsError))
+
+
+def kind_of(keys: Mapping[str, Any], file: str) -> str:
     kind, known = keys.get("kind"), sorted(STUDY_KINDS)
     if kind is None:
         raise SettingsError(f"{file}: kind: this key is required. Add one of {', '.join(known)}.")
@@ -83,14 +113,19 @@ def _kind_of(keys: Mapping[str, Any], file: str) -> str:
     return str(kind)
 
 
-def _answered(case: Case) -> dict[Table, Rows]:
+def _answered(case: Case) -> tuple[dict[Table, Rows], Sequence[Drawn]]:
     answer = case.kind.answer(case.settings, case.evidence)
     main = answer.decisions[0]
     scenarios = scenario_rows(case, answer.decisions)
     sensitivity, left_out = sensitivity_rows(case, main)
-    found = spreads(case, answer.decisions)
+    draws = drawing(case, answer.decisions)
+    found = spreads(answer.decisions, draws.decisions)
+    if case.kind.with_spreads:
+        answer = case.kind.with_spreads(answer, found)
+    of_main = next((one for one in draws.decisions if one.subject == main.subject), None)
+    trace = of_main and traced(main, of_main, draws.unknowns, case.evidence.currency)
     drawn = [case.kind.confidence(found, case.evidence), *dissent(found)] if found else []
-    confidence = " ".join(filter(None, (*drawn, _provenance(case.evidence))))
+    confidence = " ".join(filter(None, (*drawn, trace and trace.sentence, provenance(case))))
     remarks = dict.fromkeys(filter(None, (u.estimate.remark for u in case.evidence.used.values())))
     fallbacks = dict.fromkeys(
         f"{name.partition(': ')[0]} uses its fallback: {used.fell_back}."
@@ -99,6 +134,7 @@ def _answered(case: Case) -> dict[Table, Rows]:
     )
     doubted = doubted_inputs(case.evidence)
     warning = f"{IN_DOUBT}, since {doubted} (see the table doubts): " if doubted else ""
+    notes = (*fallbacks, *answer.remarks, *remarks, *left_out, *draws.remarks)
     row = {
         "kind": case.settings.kind,
         "title": case.settings.title,
@@ -107,66 +143,20 @@ def _answered(case: Case) -> dict[Table, Rows]:
         "probability_best": found[0].probability_best if found else None,
         "finding": f"{warning}{hedged(answer.finding, found)} {confidence}".strip(),
         "confidence": confidence or None,
-        "message": " ".join((*fallbacks, *answer.remarks, *remarks, *left_out)) or None,
+        "message": " ".join(notes) or None,
     }
-    return {
+    tables: dict[Table, Rows] = {
         **answer.tables,
         shared.STUDIES: [row],
         shared.STUDY_DECISIONS: decision_rows(answer.decisions, found),
         shared.STUDY_UNCERTAINTY: uncertainty_rows(found),
         shared.STUDY_SCENARIOS: scenarios,
         shared.STUDY_SENSITIVITY: sensitivity,
-        shared.STUDY_INPUTS: _input_rows(case, is_drawn=bool(found)),
+        shared.STUDY_INPUTS: input_rows(case, is_drawn=bool(found)),
     }
-
-
-def _provenance(evidence: Evidence) -> str:
-    """What a reader of the finding alone must not miss about its inputs."""
-    used = evidence.used
-    sentences = []
-    if thin := sorted({input_words(name) for name, u in used.items() if u.fell_back}):
-        sentences.append(f"The data is too thin for {listed(thin, 3)}, so the fallback was used.")
-    if all(u.origin == "assumed" for u in used.values()):
-        sentences.append("All inputs are assumed.")
-    if priors := [u.estimate.prior_share for u in used.values() if u.estimate.prior_share]:
-        sentences.append(f"Up to {max(priors):.0%} of a rate comes from the benchmark as prior.")
-    sentences += dict.fromkeys(filter(None, (u.estimate.caveat for u in used.values())))
-    if any("less than a full year" in u.estimate.detail for u in used.values()):
-        sentences.append("Its wind or power was measured for less than a full year.")
-    return " ".join(sentences)
-
-
-def _input_rows(case: Case, *, is_drawn: bool) -> list[dict[str, object]]:
-    rows: list[dict[str, object]] = []
-    for _, name, value in case.given:
-        text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-        shown = {"value": value} if type(value) in (int, float) else {"value_text": text}
-        rows.append({"input": name, "origin": "assumed", **shown})
-    for name, used in case.evidence.used.items():
-        why = used.fell_back and f"fallback, since {used.fell_back}"
-        rows.append(
-            {
-                "input": name,
-                "value": used.estimate.summary,
-                "origin": used.origin,
-                "detail": "; ".join(filter(None, (used.estimate.detail, why))) or None,
-                "prior_share": used.estimate.prior_share,
-            }
-        )
-    return rows + _further_rows(case.evidence, is_drawn=is_drawn)
-
-
-def _further_rows(evidence: Evidence, *, is_drawn: bool) -> list[dict[str, object]]:
-    """The parts of the inputs, and once each what the draws were lent."""
-    further: dict[str, Listed] = {}
-    for name, used in evidence.used.items():
-        key = name.rpartition(": ")[0]
-        further |= {f"{key}: {part.name}": part for part in used.estimate.parts}
-        further |= {lent.name: lent for lent in used.estimate.lent if is_drawn}
-    return [
-        {"input": name, "value": row.value, "origin": row.origin, "detail": row.detail}
-        for name, row in further.items()
-    ]
+    if trace:
+        tables |= {shared.STUDY_SPREAD: trace.origins, shared.STUDY_UNKNOWNS: trace.unknowns}
+    return tables, draws.decisions
 
 
 def _named(study: str, tables: Mapping[Table, Rows]) -> dict[str, pl.DataFrame]:

@@ -11,6 +11,7 @@ from windledger.schemas.names import suggestion
 from windledger.tasks.studies.answering.case import Case
 from windledger.tasks.studies.answering.kind import Decision
 from windledger.tasks.studies.answering.overrides import Path, with_value
+from windledger.tasks.studies.answering.ranges import Ranged
 
 _MOST_INPUTS = 120
 _NEVER_VARIED = {"seed", "probabilities"}
@@ -18,9 +19,12 @@ _NEVER_VARIED = {"seed", "probabilities"}
 
 @dataclass(frozen=True)
 class _Input:
+    """`decide` takes each of the `ends` of a range, or without them a factor."""
+
     name: str
     origin: str
     decide: Callable[[float], Decision]
+    ends: tuple[float, float] | None = None
 
 
 def _scaled(key: str, value: Any, factor: float) -> Any:
@@ -48,10 +52,21 @@ def _together(path: Path, name: str) -> str:
     return re.sub(r"\[\d+\]", "[*]", label)
 
 
+def _ranged_inputs(case: Case, main: Decision) -> Iterator[_Input]:
+    def decide(one: Ranged, end: float) -> Decision:
+        return case.decide([main], keys=with_value(case.keys, one.path, one.number(end)))[0]
+
+    for one in case.ranges:
+        span = one.range
+        yield _Input(one.name, span.origin, partial(decide, one), (span.low, span.high))
+
+
 def _given_inputs(case: Case, main: Decision) -> Iterator[_Input]:
+    ranged = {one.name for one in case.ranges}
     groups: dict[str, list[tuple[Path, Any]]] = {}
     for path, name, value in case.given:
-        if _is_number(value) and (_NEVER_VARIED | case.kind.fixed).isdisjoint(path):
+        is_free = (_NEVER_VARIED | case.kind.fixed).isdisjoint(path)
+        if _is_number(value) and is_free and name not in ranged:
             groups.setdefault(_together(path, name), []).append((path, value))
 
     def decide(members: list[tuple[Path, Any]], factor: float) -> Decision:
@@ -70,7 +85,10 @@ def _observed_inputs(case: Case, main: Decision) -> Iterator[_Input]:
         factor = 2 - factor if name.endswith("availability") else factor
         return case.decide([main], evidence=case.evidence.varied(factors={name: factor}))[0]
 
+    ranged = [(one.fallback, one.range.value) for one in case.ranges if one.fallback is not None]
     for name, used in case.evidence.used.items():
+        if (used.fallback, used.estimate.summary) in ranged:
+            continue
         if used.estimate.scaled or _is_number(used.estimate.value):
             yield _Input(name, used.origin, partial(decide, name))
 
@@ -98,10 +116,11 @@ def sensitivity_rows(case: Case, main: Decision) -> tuple[list[dict[str, object]
         return [], []
     change = case.settings.sensitivity.change
     measure, base = next(iter(main.measures.items()))
-    inputs = _chosen(case, [*_observed_inputs(case, main), *_given_inputs(case, main)])
+    finders = (_ranged_inputs, _observed_inputs, _given_inputs)
+    inputs = _chosen(case, [varied for find in finders for varied in find(case, main)])
     rows: list[dict[str, Any]] = []
     for varied in inputs[:_MOST_INPUTS]:
-        outcomes = [_tried(varied, factor) for factor in (1 - change, 1 + change)]
+        outcomes = [_tried(varied, end) for end in varied.ends or (1 - change, 1 + change)]
         low, high = (outcome and outcome.measures.get(measure) for outcome in outcomes)
         known = [value for value in (low, base, high) if isinstance(value, int | float)]
         if any(outcomes):
@@ -109,7 +128,8 @@ def sensitivity_rows(case: Case, main: Decision) -> tuple[list[dict[str, object]
                 {
                     "input": varied.name,
                     "origin": varied.origin,
-                    "change": change,
+                    "change": None if varied.ends else change,
+                    **dict(zip(("input_low", "input_high"), varied.ends or (), strict=False)),
                     "measure": measure,
                     "base": base,
                     "result_low": low,

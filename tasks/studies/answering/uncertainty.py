@@ -1,43 +1,32 @@
-"""How sure a decision is: the study decided again on seeded draws from the fitted inputs."""
+"""How sure a decision is: what the draws say of its choice and its results."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from windledger.tasks.studies.answering.case import Case
-from windledger.tasks.studies.answering.kind import Decision, Spread
+from windledger.tasks.studies.answering.kind import Decision, Drawn, Spread
 from windledger.tasks.wording.phrases import listed, probability
 
 _NOT_CLEAR = "The case is not clear"
 
 
-def spreads(case: Case, base: Sequence[Decision]) -> list[Spread]:
-    """One for each decision; none if no input is uncertain or the file asks for no draws."""
-    count = case.settings.draws
-    if not (count and any(used.estimate.draw for used in case.evidence.used.values())):
-        return []
-    drawn: dict[str | None, list[Decision]] = {}
-    for draw in range(count):
-        for decision in case.decide(base, evidence=case.evidence.varied(draw=draw)):
-            drawn.setdefault(decision.subject, []).append(decision)
-    return [_spread(decision, drawn.get(decision.subject, []), count) for decision in base]
+def spreads(base: Sequence[Decision], drawn: Sequence[Drawn]) -> list[Spread]:
+    """One for each decision; none without draws."""
+    by_subject = {one.subject: one for one in drawn}
+    return [_spread(decision, by_subject[decision.subject]) for decision in base if drawn]
 
 
-def _spread(base: Decision, draws: list[Decision], count: int) -> Spread:
-    choices = Counter(draw.choice for draw in draws if draw.choice is not None)
+def _spread(base: Decision, drawn: Drawn) -> Spread:
+    choices = Counter(choice for choice in drawn.choices if choice is not None)
     values: dict[str, list[float]] = {name: [] for name in base.measures}
-    for draw in draws:
-        for name, value in draw.measures.items():
-            if value is not None and math.isfinite(value):
-                values.setdefault(name, []).append(value)
     deciles = {}
-    for name, found in values.items():
-        if found:
+    for name, column in drawn.measures.items():
+        if found := column[np.isfinite(column)].tolist():
             low, median, high = map(float, np.quantile(found, (0.1, 0.5, 0.9)))
-            deciles[name] = low, median, high
-    return Spread(base, {c: n / count for c, n in choices.most_common()}, values, deciles)
+            values[name], deciles[name] = found, (low, median, high)
+    shares = {choice: n / len(drawn.choices) for choice, n in choices.most_common()}
+    return Spread(base, shares, values, deciles)
 
 
 def not_clear(finding: str) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 from windledger.schemas.components import UNASSIGNED
 from windledger.schemas.studies.base import Observed
 from windledger.schemas.studies.cms.settings import CmsSettings
-from windledger.tasks.studies.answering.kind import Spread
+from windledger.tasks.studies.answering.kind import Spread, premise
 from windledger.tasks.studies.cms.inputs import Basis
 from windledger.tasks.studies.observed.evidence import Evidence
 from windledger.tasks.wording.phrases import listed, money, number, probability, spoken
@@ -143,10 +143,10 @@ def with_unassigned(npv: float, group: str, currency: str) -> str:
 def confidence(spreads: Sequence[Spread], evidence: Evidence) -> str:
     chance = probability(spreads[0].choices.get(INSTALL, 0.0))
     low, _, high = (money(npv, evidence.currency) for npv in spreads[0].deciles["npv"])
-    premise = "If the assumed inputs hold"
+    granted = premise(evidence)
     if spreads[0].decision.detail == UNASSIGNED:
-        premise += " and the unassigned failures are of other parts"
+        granted += " and the unassigned failures are of other parts"
     return (
-        f"{premise}, monitoring pays with probability {chance}, and its net "
+        f"{granted}, monitoring pays with probability {chance}, and its net "
         f"present value lies between {low} and {high} a turbine (P10 to P90)."
     )

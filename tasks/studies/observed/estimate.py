@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, is_dataclass
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -33,6 +33,18 @@ class Chance:
         rng, suspects = self(f"unseen {log}"), self.suspects.get(log, ())
         struck = suspects[int(rng.integers(len(suspects)))] if component in suspects else component
         return unseen_weight(rng, seen_before=seen_before) if struck == component else 0.0
+
+
+def numbers_of(drawn: object, estimate: object, name: str = "") -> dict[str, float]:
+    """A drawn value as a few numbers by name. An array counts by its mean."""
+    if isinstance(drawn, float | int):
+        return {name: float(drawn)}
+    if isinstance(drawn, np.ndarray):
+        return {name: float(drawn.mean())} if drawn is not estimate and drawn.size else {}
+    numbers: dict[str, float] = {}
+    for key, part in vars(drawn).items() if is_dataclass(drawn) else ():
+        numbers |= numbers_of(part, getattr(estimate, key, None), f"{name}.{key}")
+    return numbers
 
 
 @dataclass(frozen=True)

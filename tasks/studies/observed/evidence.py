@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 import polars as pl
 
 from windledger.schemas.components import TOTAL, component_named
-from windledger.schemas.errors import SettingsError, StudyError
+from windledger.schemas.errors import StudyError
 from windledger.schemas.studies.base import Observed
 from windledger.schemas.tables.operations import FLEET
 from windledger.tasks.studies.observed import availability as observed_availability
@@ -23,15 +23,16 @@ from windledger.tasks.studies.observed import fallbacks
 from windledger.tasks.studies.observed import reliability as observed_reliability
 from windledger.tasks.studies.observed import wind as observed_wind
 from windledger.tasks.studies.observed.availability import Availability, FarmStops
-from windledger.tasks.studies.observed.estimate import Chance, Estimate
+from windledger.tasks.studies.observed.estimate import Chance, Estimate, numbers_of
 from windledger.tasks.studies.observed.failure_records import rates_of
-from windledger.tasks.studies.observed.fallbacks import UnfitFallbackError
 from windledger.tasks.studies.observed.observations import (
     Observations,
     TooThinError,
     UnknownNameError,
 )
 from windledger.tasks.studies.observed.reliability import Lifetime
+from windledger.tasks.studies.observed.resolving import UnanswerableError as UnanswerableError
+from windledger.tasks.studies.observed.resolving import Used, resolved
 from windledger.tasks.studies.observed.wind import PowerCurve, WindStates
 from windledger.tasks.studies.observed.wind_by_hour import wind_by_hour
 
@@ -42,28 +43,12 @@ Given = float | Observed
 _standard_name = lru_cache(component_named)
 
 
-class UnanswerableError(StudyError):
-    """The data is too thin, and the study file names no fallback."""
-
-
-@dataclass(frozen=True)
-class Used:
-    """An observed input as it was resolved. `fell_back` says why its fallback was taken.
-
-    `source` is the data that gave it, and None for an assumed fallback.
-    """
-
-    estimate: Estimate[Any]
-    origin: str
-    fell_back: str | None = None
-    source: Observed | None = None
-
-
 @dataclass(frozen=True)
 class Evidence:
     """`draw` numbers the draw, and is None for the estimates. `factors` scale inputs by name.
 
-    `suspects` are the components among which a draw places each log's unseen failure.
+    `suspects` are the components among which a draw places each log's unseen failure, and
+    `drawn` is what it drew. `subject` is what a file with `for_each` is being answered for.
     """
 
     data: Observations
@@ -74,10 +59,22 @@ class Evidence:
     factors: Mapping[str, float] = field(default_factory=dict)
     used: dict[str, Used] = field(default_factory=dict)
     suspects: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    drawn: dict[str, dict[str, float]] = field(default_factory=dict)
+    has_ranges: bool = False
+    subject: Observed | None = None
+
+    @property
+    def is_sampled(self) -> bool:
+        """Whether any observed input has draws."""
+        return any(used.estimate.draw for used in self.used.values())
+
+    def chances(self, count: int) -> list[Chance]:
+        suspects = self._asked()
+        return [Chance(self.seed, draw, suspects) for draw in range(count)]
 
     def varied(self, *, draw: int | None = None, factors: Mapping[str, float] = {}) -> "Evidence":
         suspects = {} if draw is None else self._asked()
-        return replace(self, draw=draw, factors=factors, used={}, suspects=suspects)
+        return replace(self, draw=draw, factors=factors, used={}, suspects=suspects, drawn={})
 
     def _asked(self) -> dict[str, list[str]]:
         asked: dict[str, list[str]] = {}
@@ -111,12 +108,14 @@ class Evidence:
         name = f"{key}: {quantity}"
         used = self.used[name] = self.data.once(
             (name, source.identity, variant),
-            lambda: _resolved(self.data, key, source, read, from_fallback),
+            lambda: resolved(self.data, key, source, read, from_fallback),
         )
         estimate: Estimate[Any] = used.estimate
         value: T = estimate.value
         if self.draw is not None and estimate.draw:
             value = estimate.draw(Chance(self.seed, self.draw, self.suspects))
+            if name not in self.drawn:
+                self.drawn[name] = numbers_of(value, estimate.value)
         elif factor := self.factors.get(name):
             value = estimate.scaled(factor) if estimate.scaled else estimate.value * factor
         return value
@@ -243,7 +242,7 @@ class Evidence:
         none: Estimate[list[str]] = Estimate([], 0, "")
         found = self.data.once(
             ("components", source.identity),
-            lambda: _resolved(self.data, key, source, read, lambda _: none),
+            lambda: resolved(self.data, key, source, read, lambda _: none),
         )
         return list(found.estimate.value)
 
@@ -260,30 +259,3 @@ class Evidence:
 def _component(given: Given, otherwise: str | None) -> str:
     own = given.component if isinstance(given, Observed) else None
     return _standard_name(own or otherwise or TOTAL)
-
-
-def _resolved(
-    data: Observations,
-    key: str,
-    source: Observed,
-    read: Callable[[Observations, Observed], Estimate[T]],
-    from_fallback: Callable[[object], Estimate[T]],
-) -> Used:
-    try:
-        estimate = read(data, source)
-    except UnknownNameError as error:
-        raise StudyError(f"{key}: {error}") from None
-    except TooThinError as error:
-        why = str(error)
-    else:
-        origin = "benchmark" if source.scope == "benchmark" else "observed"
-        return Used(estimate, estimate.origin or origin, source=source)
-    if source.fallback is None:
-        raise UnanswerableError(f"{key}: {why}. Add data, give a number, or name a fallback.")
-    if isinstance(source.fallback, Observed):
-        used = _resolved(data, f"{key}.fallback", source.fallback, read, from_fallback)
-        return replace(used, fell_back=why)
-    try:
-        return Used(from_fallback(source.fallback), "assumed", why)
-    except UnfitFallbackError as error:
-        raise SettingsError(f"{key}.fallback: {why}, so the fallback must give {error}.") from None

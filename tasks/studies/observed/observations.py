@@ -1,6 +1,7 @@
 """The project's tables as studies read them, and the two ways in which that can fail."""
 
 from collections.abc import Callable, Hashable
+from copy import copy
 from typing import Any, TypeVar
 
 import polars as pl
@@ -33,6 +34,13 @@ class Observations:
     def __init__(self, snapshot: Snapshot | None) -> None:
         self._snapshot = snapshot
         self._known: dict[Hashable, Any] = {}
+        self._tables: dict[str, pl.DataFrame] = {}
+
+    def branch(self) -> "Observations":
+        """One that knows what this knows. Of what it goes on to read, this keeps only tables."""
+        branch = copy(self)
+        branch._known = dict(self._known)
+        return branch
 
     @property
     def snapshot(self) -> Snapshot:
@@ -54,7 +62,9 @@ class Observations:
         return value
 
     def table(self, name: str) -> pl.DataFrame:
-        return self.once(("table", name), lambda: self.snapshot.frame(name))
+        if name not in self._tables:
+            self._tables[name] = self.snapshot.frame(name)
+        return self._tables[name]
 
     def ids(self, scope: str) -> list[str]:
         """The names that the project has in a scope."""

@@ -18,6 +18,7 @@ from windledger.tasks.studies.observed.observations import (
     TooThinError,
     UnknownNameError,
 )
+from windledger.tasks.studies.observed.wind_error import corrected_years, with_error
 from windledger.tasks.wording.phrases import counted, number
 
 _FEWEST_HOURS = 24 * 7
@@ -114,7 +115,8 @@ def wind(data: Observations, source: Observed) -> Estimate[WindStates]:
     if rows.is_empty():
         raise TooThinError(f"{source} has no wind measurements")
     series = 1 if source.scope == "site" else max(1, _measuring(data, source).height)
-    detail = _span(source, float(rows["hours"].sum()) / series) + _period(data, source)
+    hours = float(rows["hours"].sum()) / series
+    detail = _span(source, hours) + _period(data, source)
     corrections = data.rows("long_term_wind", source) if source.long_term else pl.DataFrame()
     # The project's longest weather series has no correction: it is the long term.
     if corrections.height:
@@ -132,7 +134,20 @@ def wind(data: Observations, source: Observed) -> Estimate[WindStates]:
         air_density(data, source),
         *_height(data, source),
     )
-    return Estimate(states, states.mean_ms, detail, scaled=states.scaled)
+    found = Estimate(states, states.mean_ms, detail, scaled=states.scaled)
+    return with_error(found, data, source, "wind", _years(data, source, hours), states.scaled)
+
+
+def _years(data: Observations, source: Observed, hours: float) -> float:
+    """How many years the wind or yield of a source stands for."""
+    return (source.long_term and corrected_years(data, source)) or hours / HOURS_PER_YEAR
+
+
+def _yield(
+    data: Observations, source: Observed, power_kw: float, detail: str, hours: float
+) -> Estimate[float]:
+    found, years = Estimate(power_kw, power_kw, detail), _years(data, source, hours)
+    return with_error(found, data, source, "yield", years, lambda factor: power_kw * factor)
 
 
 def rated_power(data: Observations, source: Observed) -> Estimate[float]:
@@ -187,6 +202,8 @@ def power_curve(data: Observations, source: Observed) -> Estimate[PowerCurve]:
 def mean_power(data: Observations, source: Observed) -> Estimate[float]:
     """What one turbine gives on average if it never stops."""
     members = pl.col("turbine_id").is_in(data.turbines(source)["turbine_id"].implode())
+    months = data.table("production").filter(members)
+    hours = float(months["hours"].sum()) / max(months["turbine_id"].n_unique(), 1)
     if source.long_term:
         yields = data.table("long_term_yield").filter(members)
         gross = yields["gross_mwh_per_year"].drop_nulls().to_numpy()
@@ -194,11 +211,10 @@ def mean_power(data: Observations, source: Observed) -> Estimate[float]:
             reason = next(iter(yields["reason"].drop_nulls()), "it has no SCADA")
             raise TooThinError(f"{source} has no long-term yield: {reason}")
         power = float(gross.mean()) * 1000 / HOURS_PER_YEAR
-        return Estimate(power, power, f"{source}: long-term gross yield")
-    months = data.table("production").filter(members)
+        return _yield(data, source, power, f"{source}: long-term gross yield", hours)
     if months.is_empty():
         raise TooThinError(f"{source} has no measured power")
-    detail = _span(source, float(months["hours"].sum()) / months["turbine_id"].n_unique())
+    detail = _span(source, hours)
     losses = (
         data.table("category_hours")
         .group_by("turbine_id", "month")
@@ -221,7 +237,7 @@ def mean_power(data: Observations, source: Observed) -> Estimate[float]:
     year = weighted(months, seasons)
     power = float(year["possible_kwh"].sum()) / float(year["hours"].sum())
     detail += ", weighted by season" * bool(seasons.select(IS_WEIGHTED).item())
-    return Estimate(power, power, f"{detail}; produced and lost energy")
+    return _yield(data, source, power, f"{detail}; produced and lost energy", hours)
 
 
 def capacity_factor(data: Observations, source: Observed) -> Estimate[float]:
@@ -232,5 +248,9 @@ def capacity_factor(data: Observations, source: Observed) -> Estimate[float]:
         turbines = turbines.filter(pl.col("turbine_id").is_in(measured))
     if turbines.is_empty():
         raise TooThinError(f"no turbine list gives the rated power of {source}")
-    share = power.value / float(turbines["rated_power_kw"].to_numpy().mean())
-    return Estimate(share, share, power.detail)
+    rated_kw, draw = float(turbines["rated_power_kw"].to_numpy().mean()), power.draw
+    assert draw
+    share = power.value / rated_kw
+    return replace(
+        power, value=share, summary=share, draw=lambda chance: min(draw(chance) / rated_kw, 1.0)
+    )

@@ -8,7 +8,7 @@ import polars as pl
 
 from windledger.schemas.studies.base import Observed
 from windledger.tasks.derive.sensors.periods import trusted_weather, without_faults
-from windledger.tasks.studies.observed.estimate import Estimate
+from windledger.tasks.studies.observed.estimate import Chance, Estimate
 from windledger.tasks.studies.observed.observations import Observations, TooThinError
 from windledger.tasks.studies.observed.wind import WindStates, wind
 from windledger.warehouse.snapshot import scan_files
@@ -54,7 +54,12 @@ def wind_by_hour(data: Observations, source: Observed, cycle_hours: int) -> Esti
         hours=states["hour"].to_numpy(),
     )
     detail = f"{whole.detail}; paired with {covered:,} hours of the demand"
-    return Estimate(paired, paired.mean_ms, detail, scaled=paired.scaled)
+
+    def draw(chance: Chance) -> WindStates:
+        assert whole.draw
+        return paired.scaled(whole.draw(chance).mean_ms / (whole.value.mean_ms or 1))
+
+    return Estimate(paired, paired.mean_ms, detail, draw, paired.scaled, lent=whole.lent)
 
 
 def site_records(data: Observations, site: str) -> pl.DataFrame:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from windledger.models.offshore.life import standard_error
 from windledger.models.offshore.simulation import Simulation
 from windledger.schemas.studies.offshore.settings import UNNAMED
-from windledger.tasks.studies.answering.kind import CLEAR, Spread
+from windledger.tasks.studies.answering.kind import CLEAR, Spread, premise
 from windledger.tasks.studies.observed.evidence import Evidence
 from windledger.tasks.studies.offshore.site import Site
 from windledger.tasks.wording.phrases import counted, listed, money, number, probability, spoken
@@ -151,12 +151,12 @@ def confidence(spreads: Sequence[Spread], evidence: Evidence) -> str:
         return ""
     low, _, high = main.deciles["lcoe_per_mwh"]
     sentence = (
-        f"Over the uncertainty of the observed rates alone, energy costs {number(low, 4)} to "
+        f"{premise(evidence)}, energy costs {number(low, 4)} to "
         f"{number(high, 4)} {evidence.currency} a MWh (P10 to P90)"
     )
     if main.probability_best is not None:
         sentence += f", and {main.decision.choice} is best with probability "
-        sentence += f"{probability(main.probability_best)} if the assumed inputs are right"
+        sentence += probability(main.probability_best)
     return f"{sentence}.{_profit(main)}"
 
 

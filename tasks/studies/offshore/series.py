@@ -11,6 +11,7 @@ from windledger.tasks.studies.observed.estimate import Estimate
 from windledger.tasks.studies.observed.observations import Observations, TooThinError
 from windledger.tasks.studies.observed.wind import air_density
 from windledger.tasks.studies.observed.wind_by_hour import HOUR_OF_YEAR, site_records
+from windledger.tasks.studies.observed.wind_error import with_error
 from windledger.tasks.wording.phrases import counted
 
 _BESIDE_WIND = ("wave_height_m", "temperature_c", "pressure_hpa")
@@ -20,7 +21,7 @@ _BESIDE_WIND = ("wave_height_m", "temperature_c", "pressure_hpa")
 class Series:
     """A quantity that is missing, or does not cover a year, is None.
 
-    `filled_share` of the hours had no wind record. `factor` changes the wind, for sensitivity.
+    `filled_share` of the hours had no wind record. `factor` changes the wind, as in a draw.
     """
 
     wind_ms: Floats
@@ -58,7 +59,9 @@ def read_series(data: Observations, source: Observed, hub_height_m: float) -> Es
         )
         detail = f"{source}: {counted(wind.size / YEAR_H, 'year')} of hours"
         detail += f" at {height:g} m" if height else ""
-        return Estimate(series, float(wind.mean()), detail, scaled=series.scaled)
+        found = Estimate(series, float(wind.mean()), detail, scaled=series.scaled)
+        years = wind.size / YEAR_H
+        return with_error(found, data, source, "wind", years, series.scaled, in_steps=True)
     raise TooThinError(f"the series of {source} cannot stand for its climate: {why}")
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from windledger.models.repowering.plans import Plan, Search, Strategy, System
-from windledger.tasks.studies.answering.kind import Spread
+from windledger.tasks.studies.answering.kind import Spread, premise
 from windledger.tasks.studies.observed.evidence import Evidence
 from windledger.tasks.studies.repowering.tables import Solved, planned_age
 from windledger.tasks.wording.phrases import counted, listed, money, number, probability, spoken
@@ -183,11 +183,9 @@ def confidence(spreads: Sequence[Spread], evidence: Evidence) -> str:
     spread = spreads[0]
     if spread.decision.choice == NO_PLAN:
         feasible = probability(1 - spread.choices.get(NO_PLAN, 0))
-        return f"Allowing for the data's uncertainty, a plan exists with probability {feasible}."
+        return f"Allowing for the uncertain inputs, a plan exists with probability {feasible}."
     best = probability(spread.probability_best or 0.0)
-    sentences = [
-        f"If the assumed inputs hold, the plan is the best choice with probability {best}."
-    ]
+    sentences = [f"{premise(evidence)}, the plan is the best choice with probability {best}."]
     if infeasible := spread.choices.get(NO_PLAN):
         sentences.append(f"With probability {probability(infeasible)} no plan meets the limits.")
     if spread.decision.measures["repower_age_years"] is not None:

@@ -10,7 +10,7 @@ from windledger.models.sizing.impact import COMMON_STOPS
 from windledger.models.sizing.sizes import SizingCase, fewest_turbines, turbine_availability
 from windledger.schemas.components import UNASSIGNED
 from windledger.schemas.studies.sizing.settings import MOST_TURBINES, SizingSettings
-from windledger.tasks.studies.answering.kind import Spread
+from windledger.tasks.studies.answering.kind import Spread, premise
 from windledger.tasks.studies.observed.evidence import Evidence
 from windledger.tasks.studies.sizing.inputs import OTHER_STOPS
 from windledger.tasks.wording.phrases import counted, listed, money, number, probability, spoken
@@ -116,14 +116,13 @@ def remarks(settings: SizingSettings, case: SizingCase, impacts: Sequence[Row]) 
         yield "Failure impact ends at the turbine, because no downtime is known by component."
 
 
-def confidence(spreads: Sequence[Spread], _: Evidence) -> str:
+def confidence(spreads: Sequence[Spread], evidence: Evidence) -> str:
     spread = spreads[0]
     choice, best = spread.decision.choice, spread.probability_best or 0.0
     if choice == INFEASIBLE:
         return f"Some allowed size is feasible with probability {probability(1 - best)}."
     sentence = (
-        f"If the yield and the assumed inputs hold, {choice} is the best choice with probability "
-        f"{probability(best)}"
+        f"{premise(evidence)}, {choice} is the best choice with probability {probability(best)}"
     )
     rival = next((c for c in spread.choices if c not in (choice, INFEASIBLE)), None)
     if rival and spread.choices[rival] >= 0.01:

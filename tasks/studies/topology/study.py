@@ -122,7 +122,7 @@ def answer(settings: TopologySettings, evidence: Evidence) -> Answer:
     if solution.found:
         result |= rows.performance_columns(problem, solution.found)
     decision = _decision(problem, solution)
-    if settings.draws and any(used.estimate.draw for used in evidence.used.values()):
+    if settings.draws and (evidence.is_sampled or evidence.has_ranges):
         tested = _put_to_the_test(problem, decision.detail)
         decision = replace(decision, measures={**decision.measures, **tested})
     return Answer(
@@ -189,7 +189,7 @@ def confidence(spreads: Sequence[Spread], evidence: Evidence) -> str:
     choice, chance = spread.decision.choice, probability(spread.probability_best or 0.0)
     if choice == _NO_DESIGN:
         some = probability(1 - (spread.probability_best or 0.0))
-        return f"Allowing for the data's uncertainty, a design exists with probability {some}."
+        return f"Allowing for the uncertain inputs, a design exists with probability {some}."
     # A given design's first measure is the share that its target is about.
     recommended = (f"recommended_{share}" for share in (_BY_ENERGY, _BY_TIME))
     measure = next(n for n in (*recommended, *spread.decision.measures) if n in spread.deciles)

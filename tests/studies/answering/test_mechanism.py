@@ -216,3 +216,24 @@ def test_changes_name_the_rate_that_moved_and_the_advice_that_flipped(hill, tmp_
 
     project.run()
     assert project.sql("FROM changes").is_empty()
+
+
+def test_the_spread_is_split_as_the_variances_of_a_sum_are(ask):
+    # 40,000 × a rate of gamma(4.5) / 10 has the variance 7.2e7. The ranges are normal, and add
+    # twice and once as much: ends of 1.2816 standard deviations, of 12,000 and of 10 × 848.5.
+    upkeep = "{ value = 9000, low = 7913, high = 10087, origin = 'benchmark', source = 'A survey' }"
+    text = monitoring(GEARBOX % "", f"draws = 600\nmaintenance_cost_per_year = {upkeep}")
+    tables = ask(text.replace("20000", "{ value = 90000, low = 74621, high = 105379 }"))
+    shares = dict(tables["study_spread"].select("origin", "share").rows())
+    assert shares == approx({"observed": 0.25, "benchmark": 0.25, "assumed": 0.5}, abs=0.04)
+    assert tables["study_unknowns"]["input"][0] == "groups[drive].investment"
+    assert "comes from assumed inputs, 2" in tables["studies"]["finding"].item()
+
+
+def test_a_range_in_a_fallback_counts_only_if_the_fallback_is_taken(ask):
+    fallback = ", min_failures = %d, fallback = { value = 0.6, low = 0.5, high = 0.8 }"
+    taken, spare = (ask(monitoring(GEARBOX % (fallback % least))) for least in (9, 1))
+    found = taken["study_uncertainty"].filter(pl.col("subject").is_null(), measure="npv")
+    assert found.select("p10", "p90").row(0) == approx((npv(0.5), npv(0.8)), abs=100)
+    assert taken["study_inputs"]["low"].drop_nulls().to_list() == [0.5]
+    assert spare["study_inputs"]["low"].is_null().all()
