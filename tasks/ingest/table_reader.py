@@ -19,6 +19,7 @@ from windledger.tasks.ingest.opening.grid import Grid
 from windledger.tasks.ingest.parsing import events, lists, storm_winds
 from windledger.tasks.ingest.parsing.cells import SERIES_KINDS, Cells
 from windledger.tasks.ingest.parsing.clock import Clock
+from windledger.tasks.ingest.parsing.log_period import Coverage
 from windledger.tasks.ingest.parsing.measurements import Measurements
 from windledger.tasks.ingest.plan import Plan
 from windledger.tasks.ingest.refusal import NoTable
@@ -90,7 +91,7 @@ class TableReader:
         job, plan = self.job, self.plan
         screen = Screen(job, plan, self.member)
         measurements = Measurements(job, plan) if job.kind in SERIES_KINDS else None
-        coverage = events.Coverage(job, plan, self.clock.zone) if plan.log else None
+        coverage = Coverage(job, plan, self.clock.zone) if plan.log else None
         checks = checks_for(job, plan)
         for records in self._records():
             if measurements:

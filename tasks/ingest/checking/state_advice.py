@@ -16,9 +16,12 @@ from windledger.tasks.ingest.parsing.vocabulary import class_in
 from windledger.tasks.ingest.refusal import Refusal, listed, quoted
 
 _RUNNING = "<the states in which it runs>"
+_STOPPING = "<the states that are stops>"
 _REST_ARE_STOPS = '  { kind = "stop" },'
 _REST_ARE_NOT = '  { kind = "information" },'
-_MOST_VALUES = 24
+_MOST_VALUES, _FEW_STATES = 24, 8
+# A fault in passing on a setpoint leaves the turbine running.
+_SETPOINT = re.compile(r"(?i)set.?point|sollwert|consign[ea]")
 _COLUMN = re.compile(r'column = "(?:[^"\\]|\\.)*"')
 
 
@@ -44,22 +47,29 @@ def rules_to_write(
     meanings: dict[str, dict[str, None]] = {}
     unknown = []
     for value, _ in Counter(values).most_common():
-        if meaning := "information" if value in running else class_in(value):
+        named = None if _SETPOINT.search(value) else class_in(value)
+        if meaning := "information" if value in running else named:
             key = "kind" if meaning in EVENT_KINDS else "category"
             if meaning.endswith("_performance"):
                 key = 'kind = "information", category'
             meanings.setdefault(f'{key} = "{meaning}"', {})[_pattern(value)] = None
         else:
             unknown.append(value)
+    rest = _REST_ARE_STOPS
     if not any(re.search("information|warning", meaning) for meaning in meanings):
-        meanings['kind = "information"'] = {_RUNNING: None}
+        if len(unknown) > _FEW_STATES:
+            # Whoever names only the plainest of so many states would make stops of all the others.
+            meanings['kind = "stop"'] = {_STOPPING: None} | meanings.get('kind = "stop"', {})
+            rest = _REST_ARE_NOT
+        else:
+            meanings['kind = "information"'] = {_RUNNING: None}
     rules = [
         f"  {{ column = {quoted(name)}, "
         f"values = [{', '.join(map(quoted, list(alike)[:_MOST_VALUES]))}], {meaning} }},"
         for meaning, alike in meanings.items()
     ]
     others = f"  # Check the rule for all others, such as {listed(unknown, 8)}".replace("\n", " ")
-    return ("states = [", *rules, *[others] * bool(unknown), _REST_ARE_STOPS, "]")
+    return ("states = [", *rules, *[others] * bool(unknown), rest, "]")
 
 
 def _outcome(
@@ -101,7 +111,7 @@ def with_preview(
             cause += f" The rules below count only those that name a stop, and give {cautious}."
         else:
             column = next((found[0] for line in settings if (found := _COLUMN.search(line))), "")
-            stops = f'  {{ {column}, values = ["<the states that are stops>"] }},'
+            stops = f'  {{ {column}, values = ["{_STOPPING}"] }},'
             before = settings[: settings.index("states = [") + 1]
             settings = (*before, stops, *comments, _REST_ARE_NOT, "]")
     return Refusal(cause, *settings, line=refusal.line)

@@ -29,7 +29,7 @@ from windledger.tasks.ingest.plan import Plan
 
 _VENDORS: dict[str, tuple[Callable[[Columns], Plan | None], ...]] = {
     "turbines": (greenbyte.turbine_list,),
-    "scada": (greenbyte.turbine_data, scada.by_signal, scada.wide),
+    "scada": (greenbyte.turbine_data, campbell.toa5, scada.by_signal, scada.wide),
     "weather": (campbell.toa5, nrg.export, ndbc.buoy, dwd.station, open_meteo.export),
     "events": (greenbyte.status,),
     "failure_summaries": (summaries.across,),

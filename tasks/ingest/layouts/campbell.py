@@ -3,13 +3,14 @@
 import re
 from dataclasses import replace
 
-from windledger.tasks.ingest.layouts import weather
+from windledger.tasks.ingest.layouts import scada, weather
 from windledger.tasks.ingest.naming.matching import Columns
 from windledger.tasks.ingest.plan import Plan
 
 # The logger's wind-vector instruction appends these to the mean speed and direction.
 _WIND_VECTOR = re.compile(r"_(S|D1|DU)_WVT$")
-_LABELS = ("timestamp", "site", "height_m")
+_LABELS = ("timestamp", "site", "height_m", "turbine_id")
+_LAYOUT = "Campbell TOA5"
 
 
 def toa5(columns: Columns) -> Plan | None:
@@ -20,7 +21,11 @@ def toa5(columns: Columns) -> Plan | None:
         header = replace(header, names=tuple(_WIND_VECTOR.sub("", name) for name in header.names))
     renamed = columns.under(header)
     station = next(iter(header.above[0].cells[1:]), None)
-    plan = weather.plain(renamed, "Campbell TOA5", station)
+    if columns.kind == "weather":
+        plan = weather.plain(renamed, _LAYOUT, station)
+    else:
+        # The turbine list may choose the columns of a wide table, which must keep that layout.
+        plan = scada.wide(renamed) or replace(scada.plain(renamed), layout=_LAYOUT)
     # The logger stamps a record when it stores it, which is after the interval that it sums up.
     plan.marks_end, plan.usual_step_s = not _is_sampled(plan), 600
     if not plan.marks_end:

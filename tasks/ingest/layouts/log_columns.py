@@ -18,6 +18,7 @@ from windledger.tasks.ingest.naming.content import (
 from windledger.tasks.ingest.naming.header import Header
 from windledger.tasks.ingest.naming.headings import Match, match_heading
 from windledger.tasks.ingest.naming.matching import Candidate, Columns
+from windledger.tasks.ingest.naming.turbine_column import are_turbine_names
 from windledger.tasks.ingest.parsing.vocabulary import (
     category_named,
     class_in,
@@ -31,7 +32,7 @@ from windledger.tasks.ingest.refusal import column_setting
 CLASSES = ("kind", "category")
 ORDER_WORD = re.compile(
     r"(?<!rec)(?<!\bb)orde[rnm]|ordre|\bordin|auftrag|ticket|"
-    r"\bwo\b|\bot\b|\bjob|notification|zlecen|werkbon|"
+    r"\bwo(num|no|nr|id)?\b|\bot\b|\bbt\b|\bwork ?type|\bjob|notification|zlecen|werkbon|"
     r"intervention|einsatz"
 )
 # The rank in the synonyms of "event", which may head messages or kinds.
@@ -44,7 +45,15 @@ _NO_MESSAGE = re.compile(
 )
 _CLASS_WORD = re.compile(r"\b[ck]at|[ck]lass|typ|tipo|kind|\bart\b|stat[eu]|reason|cause|grund")
 _RESULT_WORD = re.compile(r"repa|result|ergebnis|prio|check|test")
+# How large or urgent a repair is, and of which trade: neither says whether the turbine stopped.
+_GRADE = re.compile(
+    r"\b(minor|major|low|medium|high|critical|severe|moderate|urgent|gering|niedrig|mittel|hoch|"
+    r"kritisch|leicht|schwer|mineure?|majeure?|faible|moyenn?e?|haute|critique|menor|mayor|leve|"
+    r"grave|baj[ao]|medi[ao]|alt[ao]|critic[ao])\b"
+)
+_TRADE = re.compile(r"^(ele[ck]tr|mec+h?ani|hydraul|hidraul|software|stru[ck]tur)\w*$")
 _IDENTIFIER = re.compile(r"(?!\d+[.,:]\d+$)[\w/#.-]*\d[\w/#.-]*|\d+\.0|\d{1,3}([,\s]\d{3}){2,}")
+_WORDED = re.compile(r"[^\W\d]+[-_ ]?\d{1,3}$")
 _FILE_NAME = re.compile(r"(?i).+\.(csv|txt|xls[xmb]?)")
 _LONGEST_COUNT, _FEW_ROWS, _MOST_KINDS = 4, 3, 6
 
@@ -53,8 +62,35 @@ def _is_class(text: str) -> bool:
     return bool(kind_named(text) or category_named(text))
 
 
+def holds_classes(header: Header, position: int) -> bool:
+    """Whether the heading speaks of a class, and the values are no grades such as "high"."""
+    name = header.names[position]
+    is_graded = any(says(value, _GRADE) for value in set(filled(header, position)))
+    return says(name, _CLASS_WORD) and not says(name, _RESULT_WORD) and not is_graded
+
+
+def _describes_repair(text: str) -> bool:
+    return class_in(text) is None and (says(text, _GRADE) or says(text, _TRADE))
+
+
+def _free_turbine_names(columns: Columns) -> None:
+    """A column of turbines may be headed "System" or "Tag", as other things are."""
+    if columns.has("turbine_id") or columns.source.turbine:
+        return
+    for field, rivals in list(columns.found.items()):
+        for each in list(rivals):
+            values = filled(columns.header, each.position)
+            is_no_date = field == "date" and share(values, _WORDED.match) == 1
+            if is_no_date or are_turbine_names(list(set(values)), columns.turbines):
+                rivals.remove(each)
+                columns.others.append(each.position)
+                if not rivals:
+                    del columns.found[field]
+
+
 def reassign(columns: Columns) -> None:
     """Go by the values where a heading such as "Status", "Type" or "Category" says little."""
+    _free_turbine_names(columns)
     for field in CLASSES:
         for candidate in [
             c for c in columns.found.get(field, ()) if c.match.rank > 1 or field == "category"
@@ -62,7 +98,8 @@ def reassign(columns: Columns) -> None:
             values = filled(columns.header, candidate.position)
             if share(values, _is_class) > 0.5:
                 continue
-            if share(values, is_paperwork) > 0.5:
+            is_logbook = columns.has("component") and share(values, _describes_repair) == 1
+            if is_logbook or share(values, is_paperwork) > 0.5:
                 other = None
             elif share(values, known_component) > 0.5:
                 other = "component"

@@ -43,6 +43,7 @@ _OFFICE = re.compile(
     r"deliver|arriv|dispatch|warrant|commission|inbetrieb|install|approv|review|inspect"
 )
 _CLOCK = re.compile(r"utc|gmt|lo[ck]al|server|plc")
+_SPAN = re.compile(r"(?i)(duration|dauer|dur[ée]e|duraci[óo]n)(?![ _]?(d.)?(arr|para))")
 _MOSTLY = 0.8
 _UNITS = list(dict.fromkeys(UNITS["downtime_h"].values()))
 
@@ -202,7 +203,11 @@ def _settle_duration(columns: Columns, series: Series, duration: Binding, end: B
         return
     fitting = _unit_that_fits(columns, duration, start, end)
     against = f"'{start.name}' and '{end.name}'"
-    if fitting and (needs_unit or (fitting != (stated or _UNITS[0]) and not duration.is_confirmed)):
+    is_other = fitting != (stated or _UNITS[0]) and not duration.is_confirmed
+    if fitting and is_other and stated and exceeds <= 0.5:
+        # A short downtime breaks no rule, so it takes more than a chance fit to overrule its unit.
+        is_other = _compared(columns, duration, fitting, spans)[0] > 0.5
+    if fitting and (needs_unit or is_other):
         series.bindings["downtime_h"] = replace(duration, unit=fitting)
         message = (
             f"'{duration.name}' is read in {fitting.name}{f', not {stated.name}' if stated else ''}"
@@ -224,6 +229,17 @@ def _settle_duration(columns: Columns, series: Series, duration: Binding, end: B
             column_setting("downtime_h", duration.name, fitting.name) if fitting else ignoring,
             line=columns.header.line,
         )
+    elif spans[1] and not duration.is_confirmed and _SPAN.match(duration.name):
+        # A downtime may be a small part of the time from start to end, but a duration is all of it.
+        is_tiny = _hours(columns, duration, stated or _UNITS[0]) < spans[0] / 10
+        if is_tiny.sum() > max(is_tiny.count() / 2, 1):
+            setting = column_setting("downtime_h", duration.name, (stated or _UNITS[0]).name)
+            message = (
+                f"'{duration.name}' is under a tenth of the time between {against} in most rows. "
+                f"If it is the downtime, set {setting}; if not, set "
+                f"ignore = [{quoted(duration.name)}]."
+            )
+            columns.doubts.append(Doubt("duration_against_end", message, STOP_LENGTHS))
 
 
 def _is_bare(columns: Columns, duration: Binding) -> bool:

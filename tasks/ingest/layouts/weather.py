@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from datetime import date
 
 from windledger.schemas.doubt import Doubt
 from windledger.tasks.ingest.layouts.anemometers import SPEED, TWIN, Level, add_sensors, levels
@@ -90,9 +91,9 @@ def _series(columns: Columns, height: float | None, level: Level) -> Series:
     return series
 
 
-def _first_months(columns: Columns, time: Binding) -> set[int]:
+def _first_days(columns: Columns, time: Binding) -> set[date]:
     readings = sampled_times(columns.header, time, columns.source.date_format)
-    return {month for each in readings for month in each.times.drop_nulls().head(3).dt.month()}
+    return {day for each in readings for day in each.times.drop_nulls().head(3).dt.date()}
 
 
 def _name_site(columns: Columns, series: Series, site: str | None) -> None:
@@ -104,8 +105,8 @@ def _name_site(columns: Columns, series: Series, site: str | None) -> None:
         name_series(columns, series, "site")
     if series.has("site"):
         return
-    months = _first_months(columns, series.bindings["timestamp"])
-    series.constants["site"] = name = site_from_path(*columns.place, months)
+    days = _first_days(columns, series.bindings["timestamp"])
+    series.constants["site"] = name = site_from_path(*columns.place, days)
     message = (
         f"It names no site, so it is taken to be of '{name}', after its path. To choose the "
         "name, set site in its [[sources]] entry."

@@ -2,13 +2,15 @@
 
 import polars as pl
 
-from windledger.schemas.farms import JOINT, FarmNames, with_farm
+from windledger.schemas.farms import JOINT, FarmNames, farm_key, with_farm
 from windledger.schemas.names import name_key
 from windledger.schemas.tables.inputs import KINDS, TURBINES
+from windledger.tasks.ingest.naming.content import column_at, filled, share, without_footers
 from windledger.tasks.ingest.naming.headings import match_heading
 from windledger.tasks.ingest.naming.matching import Columns
 from windledger.tasks.ingest.parsing.cells import is_constant
 from windledger.tasks.ingest.plan import Binding, Plan
+from windledger.tasks.ingest.refusal import column_setting
 
 # A turbine list may call its farm so. In a log they are as often a job or a place in the turbine.
 _NO_FARM = ("project", "standort")
@@ -18,7 +20,7 @@ def bind_farm(columns: Columns, plan: Plan, member: str | None, farms: tuple[str
     """Give each series its farm: from a column, else from a title or a sheet that names one."""
     if columns.kind == TURBINES.name or "turbine_id" not in KINDS[columns.kind].names:
         return
-    binding, farm = _column(columns, plan), None
+    binding, farm = _column(columns, plan) or _by_content(columns, plan, farms), None
     if binding is None:
         known = FarmNames(farms)
         titles = [value for key, value in columns.header.facts().items() if _rank(key) is not None]
@@ -57,6 +59,25 @@ def _column(columns: Columns, plan: Plan) -> Binding | None:
     ranks = [(rank, at) for at in columns.others if (rank := _rank(names[at])) is not None]
     at = min(((rank, at) for rank, at in ranks if at not in bound), default=(0, None))[1]
     return None if at is None else Binding((at,), names[at])
+
+
+def _by_content(columns: Columns, plan: Plan, farms: tuple[str, ...]) -> Binding | None:
+    """The one unread column that holds nothing but listed farms. N or 1 may be anything."""
+    keys = {key for key in map(farm_key, farms) if len(key) > 2 and not key.isdecimal()}
+    bound = {at for _, binding in plan.bindings for at in binding.positions}
+    header = without_footers(columns.header)
+    found = [
+        at
+        for at in (columns.others if keys else ())
+        if at not in bound and share(filled(header, at), lambda text: farm_key(text) in keys) == 1
+    ]
+    if len(found) != 1:
+        return None
+    binding = column_at(header, found[0])
+    setting = column_setting("farm", binding.name)
+    columns.read_by_content(f"'{binding.name}' is read as the farm", setting)
+    plan.doubts.append(columns.doubts[-1])
+    return binding
 
 
 def with_farms(records: pl.DataFrame) -> pl.DataFrame:

@@ -140,6 +140,9 @@ def candidates(
             if row.line == stated_line:
                 return [header_at(head, index)]
         raise Refusal(f"line {stated_line} is empty or too far down. Correct `header_line`.")
+    if head[0].cells[0] == "TOA5" and len(head) > 1:
+        # Its first line names the station, program and table, which may pass for headings.
+        return [header_at(head, 1)]
     table = head[preamble_length(["\t".join(row.filled) for row in head]) :]
     widths = Counter(len(row.filled) for row in table if len(row.filled) > 1)
     usual = max(widths, key=lambda width: (widths[width], width), default=1)

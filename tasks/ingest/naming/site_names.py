@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from datetime import date, timedelta
 
 from windledger.tasks.ingest.naming.headings import split_words
 
@@ -30,6 +31,7 @@ _MAYBE_MONTH = re.compile(
     rf"(?<![^\W_])(?<![0-3]\d[-_.])(\d\d?)(?={_GAP}{_YEAR}(?!{_GAP}?\d))"
     rf"|(?<=(?:19|20)\d\d{_GAP})(\d)(?![^\W_])"
 )
+_SIX_DIGITS = re.compile(r"(?<![^\W_])\d{6}(?![^\W_])")
 _SERIAL = re.compile(r"(?i)(?<![a-z])(?:part|teil|sheet|tabelle|feuil|hoja)[-_ ]?\d+")
 _ENDINGS = re.compile(r"(?i)(\.(csv|tsv|txt|dat|xls[xbm]?|ods|parquet|pqt|pq|gz|zip))+(?=/|$)")
 _GENERIC = re.compile(
@@ -40,9 +42,14 @@ _GENERIC = re.compile(
 )
 
 
-def _without_dates(path: str, months: Collection[int]) -> str:
+def _without_dates(path: str, days: Collection[date]) -> str:
     """The path with a mark in the place of each date."""
-    text = _MAYBE_MONTH.sub(lambda found: _CUT if int(found[0]) in months else found[0], path)
+    months = {day.month for day in days}
+    # In "mast_220314" the number is a logger's, unless it is the day of the records or the next.
+    near = [day + timedelta(later) for day in days for later in (0, 1)]
+    short = {f"{day:{order}}" for day in near for order in ("%y%m%d", "%d%m%y", "%m%d%y")}
+    text = _SIX_DIGITS.sub(lambda found: _CUT if found[0] in short else found[0], path)
+    text = _MAYBE_MONTH.sub(lambda found: _CUT if int(found[0]) in months else found[0], text)
     # A date may run over folders, as in 2021/03, which must stay apart.
     return _DATE.sub(lambda found: "/".join(_CUT * (found[0].count("/") + 1)), text)
 
@@ -58,13 +65,13 @@ def _own_words(part: str) -> set[str]:
     return {word for word in split_words(part) if not _GENERIC.fullmatch(word)}
 
 
-def site_from_path(file: str, member: str | None, months: Collection[int] = ()) -> str:
-    """`file` is a path under the inbox, and `months` are those of its first records.
+def site_from_path(file: str, member: str | None, days: Collection[date] = ()) -> str:
+    """`file` is a path under the inbox, and `days` are those of its first records.
 
     Every folder, file and sheet whose name says something is kept, so that two masts stay apart.
     """
     kind, _, path = _ENDINGS.sub("", f"{file}/{member or ''}").partition("/")
-    written = _without_dates(_SERIAL.sub(_CUT, path), months).split("/")
+    written = _without_dates(_SERIAL.sub(_CUT, path), days).split("/")
     parts = [part for part in map(_tidied, written) if part]
     named: list[str] = []
     for part in parts:

@@ -34,7 +34,7 @@ _INTERVAL = (
     "fin intervalo, fin periodo, fecha hora fin"
 )
 _DATE = "date, datum, fecha | day, tag, jour, día"
-_TIME = "time, zeit, uhrzeit, heure, hora, time of day | temps, tiempo, hour, stunde"
+_TIME = "time, zeit, uhrzeit, heure, hora, time of day | temps, tiempo, hour, stunde, he"
 _WIND = (
     "wind speed | windspd, wspd, ws, wind velocity, nacelle wind speed, wind speed nacelle, "
     "ambient wind speed, amb wind speed, hub wind speed, hub height wind speed, hws, "
@@ -135,9 +135,9 @@ SYNONYMS: dict[str, dict[str, str]] = {
         "date": _DATE,
         "time": _TIME,
         "wind_east_ms": "u, u wind, wind u, u component of wind, eastward wind, u component, "
-        "wind speed u, zonal wind, ugrd",
+        "wind speed u, zonal wind, ugrd, ua, uas",
         "wind_north_ms": "v, v wind, wind v, v component of wind, northward wind, v component, "
-        "wind speed v, meridional wind, vgrd",
+        "wind speed v, meridional wind, vgrd, va, vas",
         "height_m": "height, measurement height, höhe, messhöhe, hauteur, altura",
         "wind_speed_ms": f"{_WIND} | {_ANY_SPEED}, si",
         "twin_speed_ms": "twin speed",

@@ -1,8 +1,10 @@
 """Which columns make up a row's time: one, a date and a time of day, or year to minute."""
 
 import re
+from itertools import pairwise
+from statistics import mode
 
-from windledger.tasks.ingest.naming.content import moments
+from windledger.tasks.ingest.naming.content import column_at, moments
 from windledger.tasks.ingest.naming.interval_ends import heading_marks_end
 from windledger.tasks.ingest.naming.matching import Columns
 from windledger.tasks.ingest.parsing.vocabulary import MISSING_WORDS, ZONE_LABELS, word_key
@@ -22,6 +24,7 @@ _BARE_DATE = re.compile(r"\d{1,4}[-./]\w+[-./]\d{1,4}")
 _DATE_AND_TIME = re.compile(rf"{_BARE_DATE.pattern}[ T]\d\d?:\d\d.*")
 _MINUTE = ("minute", "minutes", "minuto")
 _HOUR = re.compile(r"\d{1,4}")
+_UNIX_TIME = re.compile(r"1\d{9}")
 _PARTS = (
     "year yyyy yy yr jahr année año",
     "month mo mm monat mois mes",
@@ -80,14 +83,30 @@ def setting_for(columns: Columns, field: str, binding: Binding) -> str:
     return columns_setting(field, [columns.header.names[at] for at in binding.positions])
 
 
+def _unix_times(columns: Columns, positions: list[int]) -> list[Binding]:
+    """Ten digits that mostly rise by the same whole minutes are seconds since 1970."""
+    found = []
+    for at in positions:
+        values = columns.header.values(at)
+        if len(values) > 3 and all(map(_UNIX_TIME.fullmatch, values)):
+            steps = [b - a for a, b in pairwise(sorted(set(map(int, values))))]
+            if steps and (step := mode(steps)) % 60 == 0 and steps.count(step) > len(steps) / 2:
+                found.append(column_at(columns.header, at))
+    return found
+
+
 def _only_time(columns: Columns) -> Binding | None:
     """The one column of times, whatever its heading; of an interval's two, the start."""
-    found = moments(columns.header, columns.others)
+    # "t" heads a time as often as a temperature.
+    warmth = columns.found.get("temperature_c", [])
+    free = sorted((*columns.others, *(c.position for c in warmth if c.name.lower() == "t")))
+    found = moments(columns.header, free) or _unix_times(columns, free)
     if len(found) == 2:
         found = [each for each in found if not heading_marks_end(each.name)]
     if len(found) != 1:
         return None
     (time,) = found
+    warmth[:] = [each for each in warmth if each.position not in time.positions]
     columns.others = [at for at in columns.others if at not in time.positions]
     setting = setting_for(columns, "timestamp", time)
     columns.read_by_content(f"'{time.name}' is read as the time", setting)

@@ -77,6 +77,16 @@ def _of_names(names: list[str], listed: Collection[str]) -> int:
     return LIKELY if is_counted and _is_close_run(numbers) else 0
 
 
+def are_turbine_names(names: list[str], listed: Collection[str]) -> bool:
+    """Whether the names leave no doubt, whatever their heading. T1 may be a type or a code."""
+    evidence = _of_names(names, listed) if names else 0
+    return evidence == LISTED or (evidence == SURE and not _is_bare(names))
+
+
+def _is_bare(names: list[str]) -> bool:
+    return all(name[0] in "tT" and not name[1].isalpha() for name in names)
+
+
 def _of_heading(heading: str, names: list[str]) -> int:
     """Negative if the heading says that the column holds something else."""
     if says(heading, _OTHER_WORD):
@@ -109,8 +119,7 @@ def _weighed(
         return LISTED + 1 + max(by_heading, -1)
     if by_names == SURE:
         # T1 may be a type or a technician, and WTG1 may not.
-        is_bare = all(name[0] in "tT" and not name[1].isalpha() for name in names)
-        return 0 if by_heading < 0 and is_bare else SURE + (by_heading > 0)
+        return 0 if by_heading < 0 and _is_bare(names) else SURE + (by_heading > 0)
     is_few, is_unique = rows <= _FEW_ROWS, len(names) > 0.9 * rows
     if share(names, _means_something_else) > 0.5 or (is_unique and not is_few):
         return None

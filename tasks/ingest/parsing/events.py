@@ -1,22 +1,18 @@
-"""What a log's records need beyond their cells: kind, category, end, and the period covered."""
+"""What a log's records need beyond their cells: kind, category and end."""
 
 import fnmatch
 import re
 from collections.abc import Callable
-from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import timedelta
 
 import polars as pl
 
-from windledger.schemas.doubt import Doubt
+from windledger.schemas.doubt import STOP_LENGTHS, Doubt
 from windledger.schemas.settings.sources import StateRule
 from windledger.schemas.tables.inputs import (
     EVENT_KINDS,
-    LOG_PERIODS,
-    QUIET_PERIODS,
     STOP_CATEGORIES,
 )
-from windledger.tasks.ingest.job import Batch, ReadJob
 from windledger.tasks.ingest.parsing.cells import fault, raw, with_fault
 from windledger.tasks.ingest.parsing.vocabulary import (
     MISSING_WORDS,
@@ -24,8 +20,8 @@ from windledger.tasks.ingest.parsing.vocabulary import (
     class_in,
     flag_named,
     kind_named,
+    word_key,
 )
-from windledger.tasks.ingest.parsing.zones import Zone
 from windledger.tasks.ingest.plan import Plan
 from windledger.tasks.wording.phrases import listed, spoken
 
@@ -95,6 +91,19 @@ def _tell_loose_readings(records: pl.DataFrame, plan: Plan) -> None:
             plan.doubts.append(Doubt("kind_by_word", message))
 
 
+def _doubt_anomalies(records: pl.DataFrame, plan: Plan) -> None:
+    """Condition monitoring calls the weeks before a failure an anomaly, and the turbine runs."""
+    bound = plan.series[0].bindings
+    if "ended_at" not in bound or "downtime_h" in bound or plan.rules:
+        return
+    if any(word_key(word) == "anomaly" for word in records["kind"].drop_nulls().unique()):
+        message = (
+            f"Each 'anomaly' in '{bound['kind'].name}' is read as a stop from its start to its "
+            "end, but a turbine may run through one. Say what they are with `states`."
+        )
+        plan.doubts.append(Doubt("anomalies_as_stops", message, STOP_LENGTHS))
+
+
 def _classified(records: pl.DataFrame, plan: Plan) -> pl.DataFrame:
     """A word that is not known stays as it is, for the contract to catch."""
     if plan.log == "failures":
@@ -102,6 +111,7 @@ def _classified(records: pl.DataFrame, plan: Plan) -> pl.DataFrame:
     if plan.log == "warnings":
         return records.with_columns(kind=pl.lit("warning"))
     _tell_loose_readings(records, plan)
+    _doubt_anomalies(records, plan)
     text, bound = pl.String(), plan.series[0].bindings
     stated = _translated(records["category"], _category_in, text)
     # A kind such as "Fault" or "Maintenance" is a category too, and the other way round.
@@ -206,52 +216,3 @@ def completed(records: pl.DataFrame, plan: Plan) -> pl.DataFrame:
 
 def log_type(plan: Plan) -> str:
     return "failure" if plan.log == "failures" else "status"
-
-
-class Coverage:
-    """The period that a log is complete for, and the turbines that it names."""
-
-    def __init__(self, job: ReadJob, plan: Plan, zone: Zone) -> None:
-        self._file, self._plan = job.file, plan
-        self._basis = "header" if plan.period else "covers" if job.settings.covers else "events"
-        self._times: list[datetime] = list(
-            map(zone.to_utc, plan.period or job.settings.covers or ())
-        )
-        named = plan.series[0].constants.get("turbine_id")
-        self._turbines = {str(named)} if named else set()
-
-    def add(self, rows: pl.DataFrame) -> None:
-        self._turbines.update(rows["turbine_id"].unique())
-        if self._basis == "events" and rows.height:
-            last = pl.coalesce("ended_at", "started_at").max()
-            self._times += rows.select(first=pl.col("started_at").min(), last=last).row(0)
-
-    def added_to(self, last: Batch, member: str | None, *, is_quiet: bool) -> Batch:
-        """A log of warnings would not show a failure, so it is complete for no period."""
-        if self._plan.log == "warnings":
-            return last
-        if is_quiet:
-            note = "It has no rows: nothing happened"
-            note += " in its period." if self._times else ". With `covers`, its period would count."
-            last = replace(last, notes=(*last.notes, note))
-        if self._times and not self._turbines:
-            row: dict[str, object] = {"basis": self._basis, "file": self._file, "member": member}
-            row["period_start"], row["period_end"] = self._times
-            return replace(last, quiet_periods=QUIET_PERIODS.frame([row]))
-        return replace(last, log_periods=self._periods(member))
-
-    def _periods(self, member: str | None) -> pl.DataFrame:
-        return LOG_PERIODS.frame(
-            {
-                "turbine_id": turbine,
-                "period_start": min(self._times),
-                "period_end": max(self._times),
-                "basis": self._basis,
-                "log_type": log_type(self._plan),
-                "fleet_wide": "turbine_id" in self._plan.series[0].bindings,
-                "file": self._file,
-                "member": member,
-            }
-            for turbine in sorted(self._turbines)
-            if self._times
-        )

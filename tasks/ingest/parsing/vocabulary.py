@@ -62,7 +62,7 @@ _CATEGORIES = _by_key(
         "unscheduled maintenance, Störung, Fehler, Ausfall, Schaden, erzwungener Ausfall, panne, "
         "défaut, défaillance, arrêt forcé, avería, fallo, falla, parada forzada, parada forzosa, "
         "faults, failures, malfunction, anomaly, corrective, correctivo, guasto, errore, avaria, "
-        "falha, storing, fejl, feil, fel, awaria, usterka, vika, arıza",
+        "falha, storing, fejl, feil, fel, awaria, usterka, vika, arıza, faulted, err",
         "suspended": "IANOS, ausgesetzt, suspendu, suspendido",
         "force_majeure": "IAFM, höhere Gewalt, fuerza mayor",
         "information_unavailable": "IU, no data, keine Daten",
@@ -85,7 +85,7 @@ WARNING_WORDS = (
 _KINDS = _by_key(
     {
         "stop": "stops, stopped, outage, down, downtime, shutdown, trip, Stopp, Stillstand, "
-        "Abschaltung, arrêt, parada, paro, Alarm log (A), alarm, alarme, alarma, allarme",
+        "Abschaltung, arrêt, parada, paro, Alarm log (A), alarm, alarme, alarma, allarme, tripped",
         "warning": f"{WARNING_WORDS}, Warning log (W)",
         "information": f"informational, info, Hinweis, información, {_RUNNING}",
         "communication": "communications, comm, comms, Kommunikation, comunicación",

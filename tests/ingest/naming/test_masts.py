@@ -1,5 +1,7 @@
 """Series whose headings, times or site must be made out from what the file holds."""
 
+from datetime import date
+
 import pytest
 
 from windledger.schemas.names import site_key
@@ -163,7 +165,8 @@ def test_events_and_storms_at_24_o_clock_are_not_moved(read):
     ],
 )
 def test_a_site_is_named_after_its_path_less_dates(site, paths):
-    assert {site_from_path(f"weather/{path}", None, {3}) for path in paths.split()} == {site}
+    days = {date(2021, 3, 14)}
+    assert {site_from_path(f"weather/{path}", None, days) for path in paths.split()} == {site}
 
 
 def test_the_sheets_of_two_masts_stay_apart(read, workbook):
