@@ -13,6 +13,7 @@ from windledger.schemas.settings.project import ProjectSettings
 from windledger.tasks.derive.fleet import derive_fleet
 from windledger.tasks.derive.incidents import exposure
 from windledger.tasks.derive.reliability import forecast, peers, rates, trends
+from windledger.tasks.runs.remarks import Remarks
 from windledger.warehouse.snapshot import Snapshot
 from windledger.warehouse.workspace import Workspace
 
@@ -59,7 +60,7 @@ def together(farms: Sequence[pl.DataFrame], turbines: int, years: float, age: fl
     listed, log = _inputs(farms, turbines, years, age)
     end = START + timedelta(365 * years)
     # The workbook of a thousand turbines would take most of the time, and holds no other figures.
-    no_report = mock.patch("windledger.tasks.publish.closing.stage_outputs")
+    no_report = mock.patch("windledger.tasks.publish.commit.stage_outputs", return_value=Remarks())
     with tempfile.TemporaryDirectory() as scratch, no_report:
         folder = Path(scratch)
         (folder / "windledger.toml").write_text(

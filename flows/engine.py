@@ -36,13 +36,26 @@ class Progress:
 
 
 @dataclass(frozen=True)
-class Fan(Generic[Item, R]):
+class Failure:
+    """A file or a study that came to nothing, while the run goes on. `errno` is the system's."""
+
+    subject: str
+    message: str
+    errno: int | None = None
+
+
+@dataclass(frozen=True)
+class MappedTask(Generic[Item, R]):
     """One function for many items. With `portable`, it may run on other machines."""
 
     name: str
     function: Callable[[Item], R]
     label: Callable[[Item], str]
     portable: bool = False
+    failures: Callable[[R], list[Failure]] = lambda _: []
+
+
+Fan = MappedTask
 
 
 class Engine:
@@ -57,10 +70,10 @@ class Engine:
     def task(self, name: str, function: Callable[..., R], *arguments: Any, **named: Any) -> R:
         return function(*arguments, **named)
 
-    def map(self, fan: Fan[Item, R], items: Sequence[Item]) -> Iterator[R]:
+    def map(self, mapped: MappedTask[Item, R], items: Sequence[Item], /) -> Iterator[R]:
         pool = ThreadPoolExecutor(WORKERS)
         try:
-            yield from pool.map(fan.function, items)
+            yield from pool.map(mapped.function, items)
         finally:
             pool.shutdown(cancel_futures=True)
 
@@ -72,8 +85,17 @@ def engine() -> Engine:
     return _active.get(Engine())
 
 
+def _keep_freed_memory() -> None:
+    """Freeing one large block makes glibc reuse smaller ones; see M_MMAP_THRESHOLD in mallopt(3).
+
+    Otherwise it asks the kernel for fresh pages for every batch, which takes a tenth of a run.
+    """
+    bytes(30_000_000)
+
+
 @contextmanager
 def using(chosen: Engine) -> Iterator[None]:
+    _keep_freed_memory()
     token = _active.set(chosen)
     try:
         yield
@@ -96,12 +118,12 @@ def task(function: Callable[P, R], *arguments: P.args, **named: P.kwargs) -> R:
     return engine().task(function.__name__.replace("_", " "), function, *arguments, **named)
 
 
-def fan_out(stage: str, fan: Fan[Item, R], items: Sequence[Item]) -> list[R]:
+def fan_out(stage: str, mapped: MappedTask[Item, R], items: Sequence[Item]) -> list[R]:
     """One task for each item, side by side. The results keep the items' order."""
     results: list[R] = []
     if items:
         engine().progress.begin(stage, len(items))
-        for result in engine().map(fan, items):
+        for result in engine().map(mapped, items):
             results.append(result)
             engine().progress.advance(stage)
     return results

@@ -1,124 +1,116 @@
-"""The pipeline: one recalculation, made of ingestion, derivation, studies and publishing."""
+"""The pipeline: one run, made of ingestion, derivation, studies and publishing.
+
+Steps take what they need and return what they made. The store changes only in `commit`.
+"""
 
 from functools import partial
 
-from windledger.flows.apart import read_apart
-from windledger.flows.engine import Fan, engine, fan_out, flow, task
-from windledger.schemas.tables.inputs import KINDS, TURBINES
-from windledger.tasks.derive.derivation import derivation, is_up_to_date
-from windledger.tasks.ingest.finding.intake import Intake
-from windledger.tasks.ingest.merging import ledger, merge
-from windledger.tasks.ingest.merging.stage import ToRead, stage_files
-from windledger.tasks.ingest.merging.turbine_names import TurbineNames
-from windledger.tasks.publish import closing
+from windledger.flows.engine import Failure, MappedTask, engine, fan_out, flow, task
+from windledger.flows.ingestion import ingest
+from windledger.tasks.derive.derivation import Derived, StoredDigests, derivation_key, workspace
+from windledger.tasks.project.configuration import Configuration
+from windledger.tasks.publish.commit import commit, prepare_outputs
+from windledger.tasks.publish.outcome import Outcome, record_outcome
 from windledger.tasks.publish.summary import Summary, summarise
 from windledger.tasks.publish.webhook import post_alerts, post_failure
-from windledger.tasks.runs.crashes import Watch, watched
-from windledger.tasks.runs.repair import check_store, upgrade_store
+from windledger.tasks.runs.crashes import Watch
+from windledger.tasks.runs.lock import exclusive
+from windledger.tasks.runs.repair import StoredInputs, check_store, upgrade_store
+from windledger.tasks.runs.request import Request
 from windledger.tasks.runs.run import Run
-from windledger.tasks.studies.answering import batch as study_batch
-from windledger.warehouse.manifest import Partition
-from windledger.warehouse.partitions import Rebuild, rebuild
+from windledger.tasks.studies.answering import batch
+from windledger.warehouse.manifest import Manifest
+from windledger.warehouse.store import Store
 
 _WAITING = "Another run has this project. Waiting for it to finish."
-_MERGE: Fan[Rebuild, Partition] = Fan("merge", rebuild, lambda job: f"{job.table} {job.period}")
-_ANSWER = Fan("study", study_batch.answer, lambda job: job.name, portable=True)
+_ANSWER = MappedTask(
+    "study",
+    batch.answer,
+    lambda job: job.name,
+    portable=True,
+    failures=lambda outcome: (
+        [Failure(outcome.tables["studies"]["study"][0], outcome.error)] if outcome.error else []
+    ),
+)
 
 
 def recalculate(run: Run) -> Summary:
-    """Bring the warehouse up to date with the inbox and the study files."""
-    _keep_freed_memory()
-    say = engine().progress.say
+    return run_pipeline(run.project, run.request)
+
+
+def run_pipeline(project: Configuration, request: Request) -> Summary:
+    """Take the project's lock, bring its warehouse up to date, and tell its webhook."""
+    say, store = engine().progress.say, Store(project.paths)
     try:
-        with run.exclusive(on_wait=partial(say, _WAITING)), watched(run) as watch:
+        with exclusive(store, on_wait=partial(say, _WAITING)) as watch:
             if watch.crash:
                 say(f"Run {watch.crash.run_id} failed. {watch.crash.message}")
-            task(check_store, run)
-            task(upgrade_store, run)
-            watch.begin("taking in the inbox")
-            ingest(run, watch)
-            watch.begin("deriving")
-            derive(run)
-            watch.begin("answering the studies")
-            studies(run)
-            watch.begin("publishing")
-            publish(run)
-            summary = summarise(run)
+            summary = _steps(project, request, store, watch)
     except Exception as error:
-        post_failure(run.settings, f"The run failed: {error}", say, run.paths)
+        post_failure(project.settings, f"The run failed: {error}", say, project.paths)
         raise
-    post_alerts(run.settings, summary.alerts, say, run.paths)
+    post_alerts(project.settings, summary.alerts, say, project.paths)
     return summary
 
 
-def _keep_freed_memory() -> None:
-    """Freeing one large block makes glibc reuse smaller ones; see M_MMAP_THRESHOLD in mallopt(3).
+def _steps(project: Configuration, request: Request, store: Store, watch: Watch) -> Summary:
+    checked = task(check_store, store, watch.previous, request.full)
+    previous = task(upgrade_store, store, checked)
 
-    Otherwise it asks the kernel for fresh pages for every batch, which takes a tenth of a run.
-    """
-    bytes(30_000_000)
+    watch.begin("taking in the inbox")
+    ingested = ingest(project, request, StoredInputs(store, previous, checked.damaged), watch)
 
+    watch.begin("deriving")
+    state = derive(project, store, ingested.manifest, request.full).entered_in(ingested.manifest)
 
-@flow
-def ingest(run: Run, watch: Watch) -> None:
-    intake = Intake(run)
-    task(intake.survey)
-    _read(intake, watch, {TURBINES.name}, None)
-    _merge(run, merge.turbine_list_rebuilds(intake))
-    names = merge.turbine_names(run)
-    _read(intake, watch, KINDS.keys() - {TURBINES.name}, names)
-    _merge(run, merge.other_rebuilds(intake, names))
-    task(ledger.account_for_files, run, names)
-    task(ledger.find_stale_sources, run)
+    watch.begin("answering the studies")
+    answers = studies(project, store, state, request)
+    state = answers.entered_in(state)
+    if request.ingest and request.studies == "all":
+        state = state.replacing(recalculated_at=watch.started_at)
 
-
-def _read(intake: Intake, watch: Watch, kinds: set[str], names: TurbineNames | None) -> None:
-    paths = intake.run.paths
-    read = Fan("read", partial(stage_files, paths=paths), _files, portable=True)
-    while groups := intake.next_groups(kinds, names):
-        suspects = {t.file: t for group in groups for t in group if watch.suspects(t.file.name)}
-        for suspect in suspects.values():
-            intake.accept(task(read_apart, suspect, paths, watch))
-        others = ([each for each in group if each.file not in suspects] for group in groups)
-        for staged in fan_out("Reading", read, list(filter(None, others))):
-            intake.accept(staged)
-
-
-def _files(group: list[ToRead]) -> str:
-    return group[0].file.name + (f" and {len(group) - 1} more" if len(group) > 1 else "")
-
-
-def _merge(run: Run, rebuilds: list[Rebuild]) -> None:
-    merge.adopt(run, rebuilds, fan_out("Storing", _MERGE, rebuilds))
+    watch.begin("publishing")
+    state = state.replacing(runs=[*state.runs, watch.record("ok", removed=ingested.rows_removed)])
+    outcome = Outcome(state, checked.remarks + ingested.remarks + answers.remarks)
+    return summarise(store, previous, publish(project, store, previous, outcome, request.full))
 
 
 @flow
-def derive(run: Run) -> None:
-    if is_up_to_date(run):
-        return
+def derive(project: Configuration, store: Store, state: Manifest, full: bool) -> Derived:
+    key = derivation_key(project, store, state)
+    if key == state.derived_key and not full:
+        return Derived(key, state.derived, state.digests)
     # Imported here because a run with nothing new derives nothing.
     from windledger.tasks.derive.steps import STEPS
 
     engine().progress.begin("Deriving", len(STEPS))
-    with derivation(run) as work:
+    cache = StoredDigests(store.blobs, {} if full else state.digests)
+    with workspace(project, store, state, cache) as work:
         for step in STEPS:
-            task(step, work, run.settings)
+            task(step, work, project.settings)
             engine().progress.advance("Deriving")
+        return Derived(key, store.blobs.write_tables(work.results()), cache.used)
 
 
 @flow
-def studies(run: Run) -> None:
-    jobs = study_batch.study_jobs(run)
-    due = study_batch.due(run, jobs)
+def studies(
+    project: Configuration, store: Store, state: Manifest, request: Request
+) -> batch.Answers:
+    snapshot = store.snapshot(state)
+    jobs = batch.study_jobs(project.paths.studies, snapshot, state.derived_key, project.settings)
+    due = batch.due(jobs, state.studies, request)
     answers = dict(zip((job.name for job in due), fan_out("Studying", _ANSWER, due), strict=True))
-    task(study_batch.store_answers, run, jobs, answers)
+    return task(batch.store_answers, store, state, jobs, answers)
 
 
 @flow
-def publish(run: Run) -> None:
+def publish(
+    project: Configuration, store: Store, previous: Manifest, outcome: Outcome, full: bool
+) -> Outcome:
     engine().progress.begin("Publishing", 1)
-    task(closing.take_stock, run)
-    warehouse = task(closing.prepare_outputs, run)
-    task(closing.commit, run, warehouse)
-    task(run.store.sweep, run.manifest)
+    outcome = task(record_outcome, store, project.settings, previous, outcome)
+    prepared = task(prepare_outputs, project, store, outcome, full)
+    outcome = task(commit, project, store, previous, prepared)
+    task(store.sweep, outcome.manifest)
     engine().progress.advance("Publishing")
+    return outcome

@@ -14,6 +14,7 @@ import pytest
 from windledger.schemas.settings.base import validated
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables import all_tables
+from windledger.tasks.runs.remarks import Remarks
 from windledger.warehouse.snapshot import Snapshot
 from windledger.warehouse.workspace import Month, Workspace
 
@@ -45,7 +46,7 @@ def make_project(folder, files, settings=""):
 
 def without_report():
     """The page and the workbook take half of a small run, and few tests look at them."""
-    return mock.patch("windledger.tasks.publish.closing.stage_outputs")
+    return mock.patch("windledger.tasks.publish.commit.stage_outputs", return_value=Remarks())
 
 
 @dataclass

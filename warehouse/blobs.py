@@ -2,7 +2,7 @@
 
 import hashlib
 import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -35,6 +35,10 @@ class Blobs:
         if not self.is_whole(blob):
             write_whole(self.path(blob), content)
         return blob
+
+    def write_tables(self, frames: Mapping[str, pl.DataFrame]) -> dict[str, Blob]:
+        """Store checked tables. An empty one needs no file."""
+        return {name: self.write(name, frame) for name, frame in frames.items() if frame.height}
 
     def read(self, blob: Blob) -> pl.DataFrame:
         """The frame, checked first, since what is read here may be stored again."""

@@ -43,20 +43,22 @@ def _compacted(name: str, parts: list[HistoryPart], blobs: Blobs) -> list[Histor
     return parts
 
 
-def record_run(
+def history_with_run(
     manifest: Manifest, snapshot: Snapshot, blobs: Blobs, run_id: int, keep_runs: int | None
-) -> None:
-    """Add the run's rows to the manifest's history, and drop those past the retention."""
+) -> dict[str, list[HistoryPart]]:
+    """The manifest's history with the run's rows, and without those past the retention."""
+    history = dict(manifest.history)
     earlier = [
         run.run_id for run in manifest.runs if run.status != "failed" and run.run_id < run_id
     ]
     first_kept = [*earlier, run_id][-(keep_runs or 0) :][0]
     for table in history_tables():
-        parts = [p for p in manifest.history.get(table.name, []) if p.last_run >= first_kept]
+        parts = [p for p in history.get(table.name, []) if p.last_run >= first_kept]
         if parts and parts[0].first_run < first_kept:
             parts[:1] = _joined(table.name, parts[:1], blobs, first_kept)
         if snapshot.has(table.name):
             rows = snapshot.frame(table.name).with_columns(run_id=pl.lit(run_id, pl.Int64))
             blob = blobs.write(f"history-{table.name}", rows.select(table.names))
             parts.append(HistoryPart(blob=blob, first_run=run_id, last_run=run_id))
-        manifest.history[table.name] = _compacted(table.name, parts, blobs)
+        history[table.name] = _compacted(table.name, parts, blobs)
+    return history

@@ -5,7 +5,7 @@ This is a stored format. A change that an older manifest does not fit needs a mi
 
 from collections.abc import Iterator
 from datetime import datetime
-from typing import Literal
+from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict
 
@@ -144,6 +144,10 @@ class HistoryPart(Record):
 
 
 class Manifest(Record):
+    """One state of the store. A step that has more to say makes a new one."""
+
+    model_config = ConfigDict(frozen=True)
+
     format: int = FORMAT
     runs: list[RunRecord] = []
     recalculated_at: datetime | None = None
@@ -172,6 +176,13 @@ class Manifest(Record):
     checked_by: str | None = None
     # Blobs out of use that an open connection may still read, and since when.
     retired: dict[Blob, datetime] = {}
+
+    def replacing(self, **fields: object) -> Self:
+        return self.model_copy(update=fields)
+
+    def loaded(self) -> dict[str, Loaded]:
+        """The files that have rows in the store."""
+        return {name: record.loaded for name, record in self.files.items() if record.loaded}
 
     def ids_in(self, file: Loaded) -> dict[str, str | None]:
         """The turbine of each name in a file, or None if it is unknown."""

@@ -12,13 +12,13 @@ import duckdb
 from windledger.schemas.errors import StoreError
 from windledger.schemas.table import Column, Table
 from windledger.schemas.tables import all_tables, all_views
+from windledger.warehouse.connection import in_memory
 from windledger.warehouse.durable import put_in_place
 from windledger.warehouse.faults import explained
 from windledger.warehouse.history import history_tables
 from windledger.warehouse.manifest import Manifest
 from windledger.warehouse.partitions import MONTHLY
 from windledger.warehouse.paths import ProjectPaths
-from windledger.warehouse.query import OFFLINE
 from windledger.warehouse.sqltext import identifier, literal, select_from_parquet, sql_file
 from windledger.warehouse.store import Store
 
@@ -62,9 +62,8 @@ def stage_warehouse(store: Store, manifest: Manifest) -> Path:
     staged = store.paths.scratch / store.paths.warehouse.name
     staged.unlink(missing_ok=True)
     try:
-        with duckdb.connect(config=OFFLINE | {"temp_directory": ""}) as connection:
+        with in_memory() as connection:
             connection.execute(
-                "SET enable_progress_bar = false;"
                 f"ATTACH {literal(str(staged))} AS warehouse "
                 f"(STORAGE_VERSION '{_STORAGE_VERSION}');"
                 "USE warehouse; BEGIN"

@@ -4,22 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import duckdb
 
 from windledger.schemas.errors import QueryError
+from windledger.warehouse.connection import in_memory
 from windledger.warehouse.paths import ProjectPaths
 from windledger.warehouse.sqltext import identifier, literal
 
 if TYPE_CHECKING:
     import polars as pl
-
-# Nothing may be fetched behind the user's back.
-OFFLINE: dict[str, Any] = {
-    "autoinstall_known_extensions": False,
-    "autoload_known_extensions": False,
-}
 
 # PIVOT is a MULTI, and temporary helpers need CREATE; the warehouse itself is attached read-only.
 _READING = {"SELECT", "MULTI", "EXPLAIN", "CREATE", "PRAGMA", "CALL", "SET", "VARIABLE_SET"}
@@ -34,11 +29,10 @@ def connected(paths: ProjectPaths) -> Iterator[duckdb.DuckDBPyConnection]:
     """
     if not paths.warehouse.exists():
         raise QueryError(f"{paths.warehouse} does not exist yet. Make it with `windledger run`.")
-    with duckdb.connect(config=OFFLINE | {"temp_directory": ""}) as connection:
+    with in_memory() as connection:
         try:
             connection.execute(
-                f"ATTACH {literal(str(paths.warehouse))} AS warehouse (READ_ONLY); USE warehouse;"
-                "SET enable_progress_bar = false"
+                f"ATTACH {literal(str(paths.warehouse))} AS warehouse (READ_ONLY); USE warehouse"
             )
         except duckdb.Error as error:
             raise QueryError(

@@ -10,7 +10,7 @@ import duckdb
 import polars as pl
 
 from windledger.schemas.tables import all_tables, all_views
-from windledger.warehouse.query import OFFLINE
+from windledger.warehouse.connection import in_memory
 from windledger.warehouse.sqltext import identifier, select_from_parquet, sql_file
 
 
@@ -93,11 +93,8 @@ class Session:
     def __init__(self, snapshot: Snapshot, spill: Path | None = None) -> None:
         self.snapshot = snapshot
         # Several threads would add up numbers in an order that changes from run to run.
-        config = {**OFFLINE, "temp_directory": str(spill or ""), "threads": 1}
-        if spill:
-            config["memory_limit"] = "700MB"
-        self._connection = duckdb.connect(config=config)
-        self._connection.execute("SET enable_progress_bar = false")
+        limit = {"memory_limit": "700MB"} if spill else {}
+        self._connection = in_memory(spill, threads=1, **limit)
         self._present: set[str] = set()
         self._offered: dict[str, pl.DataFrame] = {}
 

@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from datetime import datetime, timedelta
 from pathlib import Path
 
+import polars as pl
 from filelock import FileLock, Timeout
 from pydantic import ValidationError
 
@@ -100,15 +101,18 @@ class Store:
         with suppress(OSError):
             write_whole(self._spare, content)
 
-    def commit(self, new: Manifest, old: Manifest, now: datetime, grace: timedelta) -> None:
+    def commit(self, new: Manifest, old: Manifest, now: datetime, grace: timedelta) -> Manifest:
         """Make `new` the state. What only `old` used stays on disk for `grace`."""
         in_use = new.blobs()
         retired = {blob: since for blob, since in old.retired.items() if now - since < grace}
         # After a migration, only `verified` still names the files of the published warehouse.
         retired |= dict.fromkeys(sorted({*old.blobs(), *old.verified}), now)
-        new.retired = {blob: since for blob, since in retired.items() if blob not in in_use}
-        new.verified = {blob: stamp for blob in sorted(in_use) if (stamp := self.blobs.stamp(blob))}
-        self.save(new)
+        committed = new.replacing(
+            retired={blob: since for blob, since in retired.items() if blob not in in_use},
+            verified={blob: stamp for blob in sorted(in_use) if (stamp := self.blobs.stamp(blob))},
+        )
+        self.save(committed)
+        return committed
 
     def sweep(self, manifest: Manifest) -> None:
         """Delete what this state does not need: expired blobs, and what broken runs left."""
@@ -153,6 +157,11 @@ class Store:
                 f"{self.blobs.path(min(damaged))} is damaged or missing. `windledger run` makes it "
                 "again if it can, and otherwise says what to do."
             )
+
+    def reporting(self, manifest: Manifest, frames: dict[str, pl.DataFrame]) -> Manifest:
+        """The state with new rows for some of the tables in which runs account for themselves."""
+        others = {table: blob for table, blob in manifest.reported.items() if table not in frames}
+        return manifest.replacing(reported=others | self.blobs.write_tables(frames))
 
     def inputs(self, manifest: Manifest) -> Snapshot:
         """The input tables of a state, without any results."""

@@ -2,76 +2,86 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from datetime import date
 
 from windledger.schemas.tables.failures import COMPONENT_RULES
 from windledger.schemas.tables.incidents import CORRECTIONS
 from windledger.schemas.tables.operations import DOUBTS, SOURCE_MONTHS
 from windledger.tasks.ingest.merging.file_doubts import file_doubts
-from windledger.tasks.runs.run import Run, code_version
+from windledger.tasks.project.configuration import Configuration
+from windledger.tasks.runs.code_version import code_version
+from windledger.warehouse.blobs import Blobs
+from windledger.warehouse.manifest import Blob, Manifest
 from windledger.warehouse.partitions import MONTHLY
 from windledger.warehouse.snapshot import Snapshot
+from windledger.warehouse.store import Store
 from windledger.warehouse.workspace import Cache, Frames, Month, Workspace, fingerprint
 
 # Settings that say how files are read or when runs happen change no derived number.
 _NOT_DERIVING = {"name", "schedule", "stale_after_days", "serve", "history", "dask", "sources"}
 
 
-class _StoredDigests(Cache):
+@dataclass(frozen=True)
+class Derived:
+    """`key` is a hash of everything that `tables` depend on."""
+
+    key: str
+    tables: dict[str, Blob]
+    digests: dict[str, dict[str, Blob]]
+
+    def entered_in(self, manifest: Manifest) -> Manifest:
+        return manifest.replacing(derived_key=self.key, derived=self.tables, digests=self.digests)
+
+
+class StoredDigests(Cache):
     """Keeps the digests that this run used, and so drops those that nothing asks for any more."""
 
-    def __init__(self, run: Run) -> None:
-        self._blobs = run.store.blobs
-        self._earlier = {} if run.request.full else run.previous.digests
-        self._used = run.manifest.digests = {}
+    def __init__(self, blobs: Blobs, earlier: dict[str, dict[str, Blob]]) -> None:
+        self._blobs, self._earlier = blobs, earlier
+        self.used: dict[str, dict[str, Blob]] = {}
 
     def frames(self, key: str, compute: Callable[[], Frames]) -> Frames:
         label, key = f"digest-{key.rpartition('-')[0]}", f"{key}-{code_version()[:12]}"
-        if stored := self._used.get(key) or self._earlier.get(key):
-            self._used[key] = stored
+        if stored := self.used.get(key) or self._earlier.get(key):
+            self.used[key] = stored
             return {name: self._blobs.read(blob) for name, blob in stored.items()}
         frames = compute()
-        self._used[key] = {name: self._blobs.write(label, frame) for name, frame in frames.items()}
+        self.used[key] = {name: self._blobs.write(label, frame) for name, frame in frames.items()}
         return frames
 
 
-def _inputs(run: Run) -> Snapshot:
-    months = run.snapshot.files.get(SOURCE_MONTHS.name, ())
-    return run.store.inputs(run.manifest).replacing({SOURCE_MONTHS.name: months})
+def _inputs(store: Store, manifest: Manifest) -> Snapshot:
+    months = store.snapshot(manifest).files.get(SOURCE_MONTHS.name, ())
+    return store.inputs(manifest).replacing({SOURCE_MONTHS.name: months})
 
 
-def _key(run: Run) -> str:
+def derivation_key(project: Configuration, store: Store, manifest: Manifest) -> str:
     return fingerprint(
         code_version(),
-        run.settings.model_dump(exclude=_NOT_DERIVING),
-        run.component_rules,
-        run.corrections,
-        file_doubts(run.manifest),
-        sorted(path.name for paths in _inputs(run).files.values() for path in paths),
+        project.settings.model_dump(exclude=_NOT_DERIVING),
+        project.component_rules,
+        project.corrections,
+        file_doubts(manifest),
+        sorted(path.name for paths in _inputs(store, manifest).files.values() for path in paths),
     )
 
 
-def is_up_to_date(run: Run) -> bool:
-    return not run.request.full and run.manifest.derived_key == _key(run)
-
-
 @contextmanager
-def derivation(run: Run) -> Iterator[Workspace]:
-    """A workspace on the run's inputs. What the steps put in it becomes the derived tables."""
+def workspace(
+    project: Configuration, store: Store, manifest: Manifest, cache: Cache
+) -> Iterator[Workspace]:
+    """A workspace on the state's inputs. What the steps put in it becomes the derived tables."""
     months = {
         table: [
-            Month(date.fromisoformat(f"{period}-01"), run.store.blobs.paths(partition.current))
-            for period, partition in sorted(run.manifest.partitions.get(table, {}).items())
+            Month(date.fromisoformat(f"{period}-01"), store.blobs.paths(partition.current))
+            for period, partition in sorted(manifest.partitions.get(table, {}).items())
             if partition.current
         ]
         for table in MONTHLY
     }
-    with Workspace(_inputs(run), months, _StoredDigests(run), run.paths.scratch / "spill") as work:
-        work.put(COMPONENT_RULES, run.component_rules)
-        work.draft(CORRECTIONS.name, run.corrections)
-        work.draft(DOUBTS.name, file_doubts(run.manifest))
+    with Workspace(_inputs(store, manifest), months, cache, store.paths.scratch / "spill") as work:
+        work.put(COMPONENT_RULES, project.component_rules)
+        work.draft(CORRECTIONS.name, project.corrections)
+        work.draft(DOUBTS.name, file_doubts(manifest))
         yield work
-        run.manifest.derived = {}
-        for name, frame in work.results().items():
-            run.keep(run.manifest.derived, name, frame)
-        run.manifest.derived_key = _key(run)

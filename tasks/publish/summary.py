@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from windledger.tasks.runs.run import Run
+from windledger.tasks.publish.outcome import Outcome
 from windledger.tasks.wording.phrases import counted
-from windledger.warehouse.manifest import RunRecord
+from windledger.warehouse.manifest import Manifest, RunRecord
+from windledger.warehouse.snapshot import Snapshot
+from windledger.warehouse.store import Store
 
 
 @dataclass(frozen=True)
@@ -22,8 +24,7 @@ class Summary:
     alerts: list[dict[str, str]]
 
 
-def _account(run: Run) -> str:
-    snapshot = run.snapshot
+def _account(run: RunRecord, snapshot: Snapshot) -> str:
     files = snapshot.frame("files")
     quarantined = snapshot.scan("quarantine").select(pl.len()).collect().item()
     held = [counted(sum(files["rows_loaded"]), "record")]
@@ -38,18 +39,18 @@ def _account(run: Run) -> str:
     )
 
 
-def _alerts(run: Run) -> list[dict[str, str]]:
+def _alerts(store: Store, previous: Manifest, outcome: Outcome) -> list[dict[str, str]]:
     """Only news: a source that was stale last night too, or a file still refused, is not."""
-    now, before = run.snapshot, run.store.snapshot(run.previous)
+    now, before = store.snapshot(outcome.manifest), store.snapshot(previous)
     stale = now.frame("stale_sources").join(
         before.frame("stale_sources"), on=("kind", "source_id"), how="anti"
     )
     known = {
         *before.frame("files")["message"],
-        *(study.error for study in run.previous.studies.values()),
+        *(study.error for study in previous.studies.values()),
     }
     events: dict[str, Iterable[str]] = {
-        "run_failed": [problem for problem in run.problems if problem not in known],
+        "run_failed": [problem for problem in outcome.remarks.problems if problem not in known],
         "stale_source": [
             f"No {kind} data for {source} since {last:%Y-%m-%d}."
             for kind, source, last, _ in stale.sort("kind", "source_id").iter_rows()
@@ -59,13 +60,14 @@ def _alerts(run: Run) -> list[dict[str, str]]:
     return [{"event": event, "message": text} for event, texts in events.items() for text in texts]
 
 
-def summarise(run: Run) -> Summary:
-    told = run.snapshot.frame("findings").filter("in_summary")
+def summarise(store: Store, previous: Manifest, outcome: Outcome) -> Summary:
+    record, snapshot = outcome.manifest.runs[-1], store.snapshot(outcome.manifest)
+    told = snapshot.frame("findings").filter("in_summary")
     return Summary(
-        record=run.manifest.runs[-1],
-        account=_account(run),
+        record=record,
+        account=_account(record, snapshot),
         findings=told.filter(~pl.col("topic").is_in(("data", "problem")))["sentence"].to_list(),
         notices=told.filter(topic="data")["sentence"].to_list(),
-        problems=run.problems,
-        alerts=_alerts(run),
+        problems=list(outcome.remarks.problems),
+        alerts=_alerts(store, previous, outcome),
     )

@@ -1,31 +1,35 @@
 """The two files that people open: made before the commit, and put in place after it.
 
-Each ends with a key that digests all it shows. A file that already ends with the run's key is
+Each ends with a hash of all that it shows. A file that already ends with the run's hash is
 left alone; one that was deleted, edited or missed by a killed run is made again.
 """
 
 import os
-from collections.abc import Callable
 from importlib.resources import files
 from pathlib import Path
 
 from windledger.schemas.errors import StoreError
 from windledger.schemas.tables.operations import RUNS
+from windledger.tasks.project.configuration import Configuration
 from windledger.tasks.report.faults import FAULTS, fault_message
-from windledger.tasks.runs.run import Run, code_version
+from windledger.tasks.runs.code_version import code_version
+from windledger.tasks.runs.remarks import Notice, Remarks
 from windledger.warehouse.durable import put_in_place, write_whole
+from windledger.warehouse.manifest import RunRecord
+from windledger.warehouse.paths import ProjectPaths
+from windledger.warehouse.snapshot import Snapshot
 from windledger.warehouse.workspace import fingerprint
 
 _TAIL_BYTES = 64
 
 
-def _key(run: Run) -> str:
+def _key(snapshot: Snapshot, name: str, currency: str) -> str:
     templates = files(__package__).joinpath("templates").iterdir()
-    shown = (paths for table, paths in run.snapshot.files.items() if table != RUNS.name)
+    shown = (paths for table, paths in snapshot.files.items() if table != RUNS.name)
     return fingerprint(
         code_version(),
         sorted(template.read_bytes() for template in templates),
-        (run.settings.name or run.paths.root.name, run.settings.currency),
+        (name, currency),
         sorted(path.name for paths in shown for path in paths),
     )
 
@@ -39,49 +43,47 @@ def _ends_with(path: Path, key: str) -> bool:
         return False
 
 
-def _page(run: Run, key: str) -> bytes:
-    from windledger.tasks.report.page import render_page
-
-    name = run.settings.name or run.paths.root.name
-    page, faults = render_page(run.snapshot, name, run.settings.currency, run.manifest.runs[-1])
-    for section, error in faults.items():
-        run.problems.append(fault_message(f"{run.paths.report.name} lacks “{section}”", error))
-    return (page if faults else f"{page}\n<!-- {key} -->\n").encode(errors="replace")
-
-
-def _workbook(run: Run, key: str) -> bytes:
-    from windledger.tasks.report.workbook.results import results_workbook
-
-    return results_workbook(run.snapshot, run.settings.currency, comment=key)
-
-
-def stage_outputs(run: Run) -> None:
+def stage_outputs(
+    project: Configuration, snapshot: Snapshot, record: RunRecord, full: bool
+) -> Remarks:
     """Write the report and the workbook into the scratch folder, unless they are up to date."""
-    key = _key(run)
-    makers: dict[Path, Callable[[Run, str], bytes]] = {
-        run.paths.report: _page,
-        run.paths.workbook: _workbook,
-    }
-    for target, make in makers.items():
-        if run.request.full or not _ends_with(target, key):
+    paths, currency = project.paths, project.settings.currency
+    name = project.settings.name or paths.root.name
+    key, problems = _key(snapshot, name, currency), []
+
+    def page() -> bytes:
+        from windledger.tasks.report.page import render_page
+
+        text, faults = render_page(snapshot, name, currency, record)
+        for section, error in faults.items():
+            problems.append(fault_message(f"{paths.report.name} lacks “{section}”", error))
+        return (text if faults else f"{text}\n<!-- {key} -->\n").encode(errors="replace")
+
+    def workbook() -> bytes:
+        from windledger.tasks.report.workbook.results import results_workbook
+
+        return results_workbook(snapshot, currency, comment=key)
+
+    for target, make in ((paths.report, page), (paths.workbook, workbook)):
+        if full or not _ends_with(target, key):
             try:
-                write_whole(run.paths.scratch / target.name, make(run, key))
+                write_whole(paths.scratch / target.name, make())
             except FAULTS as error:
-                run.problems.append(
-                    fault_message(f"{target.name} was not brought up to date", error)
-                )
+                problems.append(fault_message(f"{target.name} was not brought up to date", error))
+    return Remarks(problems=tuple(problems))
 
 
-def place_outputs(run: Run) -> None:
+def place_outputs(paths: ProjectPaths) -> Remarks:
     """A workbook that is open in Excel is an everyday thing, and only earns a warning."""
-    if not _placed(run, run.paths.report):
-        run.problems.append(_in_use(run.paths.report))
-    if not _placed(run, run.paths.workbook):
-        run.notice("workbook", "warning", _in_use(run.paths.workbook))
+    report, workbook = (_placed(paths.scratch, target) for target in (paths.report, paths.workbook))
+    return Remarks(
+        notices=() if workbook else (Notice("workbook", _in_use(paths.workbook)),),
+        problems=() if report else (_in_use(paths.report),),
+    )
 
 
-def _placed(run: Run, target: Path) -> bool:
-    staged = run.paths.scratch / target.name
+def _placed(scratch: Path, target: Path) -> bool:
+    staged = scratch / target.name
     try:
         if staged.exists():
             put_in_place(staged, target)

@@ -1,15 +1,15 @@
 """Runs whose process ended without warning: by a kill, a lack of memory or a power cut."""
 
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
+from importlib.metadata import version
 
 from filelock import FileLock, Timeout
 
-from windledger.tasks.runs.run import Run
+from windledger.tasks.runs.clock import utc_now
 from windledger.tasks.wording.phrases import listed
 from windledger.warehouse.journal import Entry, Journal
-from windledger.warehouse.manifest import Manifest, RunRecord
+from windledger.warehouse.manifest import Manifest, RunRecord, RunStatus
 from windledger.warehouse.store import Store
 
 _SAME_BOOT_SECONDS = 20
@@ -57,40 +57,52 @@ def runs_with_crash(store: Store, manifest: Manifest) -> list[RunRecord]:
     return manifest.runs
 
 
-class Watch:
-    """Keeps the journal of a run that holds the store. `crash` is the run before, if it crashed."""
+def _with_crash(manifest: Manifest, crash: RunRecord) -> Manifest:
+    """A run that crashed after its commit keeps its status, since its results count."""
+    if crash.run_id <= len(manifest.runs):
+        crash = manifest.runs[-1].model_copy(update={"message": crash.message})
+    return manifest.replacing(runs=[*manifest.runs[: crash.run_id - 1], crash])
 
-    def __init__(self, run: Run) -> None:
-        self._run, self.journal = run, Journal(run.paths)
+
+class Watch:
+    """Keeps the journal of the run that holds the store.
+
+    `previous` is the state that the run starts from, and `crash` the run before, if it crashed.
+    """
+
+    def __init__(self, store: Store, committed: Manifest) -> None:
+        self.journal, self.started_at, self.files_read = Journal(store.paths), utc_now(), 0
         left, reading = self.journal.load(), self.journal.being_read()
-        self.crash = _crash(left, reading, run.previous)
+        self.crash = _crash(left, reading, committed)
+        self.previous = _with_crash(committed, self.crash) if self.crash else committed
+        self.run_id = len(self.previous.runs) + 1
         if self.crash:
-            self._record(self.crash)
+            store.save(self.previous)
         # No file is to blame for a machine that went down.
         if left.run and left.alone and not _has_restarted(left):
             left.strikes[left.alone] = left.strikes.get(left.alone, 0) + 1
         suspects = sorted({*left.suspects, *reading})
         self._entry = Entry(booted_at=_booted_at(), suspects=suspects, strikes=left.strikes)
-        self.begin("checking the store")
-        self.journal.clear_marks()
 
-    def _record(self, crash: RunRecord) -> None:
-        """A run that crashed after its commit keeps its status, since its results count."""
-        is_new = crash.run_id == self._run.run_id
-        for state in (self._run.previous, self._run.manifest):
-            if is_new:
-                state.runs.append(crash)
-            else:
-                state.runs[-1].message = crash.message
-        self._run.store.save(self._run.previous)
+    def record(self, status: RunStatus, message: str | None = None, removed: int = 0) -> RunRecord:
+        return RunRecord(
+            run_id=self.run_id,
+            started_at=self.started_at,
+            finished_at=utc_now(),
+            status=status,
+            files_read=self.files_read,
+            rows_removed=removed,
+            version=version("windledger"),
+            message=message,
+        )
 
     def begin(self, step: str, alone: str | None = None) -> None:
-        self._entry.run = self._run.record("failed", None)
+        self._entry.run = self.record("failed")
         self._entry.step, self._entry.alone = step, alone
         self.journal.save(self._entry)
 
     def suspects(self, name: str) -> bool:
-        record = self._run.previous.files.get(name)
+        record = self.previous.files.get(name)
         return name in self._entry.suspects or bool(record and record.kills_reader)
 
     def has_given_up(self, sha256: str) -> bool:
@@ -105,14 +117,3 @@ class Watch:
                 self.journal.save(self._entry)
         else:
             self.journal.remove()
-
-
-@contextmanager
-def watched(run: Run) -> Iterator[Watch]:
-    watch = Watch(run)
-    try:
-        yield watch
-    except BaseException:
-        watch.end_early()
-        raise
-    watch.journal.remove()

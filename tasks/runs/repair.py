@@ -1,75 +1,103 @@
 """Making the store fit for a run: damaged files are found, and older ones brought up to date."""
 
 import shutil
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from copy import deepcopy
+from dataclasses import dataclass
 
 from windledger.schemas.errors import StoreError
 from windledger.schemas.tables import all_tables
-from windledger.tasks.runs.run import Run, code_version
+from windledger.tasks.runs.code_version import code_version
+from windledger.tasks.runs.remarks import Notice, Remarks
 from windledger.warehouse.columns import add_new_columns
+from windledger.warehouse.manifest import Blob, Manifest, Partition, Place
+from windledger.warehouse.store import Store
 
 
-def check_store(run: Run) -> None:
+@dataclass(frozen=True)
+class CheckedStore:
+    """`manifest` lacks the results and the history that were in `damaged` files."""
+
+    manifest: Manifest
+    damaged: frozenset[Blob]
+    remarks: Remarks
+
+
+def check_store(store: Store, manifest: Manifest, full: bool) -> CheckedStore:
     """Name each damaged file. Input rows are restored during ingestion, from the inbox."""
     # Other code may migrate any file, and derives from all of them again.
-    thorough = run.request.full or run.manifest.checked_by != code_version()
-    run.damaged = run.store.damaged(run.manifest, thorough=thorough)
-    run.manifest.checked_by = code_version()
-    _drop_results(run)
-    _tell(run, run.damaged, lost=_drop_history(run))
+    damaged = store.damaged(manifest, thorough=full or manifest.checked_by != code_version())
+    lost = _lost_history(store, manifest, damaged, full)
+    history = {
+        table: [part for part in parts if part.blob not in lost]
+        for table, parts in manifest.history.items()
+    }
+    manifest = manifest.replacing(history=history, checked_by=code_version())
+    if not damaged.isdisjoint(manifest.result_blobs()):
+        manifest = _with_results(manifest, lambda _, blob: blob not in damaged)
+        manifest = manifest.replacing(derived_key=None, studies={}, digests={})
+    return CheckedStore(manifest, frozenset(damaged), _on_damage(store, damaged, lost))
 
 
-def check_periods(run: Run, places: Iterable[tuple[str, str]]) -> bool:
-    """Check these periods of input tables before they are written again. True if all are whole."""
-    stored = (run.previous.partitions.get(table, {}).get(period) for table, period in places)
-    blobs = {blob for partition in stored if partition for blob in partition.blobs()}
-    found = {blob for blob in blobs - run.damaged if not run.store.blobs.is_whole(blob)}
-    run.damaged |= found
-    _tell(run, found, lost=set())
-    return not found
+def upgrade_store(store: Store, checked: CheckedStore) -> Manifest:
+    """Fit what an earlier release stored to today's tables."""
+    manifest = _with_results(checked.manifest, lambda table, _: table in all_tables())
+    manifest = manifest.replacing(partitions=deepcopy(manifest.partitions))
+    add_new_columns(manifest, store.blobs, set(checked.damaged))
+    return manifest
 
 
-def _tell(run: Run, damaged: set[str], lost: set[str]) -> None:
+class StoredInputs:
+    """The input tables as a run found them. Periods are checked before they are written again."""
+
+    def __init__(self, store: Store, manifest: Manifest, damaged: frozenset[Blob]) -> None:
+        self.store, self.manifest, self.damaged = store, manifest, damaged
+        self.remarks = Remarks()
+        self._checked: set[Place] = set()
+
+    def partition(self, place: Place) -> Partition:
+        return self.manifest.partitions.get(place[0], {}).get(place[1], Partition())
+
+    def damage(self, place: Place) -> list[Blob]:
+        """The period's files that are known to be damaged."""
+        return sorted(self.damaged & {*self.partition(place).blobs()}) if self.damaged else []
+
+    def check(self, places: Iterable[Place]) -> bool:
+        """Hold periods against their checksums, once. True if no new damage shows."""
+        unchecked = set(places) - self._checked
+        self._checked |= unchecked
+        blobs = {blob for place in unchecked for blob in self.partition(place).blobs()}
+        found = {blob for blob in blobs - self.damaged if not self.store.blobs.is_whole(blob)}
+        self.damaged |= found
+        self.remarks += _on_damage(self.store, found, lost=set())
+        return not found
+
+
+def _on_damage(store: Store, damaged: set[Blob], lost: set[Blob]) -> Remarks:
+    notices = []
     for blob in sorted(damaged):
         outcome = "The history in it is lost" if blob in lost else "It was made again"
-        run.notice("store", "warning", f"{run.store.blobs.path(blob)} was damaged. {outcome}.")
+        notices.append(Notice("store", f"{store.blobs.path(blob)} was damaged. {outcome}."))
+    return Remarks(tuple(notices))
 
 
-def upgrade_store(run: Run) -> None:
-    """Fit what an earlier release stored to today's tables."""
-    for state in (run.previous, run.manifest):
-        for results in (state.derived, state.studied, state.reported):
-            for table in results.keys() - all_tables().keys():
-                del results[table]
-    # Ingestion builds on the previous state's files, so that is where they are replaced.
-    add_new_columns(run.previous, run.store.blobs, run.damaged)
-    run.manifest.partitions = deepcopy(run.previous.partitions)
+def _with_results(manifest: Manifest, stays: Callable[[str, Blob], bool]) -> Manifest:
+    derived, studied, reported = (
+        {table: blob for table, blob in results.items() if stays(table, blob)}
+        for results in (manifest.derived, manifest.studied, manifest.reported)
+    )
+    return manifest.replacing(derived=derived, studied=studied, reported=reported)
 
 
-def _drop_results(run: Run) -> None:
-    if run.damaged.isdisjoint(run.manifest.result_blobs()):
-        return
-    for state in (run.previous, run.manifest):
-        state.derived_key = None
-        state.studies, state.digests = {}, {}
-        for results in (state.derived, state.studied, state.reported):
-            for table in [table for table, blob in results.items() if blob in run.damaged]:
-                del results[table]
-
-
-def _drop_history(run: Run) -> set[str]:
-    history = run.manifest.history
-    lost = {part.blob for parts in history.values() for part in parts} & run.damaged
-    if lost and not run.request.full:
+def _lost_history(store: Store, manifest: Manifest, damaged: set[Blob], full: bool) -> set[Blob]:
+    lost = {part.blob for parts in manifest.history.values() for part in parts} & damaged
+    if lost and not full:
         raise StoreError(
-            f"{', '.join(map(str, run.store.blobs.paths(sorted(lost))))}: damaged or missing, and "
+            f"{', '.join(map(str, store.blobs.paths(sorted(lost))))}: damaged or missing, and "
             "the results of earlier runs cannot be computed again. Restore it from a backup, or go "
             "on without it: `windledger run --full`."
         )
-    for path in run.store.blobs.paths(lost):
+    for path in store.blobs.paths(lost):
         if path.exists():
-            shutil.copy(path, run.paths.store / f"damaged-{path.name}")
-    for table, parts in history.items():
-        history[table] = [part for part in parts if part.blob not in lost]
+            shutil.copy(path, store.paths.store / f"damaged-{path.name}")
     return lost

@@ -21,8 +21,8 @@ def watch(event, arguments):
     if event in ("open", "os.rename", "os.remove") and str(arguments[0]).startswith(store):
         renamed_to = event == "os.rename" and str(arguments[1]).rpartition("/")[2]
         # A run that follows a crash also replaces the manifest at its start.
-        is_closing = Path(store, "scratch", "warehouse.duckdb").exists()
-        if moment in (str(next(touches)), is_closing and renamed_to):
+        is_publishing = Path(store, "scratch", "warehouse.duckdb").exists()
+        if moment in (str(next(touches)), is_publishing and renamed_to):
             os.kill(os.getpid(), signal.SIGKILL)
 
 

@@ -13,9 +13,9 @@ from support import command, write_files
 from windledger.flows import apart
 from windledger.tasks.ingest import read
 from windledger.tasks.ingest.merging.stage import stage_files
-from windledger.tasks.runs.crashes import watched
-from windledger.tasks.runs.run import Request, Run
+from windledger.tasks.runs.lock import exclusive
 from windledger.warehouse.paths import ProjectPaths
+from windledger.warehouse.store import Store
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 
@@ -53,9 +53,8 @@ def digest_of(project, name=DEADLY):
 
 def die(project, reading=(), alone=None, restarted=False):
     """Leave what a run leaves that is killed while it reads these files."""
-    run = Run(ProjectPaths(project.path), Request())
     folder = project.path / "store" / "unfinished"
-    with run.exclusive(lambda: None), watched(run) as watch:
+    with exclusive(Store(ProjectPaths(project.path))) as watch:
         watch.begin("deriving", alone)
         marks = [watch.journal.reading(name) for name in reading]
         for mark in marks:
@@ -138,8 +137,7 @@ def test_a_reader_that_dies_before_it_opens_the_file_blames_nothing(project, mon
 
 
 def test_neither_a_run_under_way_nor_ctrl_c_is_a_crash(project):
-    run = Run(ProjectPaths(project.path), Request())
-    with pytest.raises(KeyboardInterrupt), run.exclusive(lambda: None), watched(run):
+    with pytest.raises(KeyboardInterrupt), exclusive(Store(ProjectPaths(project.path))):
         assert "The last run failed" not in told(project)
         raise KeyboardInterrupt
     assert "The last run failed" not in told(project)

@@ -18,7 +18,7 @@ from support import make_project, without_report, write_files
 from windledger.schemas.tables import all_tables
 from windledger.tasks.derive import steps
 from windledger.warehouse.blobs import Blobs
-from windledger.warehouse.history import record_run
+from windledger.warehouse.history import history_with_run
 from windledger.warehouse.manifest import Manifest, RunRecord
 from windledger.warehouse.snapshot import Snapshot
 
@@ -118,7 +118,7 @@ def test_nightly_history_stays_in_few_files_and_loses_no_run(tmp_path, nights, k
             RunRecord(run_id=run_id, status=status, files_read=0, version="1", **times)
         )
         if not failed:
-            record_run(state, snapshot, blobs, run_id, keep_runs)
+            state.history.update(history_with_run(state, snapshot, blobs, run_id, keep_runs))
             assert len(state.history["failure_rates"]) <= 22
     stored = pl.concat(blobs.read(part.blob) for part in state.history["failure_rates"])
     kept = [run for run in range(1, nights + 1) if run % 50 != 25][-(keep_runs or nights) :]

@@ -22,7 +22,7 @@ from operation.fleet import (
 from support import command, write_files
 from windledger.schemas.errors import StoreError
 from windledger.schemas.tables import all_tables, all_views
-from windledger.tasks.publish import closing
+from windledger.tasks.publish import commit
 from windledger.warehouse import manifest as manifest_module
 from windledger.warehouse.history import history_tables
 from windledger.warehouse.migrations import MIGRATIONS
@@ -120,7 +120,7 @@ def test_migrations_run_in_order_and_spare_what_the_warehouse_reads(project, mon
     monkeypatch.setitem(MIGRATIONS, now, halve_power)
     monkeypatch.setitem(MIGRATIONS, now + 1, tidy)
     with monkeypatch.context() as patch, pytest.raises(TypeError):
-        patch.setattr(closing, "stage_warehouse", None)
+        patch.setattr(commit, "stage_warehouse", None)
         project.run()
     assert project.sql(query).rows() == [(2000, now)]
     for _ in range(2):

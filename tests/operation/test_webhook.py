@@ -6,7 +6,7 @@ from operation.fleet import STUDY, first_files
 
 from support import command, make_project, write_files
 from windledger.schemas.settings.project import ProjectSettings
-from windledger.tasks.publish import closing
+from windledger.tasks.publish import commit
 from windledger.tasks.publish import webhook as posting
 from windledger.warehouse.paths import ProjectPaths
 
@@ -38,7 +38,7 @@ def test_a_run_that_breaks_is_told(project, webhook, monkeypatch):
         raise OSError("No space left on device")
 
     write_files(project.path, {"windledger.toml": _settings(webhook.url)})
-    monkeypatch.setattr(closing, "stage_warehouse", broken)
+    monkeypatch.setattr(commit, "stage_warehouse", broken)
     assert command("run", "--project", project.path).code == 2
     (message,) = webhook.messages("run_failed")
     assert "No space left on device" in message

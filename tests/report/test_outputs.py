@@ -133,7 +133,7 @@ def broken(*_):
             "windledger.tasks.report.workbook.results.workbook_bytes",
             "results.xlsx was not brought up to",
         ),
-        ("windledger.tasks.publish.closing.findings", "The findings were not written"),
+        ("windledger.tasks.publish.outcome.findings", "The findings were not written"),
     ],
 )
 def test_a_fault_in_presenting_makes_the_run_partial(logged, monkeypatch, fault, told):

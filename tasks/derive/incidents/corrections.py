@@ -1,58 +1,14 @@
-"""`corrections.csv`: the owner's word on single incidents, which it names by turbine and time."""
+"""Matching the owner's corrections to incidents."""
 
-import re
-from contextlib import suppress
-from datetime import UTC, datetime, timedelta
-from pathlib import Path
-from typing import Any
-from zoneinfo import ZoneInfo
+from datetime import datetime
 
 import polars as pl
 
-from windledger.schemas.errors import SettingsError
 from windledger.schemas.names import name_key, suggestion
 from windledger.schemas.tables.incidents import CORRECTIONS
-from windledger.tasks.project.owner_files import owners_rows
+from windledger.tasks.project.corrections import CORRECTED
 from windledger.tasks.wording.phrases import listed
 from windledger.warehouse.workspace import Workspace
-
-_SAYS = ("cause", "component", "replacement")
-_COLUMNS = ("turbine", "time", *_SAYS, "note")
-_ALSO_CALLED = {"turbineid": "turbine", "reason": "note"}
-_ALSO_CALLED |= dict.fromkeys(("startedat", "start", "date", "timestamp"), "time")
-# Spreadsheets drop the seconds.
-_SLACK = timedelta(minutes=1)
-
-
-def read_corrections(path: Path, zone: str) -> pl.DataFrame:
-    """The file as the table `corrections`, not yet matched to incidents."""
-    rows = owners_rows(path, _COLUMNS, _ALSO_CALLED, [{"turbine"}, {"time"}, set(_SAYS)])
-    return CORRECTIONS.frame(_correction(row, place, ZoneInfo(zone)) for place, row in rows)
-
-
-def _correction(row: dict[str, Any], place: str, zone: ZoneInfo) -> dict[str, Any]:
-    for name in ("turbine", "time"):
-        if name not in row:
-            raise SettingsError(f"{place}: the {name} is missing. Copy it from the incident.")
-    if row.keys().isdisjoint(_SAYS):
-        raise SettingsError(f"{place}: it corrects nothing. Give a cause or a component.")
-    text = row.pop("time")
-    first = _time_in(text, place)
-    length = _SLACK if ":" in text else timedelta(days=1)
-    for name, time in (("earliest", first), ("latest", first + length)):
-        row[name] = time.replace(tzinfo=time.tzinfo or zone).astimezone(UTC).replace(tzinfo=None)
-    return row
-
-
-def _time_in(text: str, place: str) -> datetime:
-    written = re.sub(r"^(\d\d)\.(\d\d)\.(\d{4})", r"\3-\2-\1", text).replace(" UTC", "Z")
-    with suppress(ValueError):
-        if 1900 < (time := datetime.fromisoformat(written)).year < 2200:
-            return time
-    raise SettingsError(
-        f"{place}: the time '{text}' is not clear. Write it as 2021-02-05 08:46 in the project's "
-        "time zone, or as 2021-02-05T08:46Z in UTC."
-    )
 
 
 def corrected(work: Workspace, stops: pl.DataFrame) -> pl.DataFrame:
@@ -62,7 +18,7 @@ def corrected(work: Workspace, stops: pl.DataFrame) -> pl.DataFrame:
         matched.drop_nulls("incident_id")
         .group_by("incident_id")
         .agg(
-            pl.col(_SAYS).last(ignore_nulls=True).name.prefix("corrected_"),
+            pl.col(CORRECTED).last(ignore_nulls=True).name.prefix("corrected_"),
             correction_line=pl.col("line").filter(pl.col("cause").is_not_null()).last(),
         )
     )

@@ -2,36 +2,51 @@
 
 import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 from windledger.schemas.names import suggestion
+from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables.inputs import KINDS
 from windledger.tasks.ingest.finding.scan import InboxFile, scan_inbox
 from windledger.tasks.ingest.merging.records import Records
 from windledger.tasks.ingest.merging.stage import cannot_open, still_changing
-from windledger.tasks.runs.run import Run
-from windledger.warehouse.manifest import FileStatus
+from windledger.tasks.runs.remarks import Notice, Remarks
+from windledger.tasks.runs.request import Request
+from windledger.warehouse.manifest import FileRecord, FileStatus
 
-_DIGESTING_THREADS = 4
+_HASHING_THREADS = 4
 
 
-def survey_inbox(run: Run, records: Records) -> dict[InboxFile, str]:
-    """The files that may need reading, each with the digest of its content."""
-    files = scan_inbox(run.paths.inbox)
-    _notice_missing_inbox(run, records)
-    away = _out_of_sight(run.paths.inbox, records)
-    for name in run.request.forget:
+@dataclass(frozen=True)
+class Survey:
+    """`hashes` are those of the files that may need reading. `records` go on to be read into."""
+
+    records: Records
+    hashes: dict[InboxFile, str]
+    remarks: Remarks
+
+
+def survey_inbox(
+    inbox: Path, known: dict[str, FileRecord], settings: ProjectSettings, request: Request
+) -> Survey:
+    files, records = scan_inbox(inbox), Records(known, settings.sources)
+    notices = _on_missing_inbox(inbox, records)
+    away = _out_of_sight(inbox, records)
+    for name in request.forget:
         records.withdraw(name, "forgotten")
         records.by_name[name].status, records.by_name[name].message = "forgotten", None
     _note_absences(records, {file.name for file in files}, away)
-    with ThreadPoolExecutor(_DIGESTING_THREADS) as pool:
-        digests = list(pool.map(partial(_digest, run, records), files))
-    for source in run.settings.sources:
+    with ThreadPoolExecutor(_HASHING_THREADS) as pool:
+        found = pool.map(partial(_hash, records, request, settings.serve.settle_seconds), files)
+        hashes = {file: sha256 for file, sha256 in zip(files, found, strict=True) if sha256}
+    records.to_come = {file.name for file in hashes}
+    for source in settings.sources:
         if not any(map(source.matches, (*(file.name for file in files), *records.by_name))):
             message = f"The [[sources]] entry for '{source.path}' matches no file under inbox/."
-            run.notice("sources", "warning", f"{message} Check its path.")
-    return {file: digest for file, digest in zip(files, digests, strict=True) if digest}
+            notices.append(Notice("sources", f"{message} Check its path."))
+    return Survey(records, hashes, Remarks(tuple(notices)))
 
 
 def _is_bare(folder: Path) -> bool:
@@ -42,8 +57,7 @@ def _is_bare(folder: Path) -> bool:
         return True
 
 
-def _notice_missing_inbox(run: Run, records: Records) -> None:
-    inbox = run.paths.inbox
+def _on_missing_inbox(inbox: Path, records: Records) -> list[Notice]:
     if inbox.is_dir():
         had_files = any(record.in_inbox for record in records.by_name.values())
         state = "is empty" if had_files and _is_bare(inbox) else None
@@ -51,13 +65,11 @@ def _notice_missing_inbox(run: Run, records: Records) -> None:
         state = "is a link that leads nowhere"
     else:
         state = "is missing" if records.by_name else None
-    if state:
-        run.notice(
-            "inbox",
-            "missing",
-            f"inbox/ {state}, so nothing new was read. The stored rows stay. If it lies on another "
-            "disk or a network share, check that this is mounted.",
-        )
+    message = (
+        f"inbox/ {state}, so nothing new was read. The stored rows stay. If it lies on another "
+        "disk or a network share, check that this is mounted."
+    )
+    return [Notice("inbox", message, "missing")] if state else []
 
 
 def _out_of_sight(inbox: Path, records: Records) -> set[str]:
@@ -88,8 +100,8 @@ def _note_absences(records: Records, present: set[str], away: set[str]) -> None:
             del records.by_name[name]
 
 
-def _digest(run: Run, records: Records, file: InboxFile) -> str | None:
-    """The file's digest, or None once its record says why it is not to be read."""
+def _hash(records: Records, request: Request, settle_s: float, file: InboxFile) -> str | None:
+    """The file's hash, or None once its record says why it is not to be read."""
     record = records.by_name.get(file.name)
     is_forgotten = record is not None and record.status == "forgotten"
 
@@ -98,24 +110,24 @@ def _digest(run: Run, records: Records, file: InboxFile) -> str | None:
         if not is_forgotten:
             records.mark(file, None, status, message)
 
-    settled_ns = time.time_ns() - run.settings.serve.settle_seconds * 1e9
-    if record and record.sha256 and record.signature == file.signature and not run.request.full:
-        digest = record.sha256
-    elif run.request.settled_only and settled_ns < file.changed_ns <= time.time_ns():
+    settled_ns = time.time_ns() - settle_s * 1e9
+    if record and record.sha256 and record.signature == file.signature and not request.full:
+        sha256 = record.sha256
+    elif request.settled_only and settled_ns < file.changed_ns <= time.time_ns():
         unseen("waiting", still_changing(file.name))
         return None
     else:
         try:
-            digest = file.sha256()
+            sha256 = file.sha256()
         except OSError as error:
             unseen("refused", cannot_open(file.name, error))
             return None
-    if record and is_forgotten and record.sha256 == digest:
-        records.mark(file, digest, "forgotten")
+    if record and is_forgotten and record.sha256 == sha256:
+        records.mark(file, sha256, "forgotten")
     elif file.kind is None:
         hint = suggestion(file.name.partition("/")[0], KINDS)
         message = f"{file.name}: its first folder under inbox/ must name its kind. Move it. {hint}"
-        records.mark(file, digest, "refused", message)
+        records.mark(file, sha256, "refused", message)
     else:
-        return digest
+        return sha256
     return None

@@ -1,60 +1,75 @@
 """Accounting for every file and row: the tables `files`, `source_months` and `stale_sources`."""
 
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from datetime import UTC, datetime
 
 import polars as pl
 
 from windledger.schemas.contracts import checked
+from windledger.schemas.settings.project import ProjectSettings
+from windledger.schemas.settings.sources import Source
 from windledger.schemas.tables.inputs import KINDS
 from windledger.schemas.tables.operations import FILES, SOURCE_MONTHS, STALE_SOURCES
 from windledger.tasks.ingest.merging.name_remarks import UNKNOWN, NameRemarks
 from windledger.tasks.ingest.merging.records import READER_REVISION
-from windledger.tasks.ingest.merging.turbine_ids import fleet_names
+from windledger.tasks.ingest.merging.turbine_ids import FileFarms, fleet_names
 from windledger.tasks.ingest.merging.turbine_names import TurbineNames
-from windledger.tasks.runs.run import Run
+from windledger.tasks.runs.remarks import Notice, Remarks
 from windledger.tasks.wording.phrases import counted, listed
-from windledger.warehouse.manifest import WHOLE, FileRecord, Loaded
+from windledger.warehouse.manifest import WHOLE, FileRecord, Loaded, Manifest
 from windledger.warehouse.partitions import NO_TALLY
 from windledger.warehouse.staleness import stale_sources
+from windledger.warehouse.store import Store
 
 _COUNTS = ("loaded", "repeated", "conflicts", "held")
 _MOST_NAMES = 5
 _MUCH_SET_ASIDE = 0.05
 
 
-def account_for_files(run: Run, names: TurbineNames) -> None:
-    tally = _tally(run)
+@dataclass(frozen=True)
+class FileAccount:
+    tables: dict[str, pl.DataFrame]
+    remarks: Remarks
+
+
+def account_for_files(
+    store: Store, manifest: Manifest, sources: Sequence[Source], from_list: TurbineNames
+) -> FileAccount:
+    tally = _tally(store, manifest)
     counts = (
         tally.group_by("file")
         .agg(pl.col(_COUNTS).sum())
         .rows_by_key("file", named=True, unique=True)
     )
     nothing = dict.fromkeys(_COUNTS, 0)
-    names = fleet_names(run, run.manifest, names)
-    remarks = NameRemarks(run, names)
+    farms = FileFarms(sources, manifest.files)
+    remarks = NameRemarks(manifest, farms, fleet_names(manifest, farms, from_list))
     rows = []
-    for name, record in run.manifest.files.items():
+    for name, record in manifest.files.items():
         own = counts.get(name, nothing)
         rows.append(_row(name, record, own, remarks.on(name, record, own["held"])))
     files = checked(FILES, FILES.frame(rows))
-    run.report(FILES, files)
-    run.report(SOURCE_MONTHS, _source_months(tally, remarks.unlisted_farms()))
-    run.problems += files.filter(status="refused")["message"].to_list()
-    run.problems += files.filter(pl.col("file").is_in(remarks.ambiguous), status="loaded")[
-        "message"
-    ].to_list()
-    remarks.notice_other_farms()
-    _notice_losses(run, files.filter(~pl.col("file").is_in(remarks.ambiguous)))
+    months = _source_months(tally, remarks.unlisted_farms())
+    is_ambiguous = pl.col("file").is_in(remarks.ambiguous)
+    troubled = pl.concat(
+        [files.filter(status="refused"), files.filter(is_ambiguous, status="loaded")]
+    )
+    notices = (*remarks.on_other_farms(), *_on_losses(files.filter(~is_ambiguous)))
+    return FileAccount(
+        {FILES.name: files, SOURCE_MONTHS.name: months},
+        Remarks(notices, tuple(troubled["message"])),
+    )
 
 
-def _tally(run: Run) -> pl.DataFrame:
+def _tally(store: Store, manifest: Manifest) -> pl.DataFrame:
     none = NO_TALLY.with_columns(kind=pl.lit(""), period=pl.lit(""))
     return pl.concat(
         [none]
         + [
-            run.store.blobs.read(blob).with_columns(kind=pl.lit(kind), period=pl.lit(period))
+            store.blobs.read(blob).with_columns(kind=pl.lit(kind), period=pl.lit(period))
             for kind in KINDS
-            for period, partition in run.manifest.partitions.get(kind, {}).items()
+            for period, partition in manifest.partitions.get(kind, {}).items()
             for blob in partition.tally
         ]
     )
@@ -119,31 +134,31 @@ def _source_months(tally: pl.DataFrame, farms: dict[str, str]) -> pl.DataFrame:
     return checked(SOURCE_MONTHS, months)
 
 
-def _notice_losses(run: Run, files: pl.DataFrame) -> None:
+def _on_losses(files: pl.DataFrame) -> Iterator[Notice]:
     loaded = files.filter(status="loaded")
     has_unknown = pl.col("message").str.contains(UNKNOWN).fill_null(False)
     for message in loaded.filter(has_unknown)["message"].head(_MOST_NAMES):
-        run.notice("turbines", "warning", message)
+        yield Notice("turbines", message)
     by_kind = loaded.filter(pl.col("conflicts") > 0).group_by("kind", maintain_order=True)
     for (kind,), overruled in by_kind:
         records = counted(int(overruled["conflicts"].sum()), "record")
-        run.notice(
+        yield Notice(
             str(kind),
-            "warning",
             f"Later rows give other values for {records} of "
             f"{listed(overruled['file'].to_list(), 2)}. The file modified last, and in one file "
             "the later line, was used: see files.conflicts.",
         )
     is_lossy = pl.col("rows_set_aside") > _MUCH_SET_ASIDE * pl.col("rows_read")
     if lossy := loaded.filter(is_lossy & ~has_unknown)["file"].to_list():
-        run.notice(
+        yield Notice(
             "quarantine",
-            "warning",
             f"Over {_MUCH_SET_ASIDE:.0%} of the rows of {listed(lossy, 3)} are set aside, and no "
             "result counts them. The table quarantine gives line and rule.",
         )
 
 
-def find_stale_sources(run: Run) -> None:
-    stale = stale_sources(run.snapshot, run.started_at, run.settings.stale_after_days)
-    run.report(STALE_SOURCES, checked(STALE_SOURCES, stale))
+def find_stale_sources(
+    store: Store, manifest: Manifest, now: datetime, settings: ProjectSettings
+) -> dict[str, pl.DataFrame]:
+    stale = stale_sources(store.snapshot(manifest), now, settings.stale_after_days)
+    return {STALE_SOURCES.name: checked(STALE_SOURCES, stale)}

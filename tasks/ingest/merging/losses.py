@@ -1,11 +1,12 @@
 """Saying which rows a run took out of the store, and what it made of an overwritten file."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import timedelta
 
 from windledger.schemas.errors import StoreError
-from windledger.tasks.runs.run import Run
+from windledger.tasks.runs.remarks import Notice, Remarks
 from windledger.tasks.wording.phrases import counted, listed, number
+from windledger.warehouse.blobs import Blobs
 
 _MOST_NAMES = 3
 _WHY = {
@@ -23,8 +24,8 @@ _IF_CORRECTED = 'If it is a correction, set on_change = "replace" in its [[sourc
 class Losses:
     """Gathers by cause, so that a hundred files make one sentence."""
 
-    def __init__(self, run: Run) -> None:
-        self._run = run
+    def __init__(self) -> None:
+        self.rows = 0
         self._gone: dict[str, dict[str, int]] = {}
         self._kept: dict[str, int] = {}
         self._other_entry: list[str] = []
@@ -34,7 +35,7 @@ class Losses:
         if rows > 0:
             files = self._gone.setdefault(reason, {})
             files[file] = files.get(file, 0) + rows
-            self._run.rows_removed += rows
+            self.rows += rows
 
     def note_kept(self, file: str, rows: int) -> None:
         self._kept[file] = rows
@@ -45,39 +46,39 @@ class Losses:
     def note_same_values(self, file: str, shift: timedelta) -> None:
         self._same_values[file] = shift
 
-    def tell(self) -> None:
+    def remarks(self) -> Remarks:
+        return Remarks(tuple(Notice("files", sentence) for sentence in self._sentences()))
+
+    def _sentences(self) -> Iterator[str]:
         for reason, files in self._gone.items():
             rows = counted(sum(files.values()), "row")
-            self._say(f"This run took out {rows} of {_named(files)}: {_WHY[reason]}.")
+            yield f"This run took out {rows} of {_named(files)}: {_WHY[reason]}."
         if self._kept:
-            self._say(
+            yield (
                 f"The new content of {_named(self._kept)} was taken for another period, so the "
                 f"store keeps {counted(sum(self._kept.values()), 'earlier row')}. {_IF_CORRECTED}"
             )
         if self._same_values:
             days = abs(next(iter(self._same_values.values()))) / timedelta(days=1)
-            self._say(
+            yield (
                 f"The new content of {_named(self._same_values)} has the very values of the last, "
                 f"{number(days)} day{'s' * (days != 1)} apart, and both count. {_IF_CORRECTED}"
             )
         if self._other_entry:
-            self._say(
+            yield (
                 f"The changed [[sources]] entry of {_named(self._other_entry)} does not reach the "
                 "rows kept from earlier versions, which cannot be read again. If they were "
                 'misread, take them out with on_change = "replace" for one run.'
             )
-
-    def _say(self, message: str) -> None:
-        self._run.notice("files", "warning", message)
 
 
 def _named(files: Iterable[str]) -> str:
     return listed(list(files), _MOST_NAMES)
 
 
-def beyond_repair(run: Run, blob: str, files: Iterable[str]) -> StoreError:
+def beyond_repair(blobs: Blobs, blob: str, files: Iterable[str]) -> StoreError:
     return StoreError(
-        f"{run.store.blobs.path(blob)} is damaged or missing, and what these files gave to it "
+        f"{blobs.path(blob)} is damaged or missing, and what these files gave to it "
         f"cannot be read again: {', '.join(sorted(files))}. Restore it from a backup, put them "
         "back in the inbox as they were, or give up their rows with `windledger forget`."
     )

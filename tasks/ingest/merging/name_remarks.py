@@ -1,14 +1,15 @@
 """What to tell about a file's turbine names: those that are unknown, ambiguous or assumed."""
 
+from collections.abc import Iterator
 from functools import cache
 
 from windledger.schemas.farms import farm_and_name
 from windledger.schemas.tables.inputs import TURBINES
-from windledger.tasks.ingest.merging.turbine_ids import names_in
+from windledger.tasks.ingest.merging.turbine_ids import FileFarms
 from windledger.tasks.ingest.merging.turbine_names import TurbineNames
-from windledger.tasks.runs.run import Run
+from windledger.tasks.runs.remarks import Notice
 from windledger.tasks.wording.phrases import counted, listed
-from windledger.warehouse.manifest import FileRecord
+from windledger.warehouse.manifest import FileRecord, Manifest
 
 UNKNOWN = "the turbine list does not have"
 _MOST_NAMES = 5
@@ -17,10 +18,10 @@ _MOST_NAMES = 5
 class NameRemarks:
     """`ambiguous` gathers the files with a name that may be several farms' turbine."""
 
-    def __init__(self, run: Run, names: TurbineNames) -> None:
-        self._run, self._names = run, names
+    def __init__(self, manifest: Manifest, farms: FileFarms, names: TurbineNames) -> None:
+        self._manifest, self._farms, self._names = manifest, farms, names
         self._why_unknown = cache(TurbineNames.why_unknown)
-        self._has_farm_column = any(farm_and_name(name)[0] for name in run.manifest.turbine_ids)
+        self._has_farm_column = any(farm_and_name(name)[0] for name in manifest.turbine_ids)
         self._other_farms: dict[str, str] = {}
         self.ambiguous: list[str] = []
 
@@ -30,9 +31,9 @@ class NameRemarks:
         if record.kind == TURBINES.name:
             shared = [name for name in loaded.turbine_names if held and self._names.namesakes(name)]
             return [self._on_ambiguous(file, shared, held)] if shared else []
-        names, remarks = names_in(self._run, self._names, file), []
+        names, remarks = self._farms.names_in(file, self._names), []
         written = loaded.all_turbine_names if held else loaded.turbine_names
-        ids = self._run.manifest.turbine_ids
+        ids = self._manifest.turbine_ids
         without = [name for name in written if loaded.turbine_ids.get(name, ids[name]) is None]
         if shared := list(filter(names.is_ambiguous, without)):
             remarks.append(self._on_ambiguous(file, shared, held))
@@ -69,12 +70,11 @@ class NameRemarks:
             f"{alias}."
         )
 
-    def notice_other_farms(self) -> None:
+    def on_other_farms(self) -> Iterator[Notice]:
         if others := self._other_farms:
             files = listed(sorted(set(others.values())), 2)
-            self._run.notice(
+            yield Notice(
                 "turbines",
-                "warning",
                 f"The turbine list has no farm {listed(list(map(repr, others)), 3)}, which "
                 f"{files} names, so those rows went to the listed turbines of the same names. If "
                 "they are another farm's, add its turbines to the list.",
@@ -82,9 +82,9 @@ class NameRemarks:
 
     def unlisted_farms(self) -> dict[str, str]:
         """Each turbine's farm as the files give it, if there is no turbine list to say."""
-        manifest = self._run.manifest
+        manifest = self._manifest
         if manifest.partitions.get(TURBINES.name):
             return {}
-        own = (r.loaded.turbine_ids.values() for r in manifest.files.values() if r.loaded)
+        own = (file.turbine_ids.values() for file in manifest.loaded().values())
         ids = set(manifest.turbine_ids.values()).union(*own)
         return {id_: farm for id_ in ids if id_ and (farm := self._names.farm_of(id_))}

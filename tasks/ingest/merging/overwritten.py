@@ -8,8 +8,9 @@ manifest holds a count for each period, so neither grows with the number of vers
 import json
 import uuid
 from collections.abc import Collection
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from pathlib import Path
 
 import polars as pl
 
@@ -18,7 +19,6 @@ from windledger.schemas.names import name_key
 from windledger.schemas.settings.sources import source_for
 from windledger.schemas.tables import all_tables
 from windledger.schemas.tables.inputs import LOG_PERIODS, QUARANTINE, QUIET_PERIODS
-from windledger.tasks.ingest.finding.intake import Intake
 from windledger.tasks.ingest.merging import reach
 from windledger.tasks.ingest.merging.corrections import (
     SHORTEST_ROLL,
@@ -31,7 +31,10 @@ from windledger.tasks.ingest.merging.kept_records import (
     quarantine_that_stays,
 )
 from windledger.tasks.ingest.merging.losses import Losses, beyond_repair
-from windledger.warehouse.manifest import WHOLE, Kept, Loaded, Partition
+from windledger.tasks.ingest.merging.records import KeptRows, Records
+from windledger.tasks.runs.remarks import Remarks
+from windledger.tasks.runs.repair import StoredInputs
+from windledger.warehouse.manifest import WHOLE, Kept, Loaded, Place
 from windledger.warehouse.partitions import stored_rows
 from windledger.warehouse.snapshot import scan_files
 from windledger.warehouse.versions import VERSION, labelled
@@ -41,19 +44,24 @@ _IS_LAST = pl.col("version").is_null()
 _STAYS = pl.col("stays")
 
 
-def keep_earlier_rows(intake: Intake, kinds: Collection[str]) -> None:
-    """Settle what becomes of the earlier rows of these kinds' files, and say how many go."""
-    run, records, losses = intake.run, intake.records, Losses(intake.run)
-    for name, old in sorted(records.removed.items()):
-        record = records.by_name.get(name) or run.previous.files[name]
-        if record.kind not in kinds:
-            continue
-        if name in records.added and record.loaded:
-            _Overwrite(intake, name, old, record.loaded, losses).settle()
+@dataclass(frozen=True)
+class EarlierRows:
+    kept: dict[str, KeptRows]
+    rows_removed: int
+    remarks: Remarks
+
+
+def earlier_rows(records: Records, stored: StoredInputs, kinds: Collection[str]) -> EarlierRows:
+    """What becomes of the earlier rows of these kinds' files."""
+    kept, losses = {}, Losses()
+    for name in sorted(records.removed.keys() & records.added):
+        record = records.by_name.get(name)
+        if record and record.kind in kinds and record.loaded:
+            kept[name] = _Overwrite(records, stored, name, record.loaded, losses).settle()
     for name, (reason, gone) in sorted(records.withdrawn.items()):
-        if run.previous.files[name].kind in kinds:
+        if stored.manifest.files[name].kind in kinds:
             losses.add(reason, name, gone.rows_stored)
-    losses.tell()
+    return EarlierRows(kept, losses.rows, losses.remarks())
 
 
 def _how_read(version: Loaded) -> dict[str, object]:
@@ -65,11 +73,15 @@ def _how_read(version: Loaded) -> dict[str, object]:
 class _Overwrite:
     """One file that was read in this run and had rows before."""
 
-    def __init__(self, intake: Intake, name: str, old: Loaded, new: Loaded, losses: Losses) -> None:
-        self._intake, self._run, self._losses = intake, intake.run, losses
+    def __init__(
+        self, records: Records, inputs: StoredInputs, name: str, new: Loaded, losses: Losses
+    ) -> None:
+        old = records.removed[name]
+        self._records, self._inputs, self._losses = records, inputs, losses
+        self._parts: dict[Place, list[Path]] = {}
         self._name, self._old, self._new = name, old, new
-        self._table = all_tables()[str(intake.records.by_name[name].kind)]
-        source = source_for(self._run.settings.sources, name)
+        self._table = all_tables()[str(records.by_name[name].kind)]
+        source = source_for(records.farms.sources, name)
         self._on_change = source.on_change if source else None
         self._before = old.kept or Kept()
         self._kept = self._before.model_copy(deep=True)
@@ -84,7 +96,7 @@ class _Overwrite:
         again = set(new.periods.get(kind, ())) & self._before.rows.get(kind, {}).keys()
         self._periods = sorted({*old.periods.get(kind, ()), *again})
 
-    def settle(self) -> None:
+    def settle(self) -> KeptRows:
         old, new = self._old, self._new
         is_read_again = old.sha256 == new.sha256
         if is_read_again:
@@ -92,13 +104,13 @@ class _Overwrite:
         if self._on_change == "replace" and old.kept:
             self._losses.add("replaced", self._name, old.rows_stored - old.own_rows)
             self._before, self._kept = Kept(), Kept()
-        if is_read_again or self._intake.records.is_loaded_elsewhere(self._name, old):
+        if is_read_again or self._records.is_loaded_elsewhere(self._name, old):
             if self._before.rows:
                 self._keep_only_older(is_read_again)
         else:
             self._compare()
         self._kept.rows = {table: counts for table, counts in self._kept.rows.items() if counts}
-        new.kept = self._kept if self._kept.rows else None
+        return KeptRows(self._kept if self._kept.rows else None, self._parts)
 
     def _keep_only_older(self, is_read_again: bool) -> None:
         kind = self._table.name
@@ -158,7 +170,7 @@ class _Overwrite:
 
     def _circumstances(self, last: pl.DataFrame) -> reach.Circumstances:
         is_reused = bool(self._before.rows.get(self._table.name))
-        ids = self._run.previous.ids_in(self._old)
+        ids = self._inputs.manifest.ids_in(self._old)
         known = reach.Circumstances(
             were_unlisted=bool(ids) and not any(ids.values()),
             is_series="step_s" in self._table.names,
@@ -208,32 +220,29 @@ class _Overwrite:
     def _none(self, table: str) -> pl.LazyFrame:
         return all_tables()[table].empty().lazy().with_columns(version=VERSION)
 
-    def _partition(self, table: str, period: str) -> Partition:
-        return self._run.previous.partitions.get(table, {}).get(period, Partition())
-
     def _damage(self, table: str, period: str) -> list[str]:
-        self._intake.check([(table, period)])
-        return sorted(self._run.damaged.intersection(self._partition(table, period).blobs()))
+        self._inputs.check([(table, period)])
+        return self._inputs.damage((table, period))
 
     def _stored(self, table: str, period: str) -> pl.LazyFrame:
         """The file's earlier rows, with the `version` that they are kept from."""
+        partition, blobs = self._inputs.partition((table, period)), self._inputs.store.blobs
         if damage := self._damage(table, period):
-            raise beyond_repair(self._run, damage[0], [self._name])
-        partition, blobs = self._partition(table, period), self._run.store.blobs
+            raise beyond_repair(blobs, damage[0], [self._name])
         rows = stored_rows(all_tables()[table], partition, frozenset([self._name]), blobs)
         rows = rows.with_columns(version=VERSION)
         return rows if self._before.rows else rows.filter(_IS_LAST)
 
     def _staged(self, table: str) -> pl.LazyFrame:
         """The rows of the new content."""
-        parts, declared = self._intake.parts, all_tables()[table]
+        parts, declared = self._records.parts, all_tables()[table]
         paths = [path for p in self._new.periods.get(table, ()) for path in parts[table, p]]
         rows = scan_files(paths) if paths else declared.empty().lazy()
         return rows.filter(pl.col("file") == self._name, VERSION.is_null())
 
     def _stage(self, table: str, period: str, rows: pl.DataFrame) -> None:
         """Make these the file's kept rows of the period."""
-        self._intake.records.restaged.setdefault(self._name, set()).add((table, period))
+        parts = self._parts.setdefault((table, period), [])
         counts = self._kept.rows.setdefault(table, {})
         counts.pop(period, None)
         if rows.is_empty():
@@ -243,6 +252,6 @@ class _Overwrite:
             names = {*self._kept.turbine_names, *rows["turbine_id"].unique()}
             self._kept.turbine_names = sorted(names)
         rows = rows.with_columns(labelled(self._old.modified_ns, self._old.sha256))
-        path = self._run.paths.scratch / f"{uuid.uuid4().hex}.parquet"
+        path = self._inputs.store.paths.scratch / f"{uuid.uuid4().hex}.parquet"
         rows.select(all_tables()[table].names).write_parquet(path, compression="lz4")
-        self._intake.parts.setdefault((table, period), []).append(path)
+        parts.append(path)

@@ -1,13 +1,18 @@
 """What the manifest knows of each inbox file, and which rows a run adds and withdraws."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
 
 from windledger.schemas.settings.sources import Source
 from windledger.schemas.tables.inputs import TURBINES
-from windledger.tasks.ingest.finding.scan import InboxFile
+from windledger.tasks.ingest.finding.scan import InboxFile, kind_of
 from windledger.tasks.ingest.merging.stage import FileRead
-from windledger.warehouse.manifest import FileRecord, FileStatus, Loaded, Place
+from windledger.tasks.ingest.merging.turbine_ids import FileFarms
+from windledger.tasks.ingest.merging.turbine_list import OtherFiles, folder_names, stem_name
+from windledger.tasks.ingest.merging.turbine_names import TurbineNames
+from windledger.warehouse.manifest import FileRecord, FileStatus, Kept, Loaded, Place
 
 # Raised by a release whose readers make something else of a file, so that the inbox is read again.
 READER_REVISION = 2
@@ -25,23 +30,58 @@ def _subject(source: str | None) -> tuple[object, object]:
     return entry.get("turbine"), entry.get("site")
 
 
-class Records:
-    """`added` are the files read in this run, and `removed` the versions that they replace.
+@dataclass(frozen=True)
+class KeptRows:
+    """What stays of an overwritten file, and its parts in each period that was staged again."""
 
-    `withdrawn` are the versions that nothing replaces, each with the reason. `restaged` are the
-    periods in which a file's kept rows were staged again; its others stay as they are stored.
+    kept: Kept | None
+    parts: dict[Place, list[Path]]
+
+
+class Records:
+    """A run's own copy of the file records, in which it enters what it finds and reads.
+
+    `added` are the files read in this run, `parts` their staged rows, and `removed` the versions
+    that they replace. `withdrawn` are the versions that nothing replaces, each with the reason.
+    `restaged` are the periods in which a file's kept rows were staged again; its others stay as
+    they are stored. `to_come` are the files that may get rows in this run.
     """
 
-    def __init__(
-        self, by_name: dict[str, FileRecord], farm_of: Callable[[str], str | None]
-    ) -> None:
-        """`farm_of` gives a file's farm where that matters: no file is a copy of another farm's."""
-        self.by_name = by_name
-        self._farm_of = farm_of
+    def __init__(self, known: Mapping[str, FileRecord], sources: Sequence[Source]) -> None:
+        self.by_name = {name: record.model_copy(deep=True) for name, record in known.items()}
+        self.farms = FileFarms(sources, self.by_name)
+        self.names = TurbineNames(TURBINES.empty())
+        self.to_come: set[str] = set()
+        self.parts: dict[Place, list[Path]] = {}
         self.added: set[str] = set()
         self.removed: dict[str, Loaded] = {}
         self.withdrawn: dict[str, tuple[str, Loaded]] = {}
         self.restaged: dict[str, set[Place]] = {}
+
+    def other_files(self) -> list[str]:
+        """The files, but for turbine lists, that have rows in the store or may get some."""
+        files = {*self.to_come, *(name for name, record in self.by_name.items() if record.loaded)}
+        return [name for name in files if kind_of(name) != TURBINES.name]
+
+    def names_in(self, file: str) -> TurbineNames:
+        return self.farms.names_in(file, self.names)
+
+    def farm_of(self, file: str) -> str | None:
+        """A file's farm, where that matters: no file is a copy of another farm's."""
+        if kind_of(file) != TURBINES.name:
+            return self.names_in(file).farm
+        others, stem = OtherFiles(self.other_files(), ()), stem_name(file)
+        return "/".join(folder_names(file)) or (stem if others.know(stem) else None)
+
+    def add_parts(self, parts: Mapping[Place, list[Path]]) -> None:
+        for place, paths in parts.items():
+            self.parts.setdefault(place, []).extend(paths)
+
+    def keep(self, files: Mapping[str, KeptRows]) -> None:
+        for name, rows in files.items():
+            if loaded := self.by_name[name].loaded:
+                loaded.kept, self.restaged[name] = rows.kept, set(rows.parts)
+                self.add_parts(rows.parts)
 
     def mark(
         self, file: InboxFile, sha256: str | None, status: FileStatus, message: str | None = None
@@ -81,7 +121,7 @@ class Records:
             and twin.source == version.source
             and twin.assumed_farms == version.assumed_farms
             and record.kind == self.by_name[name].kind
-            and self._farm_of(other) == self._farm_of(name)
+            and self.farm_of(other) == self.farm_of(name)
             for other, record in self.by_name.items()
         )
 
@@ -97,7 +137,7 @@ class Records:
         """
         for name in twins:
             record = self.by_name[name]
-            is_of_its_farm = self._farm_of(file.name) in (None, self._farm_of(name))
+            is_of_its_farm = self.farm_of(file.name) in (None, self.farm_of(name))
             if record.loaded and record.kind == file.kind and is_of_its_farm:
                 is_alike = record.loaded.source == source_text(source)
                 if record.in_inbox if is_alike else source is None:
@@ -116,7 +156,7 @@ class Records:
             if twin.loaded.source == source:
                 same_content = same_content or twin.loaded
             is_gone = not twin.in_inbox and not twin.loaded.kept
-            farms = {self._farm_of(name), self._farm_of(file.name)} - {None}
+            farms = {self.farm_of(name), self.farm_of(file.name)} - {None}
             is_moved = is_gone and (len(farms) < 2 or file.kind == TURBINES.name)
             if is_moved and _subject(twin.loaded.source) == _subject(source):
                 same_content = earlier = twin.loaded

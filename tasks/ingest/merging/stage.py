@@ -45,6 +45,7 @@ class FileRead:
     task: ToRead
     status: Literal["loaded", "refused", "unreadable", "fatal", "waiting"] = "loaded"
     message: str | None = None
+    errno: int | None = None
     layouts: dict[str, None] = field(default_factory=dict)
     notes: dict[str, None] = field(default_factory=dict)
     doubts: dict[Doubt, None] = field(default_factory=dict)
@@ -118,7 +119,7 @@ def _read(task: ToRead, writer: _Writer) -> FileRead:
         except FileRefusedError as error:
             read = FileRead(task, "refused", str(error))
         except OSError as error:
-            read = FileRead(task, "unreadable", cannot_open(name, error))
+            read = FileRead(task, "unreadable", cannot_open(name, error), error.errno)
         except MemoryError:
             message = f"{name}: there is not enough memory to read it. Export it in parts."
             read = FileRead(task, "unreadable", message)

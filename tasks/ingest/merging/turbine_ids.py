@@ -1,61 +1,67 @@
-"""Giving each name in each file its turbine, and noting that in the manifest."""
+"""Giving each name in each file its turbine."""
 
 import json
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
 import polars as pl
 
 from windledger.schemas.farms import FarmNames, farm_and_name, farm_key
 from windledger.schemas.names import name_key
-from windledger.schemas.settings.sources import source_for
+from windledger.schemas.settings.sources import Source, source_for
 from windledger.schemas.tables.inputs import EVENTS, TURBINES
-from windledger.tasks.ingest.finding.scan import kind_of
 from windledger.tasks.ingest.merging.namesakes import ids_by_farm
 from windledger.tasks.ingest.merging.turbine_list import OtherFiles, identified
 from windledger.tasks.ingest.merging.turbine_names import TurbineNames
-from windledger.tasks.runs.run import Run
+from windledger.tasks.runs.remarks import Notice, Remarks
+from windledger.tasks.runs.repair import StoredInputs
 from windledger.tasks.wording.phrases import listed
-from windledger.warehouse.manifest import WHOLE, Loaded, Manifest
+from windledger.warehouse.manifest import WHOLE, FileRecord, Loaded, Manifest
 from windledger.warehouse.partitions import stored_rows
+from windledger.warehouse.store import Store
 
 
-def listed_names(run: Run, manifest: Manifest) -> TurbineNames:
-    turbines = run.store.inputs(manifest).frame(TURBINES.name)
+@dataclass(frozen=True)
+class FileFarms:
+    """What source entries and earlier runs say about each file's farm."""
+
+    sources: Sequence[Source]
+    files: Mapping[str, FileRecord]
+
+    def stated(self, file: str) -> str | None:
+        """The farm of the file's source entry. That reaches files that have left the inbox, too."""
+        if source := source_for([source for source in self.sources if source.farm], file):
+            return source.farm
+        record = self.files.get(file)
+        entry = record.loaded.source if record and record.loaded and not record.in_inbox else None
+        return json.loads(entry).get("farm") if entry else None
+
+    def names_in(self, file: str, names: TurbineNames) -> TurbineNames:
+        record = self.files.get(file)
+        assumed = record.loaded.assumed_farms if record and record.loaded else None
+        return names.for_file(file, self.stated(file), assumed)
+
+
+def listed_names(store: Store, manifest: Manifest) -> TurbineNames:
+    turbines = store.inputs(manifest).frame(TURBINES.name)
     return TurbineNames(turbines, manifest.listed_in, manifest.shared_farms)
 
 
-def stated_farm(run: Run, file: str) -> str | None:
-    """The farm of the file's source entry. That reaches files that have left the inbox, too."""
-    entries = [source for source in run.settings.sources if source.farm]
-    if source := source_for(entries, file):
-        return source.farm
-    record = run.manifest.files.get(file)
-    read_with = record.loaded.source if record and record.loaded and not record.in_inbox else None
-    return json.loads(read_with).get("farm") if read_with else None
-
-
-def names_in(run: Run, names: TurbineNames, file: str) -> TurbineNames:
-    record = run.manifest.files.get(file)
-    assumed = record.loaded.assumed_farms if record and record.loaded else None
-    return names.for_file(file, stated_farm(run, file), assumed)
-
-
-def list_identities(run: Run, rows: pl.DataFrame, files: Collection[str]) -> pl.DataFrame:
-    """Which turbine each row of the turbine lists is, and a note of the farms that they give."""
-    manifest = run.manifest
-    lists = {file: each for file in rows["file"].unique() if (each := manifest.files[file].loaded)}
-    stated = {file: farm for file in lists if (farm := stated_farm(run, file))}
+def list_identities(rows: pl.DataFrame, farms: FileFarms, others: Collection[str]) -> pl.DataFrame:
+    """Which turbine each row of the turbine lists is. `others` are the files of other kinds."""
+    lists = {file: each for file in rows["file"].unique() if (each := farms.files[file].loaded)}
+    stated = {file: farm for file in lists if (farm := farms.stated(file))}
     age = {file: loaded.modified_ns for file, loaded in lists.items()}
-    others = OtherFiles(
-        [file for file in files if kind_of(file) != TURBINES.name],
-        [source.farm for source in run.settings.sources if source.farm],
-    )
-    identities = identified(rows, stated, age, others)
-    named = identities.drop_nulls(["turbine_id", "farm"])
+    named = [source.farm for source in farms.sources if source.farm]
+    return identified(rows, stated, age, OtherFiles(others, named))
+
+
+def ever_listed(before: dict[str, list[str]], identities: pl.DataFrame) -> dict[str, list[str]]:
+    """The farms that each name was ever listed in."""
+    farms, named = dict(before), identities.drop_nulls(["turbine_id", "farm"])
     for name, farm in named.select(pl.coalesce("name_in_farm", "turbine_id"), "farm").iter_rows():
-        key = name_key(name)
-        manifest.listed_in[key] = sorted({*manifest.listed_in.get(key, ()), farm})
-    return identities
+        farms[name_key(name)] = sorted({*farms.get(name_key(name), ()), farm})
+    return farms
 
 
 def _with_turbines(manifest: Manifest) -> Iterator[tuple[str, Loaded]]:
@@ -64,13 +70,13 @@ def _with_turbines(manifest: Manifest) -> Iterator[tuple[str, Loaded]]:
             yield file, record.loaded
 
 
-def fleet_names(run: Run, manifest: Manifest, from_list: TurbineNames) -> TurbineNames:
+def fleet_names(manifest: Manifest, file_farms: FileFarms, from_list: TurbineNames) -> TurbineNames:
     """The names of the turbine list, or without one those that the files give."""
     written = {name for _, loaded in _with_turbines(manifest) for name in loaded.all_turbine_names}
     if manifest.partitions.get(TURBINES.name):
         from_list.contest(written)
         return from_list
-    stated = {file: stated_farm(run, file) for file, _ in _with_turbines(manifest)}
+    stated = {file: file_farms.stated(file) for file, _ in _with_turbines(manifest)}
     farms = FarmNames(filter(None, (*stated.values(), *(farm_and_name(n)[0] for n in written))))
     pairs: set[tuple[str | None, str]] = {(None, farm_and_name(name)[1]) for name in written}
     for file, loaded in _with_turbines(manifest) if farms.by_key else ():
@@ -88,15 +94,19 @@ def fleet_names(run: Run, manifest: Manifest, from_list: TurbineNames) -> Turbin
     return TurbineNames(pl.DataFrame(list(rows.values()), columns, orient="row"))
 
 
-def assign_ids(run: Run, from_list: TurbineNames) -> None:
-    """`turbine_ids` of the manifest holds for every file, but for what a file's own overrules."""
-    manifest, names = run.manifest, fleet_names(run, run.manifest, from_list)
-    files = dict(_with_turbines(manifest))
-    manifest.turbine_ids = names.ids({n for each in files.values() for n in each.all_turbine_names})
-    _assume_farms(run, names, files)
-    for file, loaded in files.items():
-        own = names_in(run, names, file)
-        loaded.turbine_ids = {}
+def assign_ids(
+    manifest: Manifest, stored: StoredInputs, farms: FileFarms, names: TurbineNames
+) -> Manifest:
+    """`turbine_ids` of the result holds for every file, but for what a file's own overrules."""
+    before = dict(_with_turbines(manifest))
+    common = names.ids({name for each in before.values() for name in each.all_turbine_names})
+    assumed = _assumed_farms(stored, farms, names, before) if names.shared_farms else {}
+    files = dict(manifest.files)
+    for file, loaded in before.items():
+        loaded = loaded.model_copy()
+        files[file] = files[file].model_copy(update={"loaded": loaded})
+        loaded.assumed_farms, loaded.turbine_ids = loaded.assumed_farms | assumed.get(file, {}), {}
+        own = names.for_file(file, farms.stated(file), loaded.assumed_farms)
         if own is names and not names.shared_farms:
             continue
         ids = own.ids(loaded.all_turbine_names)
@@ -105,25 +115,26 @@ def assign_ids(run: Run, from_list: TurbineNames) -> None:
         is_log = manifest.files[file].kind == EVENTS.name
         if is_log and not has_farms and any(map(own.is_ambiguous, ids)):
             ids = dict.fromkeys(ids)
-        loaded.turbine_ids = {n: id_ for n, id_ in ids.items() if id_ != manifest.turbine_ids[n]}
-    _notice_new_namesakes(run, names)
-    manifest.shared_farms = sorted({*manifest.shared_farms, *names.shared_farms})
+        loaded.turbine_ids = {n: id_ for n, id_ in ids.items() if id_ != common[n]}
+    shared_farms = sorted({*manifest.shared_farms, *names.shared_farms})
+    return manifest.replacing(files=files, turbine_ids=common, shared_farms=shared_farms)
 
 
-def _assume_farms(run: Run, names: TurbineNames, files: dict[str, Loaded]) -> None:
+def _assumed_farms(
+    stored: StoredInputs, farms: FileFarms, names: TurbineNames, files: Collection[str]
+) -> dict[str, dict[str, str]]:
     """A name that was one turbine's when its file was loaded stays that turbine's."""
-    if not names.shared_farms:
-        return
     open_names = [
         (file, name)
-        for file, before in _with_turbines(run.previous)
+        for file, before in _with_turbines(stored.manifest)
         if file in files
-        for name, id_ in run.previous.ids_in(before).items()
-        if id_ and names_in(run, names, file).is_ambiguous(name)
+        for name, id_ in stored.manifest.ids_in(before).items()
+        if id_ and farms.names_in(file, names).is_ambiguous(name)
     ]
     if not open_names:
-        return
-    was_shared, earlier = _earlier_names(run)
+        return {}
+    assumed: dict[str, dict[str, str]] = {}
+    was_shared, earlier = _earlier_names(stored, farms)
     for file, name in open_names:
         id_ = earlier.ids([name])[name]
         if id_ is None or name_key(farm_and_name(name)[1]) in was_shared:
@@ -132,31 +143,33 @@ def _assume_farms(run: Run, names: TurbineNames, files: dict[str, Loaded]) -> No
         # The first list may have named no farm while there was only one.
         heirs = [r for r in rivals if names.list_of(r) and names.list_of(r) == earlier.list_of(id_)]
         if farm := farm or (names.farm_of(heirs[0]) if len(heirs) == 1 else None):
-            files[file].assumed_farms[name] = farm
+            assumed.setdefault(file, {})[name] = farm
+    return assumed
 
 
-def _earlier_names(run: Run) -> tuple[set[str], TurbineNames]:
+def _earlier_names(stored: StoredInputs, file_farms: FileFarms) -> tuple[set[str], TurbineNames]:
     """The last run's names, and those that its lists gave to several farms, noticed or not."""
-    state = run.previous
+    state = stored.manifest
     lists = state.partitions.get(TURBINES.name, {}).get(WHOLE)
-    if lists and run.damaged.intersection(lists.blobs()):
+    if stored.damage((TURBINES.name, WHOLE)):
         return set(), TurbineNames(TURBINES.empty())
     farms: dict[str, set[str]] = {}
     if lists:
-        rows = stored_rows(TURBINES, lists, frozenset(state.files), run.store.blobs)
+        rows = stored_rows(TURBINES, lists, frozenset(state.files), stored.store.blobs)
         for name, farm in rows.select("turbine_id", "farm").drop_nulls().collect().iter_rows():
             farms.setdefault(name_key(name), set()).add(farm_key(farm))
     shared = {key for key, each in farms.items() if len(each) > 1}
-    return shared, fleet_names(run, state, listed_names(run, state))
+    return shared, fleet_names(state, file_farms, listed_names(stored.store, state))
 
 
-def _notice_new_namesakes(run: Run, names: TurbineNames) -> None:
-    before = filter(None, run.previous.turbine_ids.values()) if names.shared_farms else ()
-    if parted := sorted({id_ for id_ in before if names.namesakes(id_) and not names.farm_of(id_)}):
-        run.notice(
-            "turbines",
-            "warning",
-            f"Several farms now have a turbine {listed(parted, 3)}, so the ids have the farm too, "
-            f"as in {listed(names.namesakes(parted[0]), 2)}. Studies and queries must use these. "
-            "If a turbine has only moved to another farm, take it out of its earlier list.",
-        )
+def on_new_namesakes(previous: Manifest, names: TurbineNames) -> Remarks:
+    before = filter(None, previous.turbine_ids.values()) if names.shared_farms else ()
+    parted = sorted({id_ for id_ in before if names.namesakes(id_) and not names.farm_of(id_)})
+    if not parted:
+        return Remarks()
+    message = (
+        f"Several farms now have a turbine {listed(parted, 3)}, so the ids have the farm too, "
+        f"as in {listed(names.namesakes(parted[0]), 2)}. Studies and queries must use these. "
+        "If a turbine has only moved to another farm, take it out of its earlier list."
+    )
+    return Remarks((Notice("turbines", message),))

@@ -1,5 +1,6 @@
 """A project's studies in one run: which to answer again, and storing the answers together."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -7,12 +8,18 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
+from windledger.schemas.errors import SettingsError
+from windledger.schemas.names import suggestion
+from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables import all_tables
 from windledger.tasks.ingest.finding.passed_over import is_passed_over
 from windledger.tasks.runs.clock import today_in
-from windledger.tasks.runs.run import Run, code_version
-from windledger.warehouse.manifest import StudyRecord
+from windledger.tasks.runs.code_version import code_version
+from windledger.tasks.runs.remarks import Notice, Remarks
+from windledger.tasks.runs.request import Request
+from windledger.warehouse.manifest import Blob, Manifest, StudyRecord
 from windledger.warehouse.snapshot import Snapshot
+from windledger.warehouse.store import Store
 from windledger.warehouse.workspace import fingerprint
 
 if TYPE_CHECKING:
@@ -21,15 +28,24 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class StudyJob:
+    """`key` is a hash of everything that the answer depends on."""
+
+    name: str
     path: Path
     key: str
     snapshot: Snapshot
     today: date
     currency: str
 
-    @property
-    def name(self) -> str:
-        return self.path.stem
+
+@dataclass(frozen=True)
+class Answers:
+    records: dict[str, StudyRecord]
+    tables: dict[str, Blob]
+    remarks: Remarks
+
+    def entered_in(self, manifest: Manifest) -> Manifest:
+        return manifest.replacing(studies=self.records, studied=self.tables)
 
 
 def _content(path: Path) -> bytes | None:
@@ -39,30 +55,30 @@ def _content(path: Path) -> bytes | None:
         return None  # The study itself says what is wrong.
 
 
-def study_jobs(run: Run) -> list[StudyJob]:
-    snapshot, today = run.snapshot, today_in(run.settings.timezone)
-    shared = (code_version(), run.manifest.derived_key, today)
+def study_jobs(
+    folder: Path, snapshot: Snapshot, derived_key: str | None, settings: ProjectSettings
+) -> list[StudyJob]:
+    today, currency = today_in(settings.timezone), settings.currency
+    shared = (code_version(), derived_key, today)
     return [
-        StudyJob(path, fingerprint(shared, _content(path)), snapshot, today, run.settings.currency)
-        for path in sorted(run.paths.studies.glob("*.toml"))
+        StudyJob(path.stem, path, fingerprint(shared, _content(path)), snapshot, today, currency)
+        for path in sorted(folder.glob("*.toml"))
         if not is_passed_over(path.name)
     ]
 
 
-def due(run: Run, jobs: list[StudyJob]) -> list[StudyJob]:
-    """The studies whose file, data or date has changed since they were answered."""
-    stored = {} if run.request.full else run.manifest.studies
-    outdated = [job for job in jobs if job.name not in stored or stored[job.name].key != job.key]
-    if run.request.studies:
-        return outdated
-    if waiting := [job.name for job in outdated if job.name in stored]:
-        run.notice(
-            "studies",
-            "warning",
-            f"These studies show their answers from the last recalculation: {', '.join(waiting)}. "
-            "The next scheduled run, or `windledger run`, brings them up to date.",
-        )
-    return [job for job in outdated if job.name not in stored]
+def due(jobs: list[StudyJob], stored: dict[str, StudyRecord], request: Request) -> list[StudyJob]:
+    """Of the studies asked for, those whose file, data or date has changed since their answer."""
+    if request.studies == "new":
+        jobs = [job for job in jobs if job.name not in stored]
+    elif request.studies != "all":
+        names = [job.name for job in jobs]
+        for name in request.studies:
+            if name not in names:
+                raise SettingsError(f"studies/ has no study '{name}'. {suggestion(name, names)}")
+        jobs = [job for job in jobs if job.name in request.studies]
+    keys = {} if request.full else {name: record.key for name, record in stored.items()}
+    return [job for job in jobs if keys.get(job.name) != job.key]
 
 
 def answer(job: StudyJob) -> "StudyOutcome":
@@ -72,27 +88,43 @@ def answer(job: StudyJob) -> "StudyOutcome":
     return run_study(job.path, job.snapshot, job.today, job.currency)
 
 
-def store_answers(run: Run, jobs: list[StudyJob], answers: dict[str, "StudyOutcome"]) -> None:
-    """Put new answers beside the stored ones that still hold. A deleted study's rows go."""
-    manifest = run.manifest
-    kept = {job.name for job in jobs} - answers.keys()
-    if answers or kept != manifest.studies.keys():
-        earlier = run.snapshot
-        tables = {table for outcome in answers.values() for table in outcome.tables}
-        for name in sorted(tables | manifest.studied.keys()):
-            frames = [
-                outcome.tables[name] for outcome in answers.values() if name in outcome.tables
-            ]
-            if kept:
-                frames.append(earlier.frame(name).filter(pl.col("study").is_in(kept)))
-            rows = pl.concat([all_tables()[name].empty(), *frames])
-            run.keep(manifest.studied, name, rows.sort("study", maintain_order=True))
-    manifest.studies = {
+def store_answers(
+    store: Store, manifest: Manifest, jobs: list[StudyJob], answers: dict[str, "StudyOutcome"]
+) -> Answers:
+    """Put new answers beside the stored ones that stay. A deleted study's rows go."""
+    records = {
         job.name: StudyRecord(key=job.key, error=answers[job.name].error)
         if job.name in answers
         else manifest.studies[job.name]
         for job in jobs
+        if job.name in answers or job.name in manifest.studies
     }
-    run.problems += [record.error for record in manifest.studies.values() if record.error]
-    if run.request.studies:
-        manifest.recalculated_at = run.started_at
+    kept, tables = records.keys() - answers.keys(), manifest.studied
+    if answers or not kept or kept != manifest.studies.keys():
+        earlier, new = store.snapshot(manifest), [outcome.tables for outcome in answers.values()]
+        rows = {}
+        for name in sorted(set(tables).union(*new)):
+            frames = [all_tables()[name].empty(), *(each[name] for each in new if name in each)]
+            if kept:
+                frames.append(earlier.frame(name).filter(pl.col("study").is_in(kept)))
+            rows[name] = pl.concat(frames).sort("study", maintain_order=True)
+        tables = store.blobs.write_tables(rows)
+    problems = tuple(record.error for record in records.values() if record.error)
+    return Answers(records, tables, Remarks(tuple(_on_waiting(jobs, records)), problems))
+
+
+def _on_waiting(jobs: list[StudyJob], records: dict[str, StudyRecord]) -> Iterator[Notice]:
+    outdated = [
+        job.name for job in jobs if job.name in records and records[job.name].key != job.key
+    ]
+    unanswered = [job.name for job in jobs if job.name not in records]
+    for state, names in (
+        ("show their answers from the last recalculation", outdated),
+        ("have no answer yet", unanswered),
+    ):
+        if names:
+            yield Notice(
+                "studies",
+                f"These studies {state}: {', '.join(names)}. "
+                "The next scheduled run, or `windledger run`, brings them up to date.",
+            )

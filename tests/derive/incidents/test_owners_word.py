@@ -5,8 +5,8 @@ from derive.cases import STOPS, Derived, at, stop, turbines
 
 from support import command, make_project, without_report
 from windledger.schemas.errors import SettingsError
-from windledger.tasks.derive.incidents.corrections import read_corrections
 from windledger.tasks.project.component_map import read_component_map
+from windledger.tasks.project.corrections import read_corrections
 
 EVENTS = [
     stop(10, 3, message="Yaw error"),

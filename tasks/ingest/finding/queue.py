@@ -1,104 +1,83 @@
 """Which inbox files a run reads, and what each outcome does to their records."""
 
-from collections.abc import Collection, Iterable
-from pathlib import Path
+from collections.abc import Collection
 
 from windledger.schemas.farms import by_name
-from windledger.schemas.settings.sources import Source, source_for
+from windledger.schemas.settings.project import ProjectSettings
+from windledger.schemas.settings.sources import source_for
 from windledger.schemas.tables.inputs import TURBINES
-from windledger.tasks.ingest.finding.scan import InboxFile, kind_of
-from windledger.tasks.ingest.finding.survey import survey_inbox
+from windledger.tasks.ingest.finding.scan import InboxFile
+from windledger.tasks.ingest.finding.survey import Survey
 from windledger.tasks.ingest.job import WIDE_SCADA, ReadJob
-from windledger.tasks.ingest.merging.records import READER_REVISION, Records, source_text
+from windledger.tasks.ingest.merging.records import READER_REVISION, source_text
 from windledger.tasks.ingest.merging.stage import FileRead, Staged, ToRead, grouped
-from windledger.tasks.ingest.merging.turbine_ids import names_in
-from windledger.tasks.ingest.merging.turbine_list import OtherFiles, folder_names, stem_name
 from windledger.tasks.ingest.merging.turbine_names import TurbineNames
-from windledger.tasks.runs.repair import check_periods
-from windledger.tasks.runs.run import Run, code_version
+from windledger.tasks.runs.code_version import code_version
+from windledger.tasks.runs.repair import StoredInputs
 from windledger.warehouse.manifest import WHOLE, Loaded, Place
 from windledger.warehouse.workspace import fingerprint
 
 
-class Intake:
-    """One run's pass over the inbox. `parts` are the staged rows, by table and period."""
+class ReadQueue:
+    """Hands out the surveyed files that need reading, and enters what comes back in `records`."""
 
-    def __init__(self, run: Run) -> None:
-        self.run = run
-        self.records = Records(run.manifest.files, self._farm_of)
-        self.parts: dict[tuple[str, str], list[Path]] = {}
-        self._pending: dict[InboxFile, str] = {}
+    def __init__(
+        self, survey: Survey, stored: StoredInputs, settings: ProjectSettings, full: bool
+    ) -> None:
+        self.records, self._stored = survey.records, stored
+        self._timezone, self._full = settings.timezone, full
+        self._pending = dict(survey.hashes)
         self._up_to_date: dict[InboxFile, str] = {}
-        self._checked: set[Place] = set()
-        self._sources: dict[str, Source | None] = {}
-        self._names = TurbineNames(TURBINES.empty())
+        self._sources = {f.name: source_for(settings.sources, f.name) for f in self._pending}
         self._ratings_keys: dict[TurbineNames, str] = {}
-
-    def survey(self) -> None:
-        self._pending = survey_inbox(self.run, self.records)
-        sources = self.run.settings.sources
-        self._sources = {file.name: source_for(sources, file.name) for file in self._pending}
         # Files of any kind feed these, so damage must be known before the first kind is read.
-        self.check((table, WHOLE) for table in self.run.previous.partitions)
+        stored.check((table, WHOLE) for table in stored.manifest.partitions)
 
-    @property
-    def files(self) -> set[str]:
-        """The files that have rows in the store, or may get some in this run."""
-        return {*self._sources, *(n for n, record in self.records.by_name.items() if record.loaded)}
-
-    def check(self, places: Iterable[Place]) -> bool:
-        """Hold periods against their checksums, once. True if no new damage shows."""
-        unchecked = set(places) - self._checked
-        self._checked |= unchecked
-        return check_periods(self.run, unchecked)
-
-    def next_groups(self, kinds: Collection[str], names: TurbineNames | None) -> list[list[ToRead]]:
+    def next_groups(self, kinds: Collection[str], names: TurbineNames) -> list[list[ToRead]]:
         """Files to read now, in groups. Ask again after `accept`, until there are none.
 
         A copy waits for its original's outcome, which is why it can take more than one round.
         """
-        self._names = names or self._names
-        if not self.check(self._places_to_rewrite()):
+        self.records.names = names
+        if not self._stored.check(self._places_to_rewrite()):
             self._pending |= self._up_to_date
             self._up_to_date = {}
         for file in [f for f in self._pending if f.kind in kinds and self._is_up_to_date(f)]:
             self.records.by_name[file.name].signature = file.signature
             self._up_to_date[file] = self._pending.pop(file)
-        twins = self._loaded_by_digest()
+        twins = self._loaded_by_hash()
         tasks: dict[str, ToRead] = {}
         for file in sorted((f for f in self._pending if f.kind in kinds), key=self._precedence):
             if self._pending[file] in tasks:
                 continue
-            digest, source = self._pending.pop(file), self._sources[file.name]
-            original = self.records.original_of(file, source, twins.get(digest, []))
-            if original and not self.records.has_rows_to_lose(file.name, digest):
+            sha256, source = self._pending.pop(file), self._sources[file.name]
+            original = self.records.original_of(file, source, twins.get(sha256, []))
+            if original and not self.records.has_rows_to_lose(file.name, sha256):
                 self.records.unload(file.name)
-                self.records.mark(file, digest, "duplicate", f"Same content as {original}.")
+                self.records.mark(file, sha256, "duplicate", f"Same content as {original}.")
                 continue
-            job = ReadJob(file.path, file.name, str(file.kind), source, self.run.settings.timezone)
-            job = names_in(self.run, self._names, file.name).given_to(job)
-            tasks[digest] = ToRead(file, digest, job)
+            job = ReadJob(file.path, file.name, str(file.kind), source, self._timezone)
+            job = self.records.names_in(file.name).given_to(job)
+            tasks[sha256] = ToRead(file, sha256, job)
         return grouped(list(tasks.values()))
 
     def _places_to_rewrite(self) -> set[Place]:
         gone = self.records.withdrawn.values()
         places = {
-            *self.parts,
+            *self.records.parts,
             *(place for old in self.records.removed.values() for place in old.own_places),
             *(place for _, old in gone for place in old.own_places | old.kept_places),
         }
         if (TURBINES.name, WHOLE) not in places:
             return places
         # Another turbine list may give the rows of any period to another turbine.
-        stored = self.run.previous.partitions
+        stored = self._stored.manifest.partitions
         return {(table, period) for table, periods in stored.items() for period in periods}
 
     def accept(self, staged: Staged) -> None:
-        for place, paths in staged.parts.items():
-            self.parts.setdefault(place, []).extend(paths)
-        twins = self._loaded_by_digest()
+        self.records.add_parts(staged.parts)
+        twins = self._loaded_by_hash()
         for read in staged.files:
-            self.run.files_read += 1
             if read.status == "loaded":
                 record = self.records.load(read, twins.get(read.task.sha256, []))
                 record.reading = self._reading(read.task.file, record.loaded)
@@ -107,10 +86,10 @@ class Intake:
 
     def _turn_away(self, read: FileRead) -> None:
         """Only a refusal of the content stands. After other faults, the next run tries again."""
-        file, digest = read.task.file, read.task.sha256
+        file, sha256 = read.task.file, read.task.sha256
         is_waiting = read.status == "waiting"
         record = self.records.mark(
-            file, digest, "waiting" if is_waiting else "refused", read.message
+            file, sha256, "waiting" if is_waiting else "refused", read.message
         )
         if read.status == "fatal":
             record.reading, record.kills_reader = self._reading(file, None), True
@@ -119,24 +98,17 @@ class Intake:
             # Rows that were loaded before the turbine list showed them wrong must not stay.
             # Those that an earlier release read do: an upgrade takes nothing away.
             # So do kept rows, which could not be read again once the list is put right.
-            loaded = self.records.loaded_as(file.name, digest)
+            loaded = self.records.loaded_as(file.name, sha256)
             now = source_text(read.task.job.source), READER_REVISION
             if loaded and not loaded.kept and (loaded.source, loaded.reader_revision) == now:
                 self.records.withdraw(file.name, "refused")
 
-    def _farm_of(self, name: str) -> str | None:
-        if kind_of(name) != TURBINES.name:
-            return names_in(self.run, self._names, name).farm
-        others = [other for other in self.files if kind_of(other) != TURBINES.name]
-        stem = stem_name(name)
-        return "/".join(folder_names(name)) or (stem if OtherFiles(others, ()).know(stem) else None)
-
     def _precedence(self, file: InboxFile) -> tuple[bool, bool, bool]:
         """Of copies, the original has a farm, else was loaded before, else has a source entry."""
         is_loaded = self.records.loaded_as(file.name, self._pending[file])
-        return not self._farm_of(file.name), not is_loaded, not self._sources[file.name]
+        return not self.records.farm_of(file.name), not is_loaded, not self._sources[file.name]
 
-    def _loaded_by_digest(self) -> dict[str, list[str]]:
+    def _loaded_by_hash(self) -> dict[str, list[str]]:
         """The settled files whose rows are in the store."""
         pending = {file.name for file in self._pending}
         names: dict[str, list[str]] = {}
@@ -146,10 +118,10 @@ class Intake:
         return names
 
     def _reading(self, file: InboxFile, loaded: Loaded | None) -> str:
-        """A digest of what, besides its content, decides how a file is read."""
+        """A hash of what, besides its content, decides how a file is read."""
         source = source_text(self._sources[file.name])
-        settings = source, self.run.settings.timezone, READER_REVISION
-        names = names_in(self.run, self._names, file.name)
+        settings = source, self._timezone, READER_REVISION
+        names = self.records.names_in(file.name)
         if names not in self._ratings_keys:
             self._ratings_keys[names] = fingerprint(sorted(names.ratings_kw.items()))
         if loaded is None:
@@ -163,20 +135,12 @@ class Intake:
 
     def _is_up_to_date(self, file: InboxFile) -> bool:
         record = self.records.by_name.get(file.name)
-        if self.run.request.full or record is None or record.sha256 != self._pending[file]:
+        if self._full or record is None or record.sha256 != self._pending[file]:
             return False
         loaded = record.loaded if record.status == "loaded" else None
         source = self._sources[file.name]
         if loaded and loaded.kept and source and source.on_change == "replace":
             return False
-        return record.reading == self._reading(file, loaded) and not self._is_damaged(loaded)
-
-    def _is_damaged(self, loaded: Loaded | None) -> bool:
-        if loaded is None or not self.run.damaged:
+        if loaded and self._stored.damaged and any(map(self._stored.damage, loaded.own_places)):
             return False
-        partitions = self.run.previous.partitions
-        return any(
-            self.run.damaged.intersection(partitions[table][period].blobs())
-            for table, periods in loaded.periods.items()
-            for period in periods
-        )
+        return record.reading == self._reading(file, loaded)
