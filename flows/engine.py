@@ -10,8 +10,10 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
-from functools import wraps
+from functools import partial, wraps
 from typing import Any, Generic, ParamSpec, TypeVar
+
+from windledger.warehouse.retries import is_passing, retried
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -54,6 +56,12 @@ class MappedTask(Generic[Item, R]):
     portable: bool = False
     failures: Callable[[R], list[Failure]] = lambda _: []
 
+    def is_worth_retrying(self, result: R) -> bool:
+        return any(f.errno and is_passing(OSError(f.errno, "")) for f in self.failures(result))
+
+    def with_retries(self, item: Item) -> R:
+        return retried(partial(self.function, item), self.is_worth_retrying)
+
 
 Fan = MappedTask
 
@@ -73,7 +81,7 @@ class Engine:
     def map(self, mapped: MappedTask[Item, R], items: Sequence[Item], /) -> Iterator[R]:
         pool = ThreadPoolExecutor(WORKERS)
         try:
-            yield from pool.map(mapped.function, items)
+            yield from pool.map(mapped.with_retries, items)
         finally:
             pool.shutdown(cancel_futures=True)
 

@@ -102,5 +102,5 @@ def _not_loaded(staged: Staged) -> list[Failure]:
     return [
         Failure(read.task.file.name, str(read.message), read.errno)
         for read in staged.files
-        if read.status not in ("loaded", "waiting")
+        if read.errno or read.status not in ("loaded", "waiting")
     ]

@@ -15,6 +15,7 @@ from windledger.tasks.ingest.merging.stage import cannot_open, still_changing
 from windledger.tasks.runs.remarks import Notice, Remarks
 from windledger.tasks.runs.request import Request
 from windledger.warehouse.manifest import FileRecord, FileStatus
+from windledger.warehouse.retries import retried
 
 _HASHING_THREADS = 4
 
@@ -118,7 +119,7 @@ def _hash(records: Records, request: Request, settle_s: float, file: InboxFile) 
         return None
     else:
         try:
-            sha256 = file.sha256()
+            sha256 = retried(file.sha256)
         except OSError as error:
             unseen("refused", cannot_open(file.name, error))
             return None

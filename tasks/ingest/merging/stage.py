@@ -130,7 +130,9 @@ def _read(task: ToRead, writer: _Writer) -> FileRead:
             if batch is not None:
                 writer.add(read, batch)
                 continue
-        return FileRead(task, "waiting", still_changing(name)) if task.file.has_changed() else read
+        if task.file.has_changed():
+            return FileRead(task, "waiting", still_changing(name), read.errno)
+        return read
 
 
 def cannot_open(name: str, error: OSError) -> str:
