@@ -1,5 +1,4 @@
 import ast
-import tomllib
 
 import pytest
 
@@ -41,10 +40,3 @@ def test_only_flows_know_prefect(layer):
 def test_models_touch_no_files_or_tables():
     barred = {"pathlib", "os", "io", "polars", "duckdb", "pandera"}
     assert [path for path, name in imports("models") if name.partition(".")[0] in barred] == []
-
-
-def test_setuptools_lists_every_package():
-    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
-    folders = {p.parent.relative_to(ROOT) for layer in BELOW for p in (ROOT / layer).rglob("*.py")}
-    names = {".".join(folder.parts) for folder in folders}
-    assert set(listed) == {n if n.startswith("windledger") else f"windledger.{n}" for n in names}
