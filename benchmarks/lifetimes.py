@@ -9,7 +9,8 @@ import numpy as np
 
 from benchmarks.figures import Figure, seconds
 from benchmarks.side import side_python
-from windledger.models.reliability.lifetimes import Floats, fit_weibull
+from windledger.models.arrays import Floats
+from windledger.models.reliability.lifetimes import fit_weibull
 
 _SAMPLES = 20
 _PARTS = (50, 1_000, 20_000)

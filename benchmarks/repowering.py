@@ -16,7 +16,7 @@ from scipy.integrate import quad
 from scipy.optimize import differential_evolution, minimize_scalar
 
 from benchmarks.figures import Figure, seconds
-from windledger.models.repowering.plans import (
+from windledger.models.repowering import (
     Block,
     Safety,
     Search,

@@ -1,141 +1,77 @@
-from . import repowering, topology
-from .cms.budget import (
-    MonitoredGroup,
-    MonitoringEffect,
-    break_even_reduction,
-    downtime_energy_kwh,
-    monitoring_budget,
-    monitoring_loan,
-)
-from .finance import annuity, cumulative_npv, irr, lcoe, npv, payback_year, present_value
-from .financing import Debt, Tax, depreciation, loan_payments, tax_due
-from .life_cycle.farm import (
-    Extension,
-    FarmPart,
-    OperatingFarm,
-    PricePeriod,
-    Rebuild,
-    Refurbishment,
-    ServiceContract,
-)
-from .life_cycle.value import (
-    appraise_option,
-    break_even_cost,
-    break_even_extension,
-    option_flows,
-    option_values,
-    replacement_worth,
-)
-from .offshore.power import PowerChain, chain_power_kw
-from .reliability.bursts import count_dispersion
-from .reliability.lifetimes import (
-    NoFitError,
-    WeibullFit,
-    expected_replacements,
-    fit_weibull,
-    kaplan_meier,
-)
-from .reliability.pooling import PooledRates, pool_rates
-from .reliability.rates import (
-    burst_interval,
-    poisson_interval,
-    predicted_count_interval,
-    rate_ratio_interval,
-)
-from .reliability.trends import damped_years, laplace_test
-from .reliability.wear import WearTest, wear_out_test
-from .repowering.plans import failure_chance, optimise_repowering, repowering_performance
-from .sizing.impact import failure_impacts
-from .sizing.sizes import SizingCase, TurbineCosts, farm_sizes, turbine_availability
-from .topology.conditions import Conditions, CubicCurve, PointCurve, demand_levels, demand_series
-from .topology.front import pareto_front
-from .topology.search import cheapest_design, most_available_design
-from .topology.space import design_space, evaluate_design, supply_exceedance
-from .wind.climate import (
-    air_density,
-    fit_wind_weibull,
-    log_law_factor,
-    shear_exponent,
-    vector_mean_deg,
-)
-from .wind.power_curve import expected_power, power_at
-
-__all__ = [
-    "Conditions",
-    "CubicCurve",
-    "Debt",
-    "Extension",
-    "FarmPart",
-    "MonitoredGroup",
-    "MonitoringEffect",
-    "NoFitError",
-    "OperatingFarm",
-    "PointCurve",
-    "PooledRates",
-    "PowerChain",
-    "PricePeriod",
-    "Rebuild",
-    "Refurbishment",
-    "ServiceContract",
-    "SizingCase",
-    "Tax",
-    "TurbineCosts",
-    "WearTest",
-    "WeibullFit",
-    "air_density",
-    "annuity",
-    "appraise_option",
-    "break_even_cost",
-    "break_even_extension",
-    "break_even_reduction",
-    "burst_interval",
-    "chain_power_kw",
-    "cheapest_design",
-    "count_dispersion",
-    "cumulative_npv",
-    "damped_years",
-    "demand_levels",
-    "demand_series",
-    "depreciation",
-    "design_space",
-    "downtime_energy_kwh",
-    "evaluate_design",
-    "expected_power",
-    "expected_replacements",
-    "failure_chance",
-    "failure_impacts",
-    "farm_sizes",
-    "fit_weibull",
-    "fit_wind_weibull",
-    "irr",
-    "kaplan_meier",
-    "laplace_test",
-    "lcoe",
-    "loan_payments",
-    "log_law_factor",
-    "monitoring_budget",
-    "monitoring_loan",
-    "most_available_design",
-    "npv",
-    "optimise_repowering",
-    "option_flows",
-    "option_values",
-    "pareto_front",
-    "payback_year",
-    "poisson_interval",
-    "pool_rates",
-    "power_at",
-    "predicted_count_interval",
-    "present_value",
-    "rate_ratio_interval",
-    "replacement_worth",
-    "repowering",
-    "repowering_performance",
-    "shear_exponent",
-    "supply_exceedance",
-    "tax_due",
-    "topology",
-    "turbine_availability",
-    "vector_mean_deg",
-    "wear_out_test",
-]
+from . import repowering as repowering
+from . import topology as topology
+from .cms.budget import MonitoredGroup as MonitoredGroup
+from .cms.budget import MonitoringEffect as MonitoringEffect
+from .cms.budget import break_even_reduction as break_even_reduction
+from .cms.budget import downtime_energy_kwh as downtime_energy_kwh
+from .cms.budget import monitoring_budget as monitoring_budget
+from .cms.budget import monitoring_loan as monitoring_loan
+from .finance import annuity as annuity
+from .finance import cumulative_npv as cumulative_npv
+from .finance import irr as irr
+from .finance import lcoe as lcoe
+from .finance import npv as npv
+from .finance import payback_year as payback_year
+from .finance import present_value as present_value
+from .financing import Debt as Debt
+from .financing import Tax as Tax
+from .financing import depreciation as depreciation
+from .financing import loan_payments as loan_payments
+from .financing import tax_due as tax_due
+from .life_cycle.farm import Extension as Extension
+from .life_cycle.farm import FarmPart as FarmPart
+from .life_cycle.farm import OperatingFarm as OperatingFarm
+from .life_cycle.farm import PricePeriod as PricePeriod
+from .life_cycle.farm import Rebuild as Rebuild
+from .life_cycle.farm import Refurbishment as Refurbishment
+from .life_cycle.farm import ServiceContract as ServiceContract
+from .life_cycle.value import appraise_option as appraise_option
+from .life_cycle.value import break_even_cost as break_even_cost
+from .life_cycle.value import break_even_extension as break_even_extension
+from .life_cycle.value import option_flows as option_flows
+from .life_cycle.value import option_values as option_values
+from .life_cycle.value import replacement_worth as replacement_worth
+from .offshore.power import PowerChain as PowerChain
+from .offshore.power import chain_power_kw as chain_power_kw
+from .reliability.bursts import count_dispersion as count_dispersion
+from .reliability.lifetimes import NoFitError as NoFitError
+from .reliability.lifetimes import WeibullFit as WeibullFit
+from .reliability.lifetimes import expected_replacements as expected_replacements
+from .reliability.lifetimes import fit_weibull as fit_weibull
+from .reliability.lifetimes import kaplan_meier as kaplan_meier
+from .reliability.pooling import PooledRates as PooledRates
+from .reliability.pooling import pool_rates as pool_rates
+from .reliability.rates import burst_interval as burst_interval
+from .reliability.rates import poisson_interval as poisson_interval
+from .reliability.rates import predicted_count_interval as predicted_count_interval
+from .reliability.rates import rate_ratio_interval as rate_ratio_interval
+from .reliability.trends import damped_years as damped_years
+from .reliability.trends import laplace_test as laplace_test
+from .reliability.wear import WearTest as WearTest
+from .reliability.wear import wear_out_test as wear_out_test
+from .repowering.plans import failure_chance as failure_chance
+from .repowering.plans import optimise_repowering as optimise_repowering
+from .repowering.plans import repowering_performance as repowering_performance
+from .sizing.impact import failure_impacts as failure_impacts
+from .sizing.sizes import SizingCase as SizingCase
+from .sizing.sizes import TurbineCosts as TurbineCosts
+from .sizing.sizes import farm_sizes as farm_sizes
+from .sizing.sizes import turbine_availability as turbine_availability
+from .topology.conditions import Conditions as Conditions
+from .topology.conditions import CubicCurve as CubicCurve
+from .topology.conditions import PointCurve as PointCurve
+from .topology.conditions import demand_levels as demand_levels
+from .topology.conditions import demand_series as demand_series
+from .topology.front import pareto_front as pareto_front
+from .topology.search import cheapest_design as cheapest_design
+from .topology.search import most_available_design as most_available_design
+from .topology.space import design_space as design_space
+from .topology.space import evaluate_design as evaluate_design
+from .topology.space import supply_exceedance as supply_exceedance
+from .wind.climate import air_density as air_density
+from .wind.climate import fit_wind_weibull as fit_wind_weibull
+from .wind.climate import log_law_factor as log_law_factor
+from .wind.climate import shear_exponent as shear_exponent
+from .wind.climate import vector_mean_deg as vector_mean_deg
+from .wind.power_curve import expected_power as expected_power
+from .wind.power_curve import power_at as power_at

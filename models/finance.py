@@ -10,6 +10,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from windledger.models.checks import require_positive
+
 Timing = Literal["start", "end"]
 """Whether a year's money moves on its first day or its last."""
 
@@ -25,8 +27,7 @@ def discount_factors(rate: float, years: int, timing: Timing = "end") -> NDArray
 def annuity_factor(rate: float, years: float, timing: Timing = "end") -> float:
     """Present value of 1 a year: (1 − (1 + rate)^−years) / rate, and `years` at a rate of zero."""
     _check_rate(rate)
-    if not 0 < years < math.inf:
-        raise ValueError(f"years must be above 0, not {years}")
+    require_positive(years=years)
     at_end = -math.expm1(-years * math.log1p(rate)) / rate if rate else float(years)
     return at_end if _first_year(timing) else at_end * (1 + rate)
 

@@ -15,6 +15,8 @@ from windledger.schemas.table import Column, Table, integer, real
 from windledger.schemas.tables.columns import PROVENANCE
 from windledger.schemas.tables.inputs import KINDS
 
+_Groups = dict[str, list[tuple[str, ...]]]
+
 # Reading a file adds these, so a user's column of the same name means something else.
 _ADDED = {"step_s", "name_in_farm", "log_type", "details", "occurrence"} | {
     column.name for column in PROVENANCE
@@ -29,8 +31,8 @@ _ALTERNATIVES = {
     )
 }
 # A frame needs all the columns of one group. Measurements may have gaps; the others may not.
-_MEASURED = {"scada": [("power_kw",), ("wind_speed_ms",)], "storms": [("peak_wind_ms",)]}
-_IN_EVERY_ROW = {
+_MEASURED: _Groups = {"scada": [("power_kw",), ("wind_speed_ms",)], "storms": [("peak_wind_ms",)]}
+_IN_EVERY_ROW: _Groups = {
     "failure_summaries": [("year", "turbines"), ("period_start", "period_end", "turbine_years")]
 }
 _ISO_TIMES = ("%F %T%.f%#z", "%F %R%#z", "%F %T%.f", "%F %R", "%F")

@@ -6,12 +6,13 @@ cost categories: investment, operation, upkeep, maintenance saved and energy sav
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from windledger.models import finance
+from windledger.models.checks import require_amount, require_share
 
 
 @dataclass(frozen=True)
@@ -32,8 +33,7 @@ class MonitoredGroup:
     lost_energy_kwh: float = 0.0
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            _check(field.name, getattr(self, field.name))
+        require_amount(**vars(self))
 
 
 @dataclass(frozen=True)
@@ -45,9 +45,9 @@ class MonitoringEffect:
     preventive_reduction: float = 0.75
 
     def __post_init__(self) -> None:
-        _check("energy_price_per_kwh", self.energy_price_per_kwh)
-        _check("failure_reduction", self.failure_reduction, most=1)
-        _check("preventive_reduction", self.preventive_reduction, most=1)
+        require_amount(energy_price_per_kwh=self.energy_price_per_kwh)
+        require_share(failure_reduction=self.failure_reduction)
+        require_share(preventive_reduction=self.preventive_reduction)
 
 
 @dataclass(frozen=True)
@@ -80,9 +80,8 @@ class MonitoringLoan:
 
 def downtime_energy_kwh(downtime_h: float, rated_power_kw: float, capacity_factor: float) -> float:
     """Energy lost in `downtime_h` at the turbine's mean power (section 7.6)."""
-    _check("downtime_h", downtime_h)
-    _check("rated_power_kw", rated_power_kw)
-    _check("capacity_factor", capacity_factor, most=1)
+    require_amount(downtime_h=downtime_h, rated_power_kw=rated_power_kw)
+    require_share(capacity_factor=capacity_factor)
     return downtime_h * rated_power_kw * capacity_factor
 
 
@@ -147,9 +146,3 @@ def monitoring_loan(
     earned = finance.cumulative_npv(0, np.full(years, budget.cash_flow), rate, timing)
     repaid = finance.cumulative_npv(0, instalment * (np.arange(years) < loan_years), rate)
     return MonitoringLoan(instalment, earned - repaid)
-
-
-def _check(name: str, value: float, most: float = math.inf) -> None:
-    if not (0 <= value <= most and math.isfinite(value)):
-        allowed = "a finite number of at least 0" if math.isinf(most) else f"from 0 to {most}"
-        raise ValueError(f"{name} must be {allowed}, not {value}")

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from windledger.models.arrays import Floats, Indices
 from windledger.models.offshore.life import Farm, Part
 from windledger.models.offshore.storms import Storms
-from windledger.models.offshore.weather import YEAR_H, Floats, Indices, Weather
+from windledger.models.offshore.weather import YEAR_H, Weather
 
 
 @dataclass(frozen=True, eq=False)

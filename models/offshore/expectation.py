@@ -12,10 +12,11 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import gammainc
 
+from windledger.models.arrays import Floats
 from windledger.models.offshore.events import downtime_hours
 from windledger.models.offshore.life import CORRECTIVE, Farm, Ledger, Part
 from windledger.models.offshore.storms import Storms
-from windledger.models.offshore.weather import CALM, ENERGY, GALE, YEAR_H, Floats, Weather
+from windledger.models.offshore.weather import CALM, ENERGY, GALE, YEAR_H, Weather
 
 _STEPS_PER_YEAR = 48
 _SAMPLED_STOPS = 2000

@@ -7,8 +7,9 @@ Three methods fill the ledger: `offshore_thresholds`, `offshore_simulation` and
 import math
 from dataclasses import dataclass, fields, replace
 
+from windledger.models.arrays import Floats
 from windledger.models.finance import discount_factors
-from windledger.models.offshore.weather import YEAR_H, Access, Floats
+from windledger.models.offshore.weather import YEAR_H, Access
 
 CORRECTIVE, PREVENTIVE = range(2)
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
+from windledger.models.arrays import Floats, Indices
 from windledger.models.offshore.events import (
     Jobs,
     StormStops,
@@ -14,7 +15,7 @@ from windledger.models.offshore.events import (
 from windledger.models.offshore.expectation import service_renewals
 from windledger.models.offshore.life import Farm, Ledger, Tally
 from windledger.models.offshore.storms import Storms
-from windledger.models.offshore.weather import CALM, ENERGY, GALE, YEAR_H, Floats, Indices, Weather
+from windledger.models.offshore.weather import CALM, ENERGY, GALE, YEAR_H, Weather
 
 MAX_JOBS_PER_TURBINE = 5_000
 MAX_EVENTS = 200_000_000

@@ -6,7 +6,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from windledger.models.offshore.weather import YEAR_H, Floats, Indices
+from windledger.models.arrays import Floats, Indices
+from windledger.models.offshore.weather import YEAR_H
 
 _EARTH_RADIUS_KM = 6371.0
 _STORMS_APART_H = 24

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from windledger.models.arrays import Floats
 from windledger.models.offshore.life import CORRECTIVE, PREVENTIVE, Farm, Ledger, Part, Tally
 from windledger.models.offshore.storms import Storms
-from windledger.models.offshore.weather import CALM, ENERGY, GALE, YEAR_H, Floats, Weather
+from windledger.models.offshore.weather import CALM, ENERGY, GALE, YEAR_H, Weather
 
 
 @dataclass(frozen=True, eq=False)

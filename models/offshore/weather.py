@@ -7,10 +7,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from windledger.models.arrays import Floats, Indices
 from windledger.models.constants import HOURS_PER_YEAR
-
-Floats = NDArray[np.float64]
-Indices = NDArray[np.int64]
 
 # A whole number, because it counts the rows of a series.
 YEAR_H = int(HOURS_PER_YEAR)

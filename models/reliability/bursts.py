@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
-Floats = NDArray[np.float64]
+from windledger.models.arrays import Floats
+
 Codes = NDArray[np.intp]
 
 # How many days apart the failures of one burst may lie: on one turbine, on the turbines of one

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import bdtrc
 
-Floats = NDArray[np.float64]
+from windledger.models.arrays import Floats
+
 Counts = NDArray[np.int64]
 
 # Independent stops exceed s turbines for at most this share of the time.

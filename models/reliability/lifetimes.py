@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
-Floats = NDArray[np.float64]
+from windledger.models.arrays import Floats
 
 # Outside these, the likelihood is still rising, or the fit says nothing that could be believed.
 SHAPES = (0.05, 100.0)

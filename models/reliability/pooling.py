@@ -12,9 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
+from windledger.models.arrays import Floats
 from windledger.models.reliability.rates import poisson_interval
-
-Floats = NDArray[np.float64]
 
 # Jeffreys' prior is worth half a failure.
 HALF_A_FAILURE = 0.5

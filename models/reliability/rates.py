@@ -1,10 +1,10 @@
 """Failure rates as Poisson counts: exact intervals, comparisons and predictions."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import special
 
-Floats = NDArray[np.float64]
+from windledger.models.arrays import Floats
 
 SIGNIFICANT = 0.05
 

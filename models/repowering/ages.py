@@ -11,8 +11,9 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from windledger.models.arrays import Floats
 from windledger.models.repowering.curves import Curves, trace
-from windledger.models.repowering.system import Choices, Floats, System
+from windledger.models.repowering.system import Choices, System
 
 _SPLIT = 16
 _CELLS_KEPT = 12  # for one combination; rounding noise on a flat curve would multiply them

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from windledger.models.arrays import Floats
 from windledger.models.constants import HOURS_PER_YEAR
-from windledger.models.repowering.system import Choices, Floats, System
+from windledger.models.repowering.system import Choices, System
 
 # Four-point Lobatto rule on [0, 1]: of sixth order, and it uses the ends, which are known anyway.
 # It is applied over the logarithm of age, in which a Weibull is smooth.

@@ -7,7 +7,8 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from windledger.models.repowering.system import Floats
+from windledger.models.arrays import Floats
+from windledger.models.checks import require_share
 
 Goal = Literal["min_cost", "max_availability", "availability_per_cost", "compromise"]
 Ideal = Literal["common", "own"]
@@ -39,10 +40,7 @@ class Strategy:
         for key, allowed in (("goal", get_args(Goal)), ("ideal", get_args(Ideal))):
             if getattr(self, key) not in allowed:
                 raise ValueError(f"{key} must be one of {allowed}, not {getattr(self, key)!r}")
-        if not 0 <= self.cost_weight <= 1:
-            raise ValueError("cost_weight must be between 0 and 1")
-        if self.min_availability is not None and not 0 <= self.min_availability <= 1:
-            raise ValueError("min_availability must be between 0 and 1")
+        require_share(cost_weight=self.cost_weight, min_availability=self.min_availability)
         if self.max_cost_per_year is not None and not self.max_cost_per_year > 0:
             raise ValueError("max_cost_per_year must be above 0")
 

@@ -14,24 +14,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from windledger.models.arrays import Floats
 from windledger.models.repowering.curves import age_grid, shortest_age, trace
 from windledger.models.repowering.goals import Strategy
 from windledger.models.repowering.search import Plan, Search
-from windledger.models.repowering.system import Block, Floats, Safety, System, Version
-
-__all__ = [
-    "Block",
-    "Performance",
-    "Plan",
-    "Safety",
-    "Search",
-    "Strategy",
-    "System",
-    "Version",
-    "failure_chance",
-    "optimise_repowering",
-    "repowering_performance",
-]
+from windledger.models.repowering.system import System
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,10 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from windledger.models.arrays import Floats
 from windledger.models.constants import HOURS_PER_YEAR
 from windledger.models.repowering.curves import LEAST_COST, hazard
-from windledger.models.repowering.system import Floats, System
+from windledger.models.repowering.system import System
 
 _POINTS_AT_ONCE = 16_000  # keeps the arrays of a batch in the processor's cache
 

@@ -11,11 +11,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from windledger.models.arrays import Floats
 from windledger.models.repowering.ages import Points, Scorer, best_ages, cell_floors
 from windledger.models.repowering.curves import LEAST_COST, Curves, age_grid, shortest_age, trace
 from windledger.models.repowering.goals import Goal, Objective, Strategy
 from windledger.models.repowering.screen import screen
-from windledger.models.repowering.system import Floats, System
+from windledger.models.repowering.system import System
 
 MAX_COMBINATIONS = 5_000_000
 # Combinations × components × grid ages, which the time of a search is proportional to.

@@ -9,7 +9,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from windledger.models.arrays import Floats
+from windledger.models.checks import require_share
+
 # One row for each combination, one column for each component: the position of its version.
 Choices = NDArray[np.intp]
 
@@ -144,8 +146,7 @@ class System:
                 raise ValueError(f"components has no version of '{name}'")
             if uses[name] != 1:
                 raise ValueError(f"structure must name '{name}' once, not {uses[name]} times")
-        if not 0 <= self.discount_rate <= 1:
-            raise ValueError("discount_rate must be between 0 and 1")
+        require_share(discount_rate=self.discount_rate)
 
     @cached_property
     def sizes(self) -> list[int]:

@@ -5,7 +5,7 @@ analysis"; equation numbers are the paper's. Energy is in MWh a year, and a year
 """
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -13,13 +13,14 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import bdtr
 
 from windledger.models import finance
+from windledger.models.arrays import Floats
+from windledger.models.checks import require_amount, require_positive, require_share
 from windledger.models.constants import HOURS_PER_YEAR
 from windledger.models.wind.power_curve import power_at
 
 MAX_TURBINES = 10_000
 
 Formulation = Literal["expected", "published"]
-Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
@@ -36,9 +37,8 @@ class TurbineCosts:
     salvage_value: float = 0.0
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            if (value := getattr(self, field.name)) is not None:
-                _check(field.name, value, positive=field.name == "overhaul_interval_years")
+        require_positive(overhaul_interval_years=self.overhaul_interval_years)
+        require_amount(**vars(self))
         if self.overhaul_cost and self.overhaul_interval_years is None:
             raise ValueError("overhaul_cost needs overhaul_interval_years")
 
@@ -65,16 +65,14 @@ class SizingCase:
     common_availability: float = 1.0
 
     def __post_init__(self) -> None:
-        for name in ("required_energy_mwh", "lifetime_years"):
-            _check(name, getattr(self, name), positive=True)
+        require_positive(required_energy_mwh=self.required_energy_mwh)
+        require_positive(lifetime_years=self.lifetime_years)
         for name in ("turbine_energy_mwh", "failure_rate_per_year", "mttr_h"):
-            _check(name, getattr(self, name))
-        _check("energy_value_per_mwh", self.energy_value_per_mwh)
+            require_amount(**{name: getattr(self, name)})
+        require_amount(energy_value_per_mwh=self.energy_value_per_mwh)
         if self.formulation not in ("expected", "published"):
             raise ValueError(f"formulation must be expected or published, not {self.formulation}")
-        if self.availability is not None:
-            _check_share("availability", self.availability)
-        _check_share("common_availability", self.common_availability)
+        require_share(availability=self.availability, common_availability=self.common_availability)
 
     @property
     def turbine_availability(self) -> float:
@@ -143,8 +141,7 @@ def yearly_energy_mwh(
 
 def turbine_availability(failure_rate_per_year: float, mttr_h: float) -> float:
     """Long-run share of time that a repairable turbine is up: 1 / (1 + λ·MTTR / 8760)."""
-    _check("failure_rate_per_year", failure_rate_per_year)
-    _check("mttr_h", mttr_h)
+    require_amount(failure_rate_per_year=failure_rate_per_year, mttr_h=mttr_h)
     return 1 / (1 + failure_rate_per_year * mttr_h / HOURS_PER_YEAR)
 
 
@@ -155,8 +152,8 @@ def load_sharing_unavailability(turbines: ArrayLike, availability: float, load: 
     The sum over K is in closed form, from k·pmf(k; n) = n·A·pmf(k − 1; n − 1).
     """
     n = np.asarray(turbines)
-    _check_share("availability", availability)
-    _check("load", load, positive=True)
+    require_share(availability=availability)
+    require_positive(load=load)
     if n.dtype.kind not in "iu" or np.any(n < 1):
         raise ValueError("turbines must be whole numbers of at least 1")
     short = np.minimum(float(math.ceil(load) - 1), n)
@@ -218,13 +215,3 @@ def _overhauls_present_value(case: SizingCase) -> float:
         return 0.0
     ages = interval * np.arange(1, math.ceil(case.lifetime_years / interval - 1e-9))
     return float(case.costs.overhaul_cost * np.sum((1 + case.discount_rate) ** -ages))
-
-
-def _check(name: str, value: float, *, positive: bool = False) -> None:
-    if not 0 <= value < math.inf or (positive and value == 0):
-        raise ValueError(f"{name} must be {'above' if positive else 'at least'} 0, not {value}")
-
-
-def _check_share(name: str, value: float) -> None:
-    if not 0 <= value <= 1:
-        raise ValueError(f"{name} must be from 0 to 1, not {value}")

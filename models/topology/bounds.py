@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from windledger.models.topology.conditions import Floats
+from windledger.models.arrays import Floats
 from windledger.models.topology.layouts import Indices
 from windledger.models.topology.space import Carriers
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Floats = NDArray[np.float64]
+from windledger.models.arrays import Floats
 
 PROBABILITY_TOLERANCE = 1e-6
 MAX_CONDITIONS = 500_000

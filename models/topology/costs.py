@@ -3,6 +3,8 @@
 import math
 from dataclasses import asdict, astuple, dataclass
 
+from windledger.models.checks import require_amount, require_share
+
 
 @dataclass(frozen=True)
 class CostsPerMw:
@@ -19,8 +21,7 @@ class CostsPerMw:
     dismantling_guarantee: float = 50_000.0
 
     def __post_init__(self) -> None:
-        if not all(0 <= cost < math.inf for cost in astuple(self)):
-            raise ValueError("costs per MW must be finite and 0 or more")
+        require_amount(**vars(self))
 
     @property
     def total(self) -> float:
@@ -56,8 +57,8 @@ class AvailabilityContract:
     def __post_init__(self) -> None:
         if not all(value >= 0 for value in astuple(self)):
             raise ValueError("a contract's terms must be 0 or more")
-        if max(self.guaranteed_availability, self.dead_band) > 1:
-            raise ValueError("guaranteed_availability and dead_band must be from 0 to 1")
+        require_share(guaranteed_availability=self.guaranteed_availability)
+        require_share(dead_band=self.dead_band)
 
     def bonus(self, availability: float) -> float:
         """What the owner pays the supplier in a year with this availability."""

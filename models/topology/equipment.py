@@ -6,24 +6,14 @@ capacities. A subsystem is a number of units in parallel, each up or down indepe
 apart from stops that take the whole subsystem down.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from windledger.models.checks import require_amount, require_positive, require_share
 from windledger.models.topology.conditions import OutputCurve
 
 MAX_SUBSYSTEMS = 15
 MAX_UNITS = 300
-
-
-def _require_share(name: str, value: float | None) -> None:
-    if value is not None and not 0 <= value <= 1:
-        raise ValueError(f"{name} must be from 0 to 1, not {value}")
-
-
-def _require_amount(name: str, value: float | None) -> None:
-    if value is not None and not 0 <= value < math.inf:
-        raise ValueError(f"{name} must be finite and 0 or more, not {value}")
 
 
 @dataclass(frozen=True)
@@ -38,11 +28,9 @@ class Version:
     curve: OutputCurve | None = None
 
     def __post_init__(self) -> None:
-        _require_share("availability", self.availability)
-        _require_amount("cost", self.cost)
-        _require_amount("gwp_g_per_kwh", self.gwp_g_per_kwh)
-        if not 0 < self.capacity_mw < math.inf:
-            raise ValueError(f"capacity_mw must be finite and above 0, not {self.capacity_mw}")
+        require_share(availability=self.availability)
+        require_amount(cost=self.cost, gwp_g_per_kwh=self.gwp_g_per_kwh)
+        require_positive(capacity_mw=self.capacity_mw)
 
 
 @dataclass(frozen=True)
@@ -62,9 +50,8 @@ class Strings:
     def __post_init__(self) -> None:
         if not self.lengths or min(self.lengths) < 1:
             raise ValueError("lengths must hold at least one length, each 1 or more")
-        _require_share("cable_availability", self.cable_availability)
-        _require_amount("cable_cost", self.cable_cost)
-        _require_amount("string_cost", self.string_cost)
+        require_share(cable_availability=self.cable_availability)
+        require_amount(cable_cost=self.cable_cost, string_cost=self.string_cost)
 
 
 @dataclass(frozen=True)
@@ -83,7 +70,7 @@ class Subsystem:
     common_availability: float = 1.0
 
     def __post_init__(self) -> None:
-        _require_share("common_availability", self.common_availability)
+        require_share(common_availability=self.common_availability)
         if not self.versions:
             raise ValueError(f"subsystem '{self.name}' needs at least one version")
         if not 1 <= self.max_units <= MAX_UNITS:
@@ -115,12 +102,11 @@ class Limits:
     max_gwp_t_per_year: float | None = None
 
     def __post_init__(self) -> None:
-        _require_share("min_availability", self.min_availability)
-        _require_share("min_energy_availability", self.min_energy_availability)
-        _require_amount("max_eens_mwh", self.max_eens_mwh)
-        _require_amount("budget", self.budget)
-        _require_amount("max_gwp_g_per_kwh", self.max_gwp_g_per_kwh)
-        _require_amount("max_gwp_t_per_year", self.max_gwp_t_per_year)
+        require_share(min_availability=self.min_availability)
+        require_share(min_energy_availability=self.min_energy_availability)
+        require_amount(max_eens_mwh=self.max_eens_mwh, budget=self.budget)
+        require_amount(max_gwp_g_per_kwh=self.max_gwp_g_per_kwh)
+        require_amount(max_gwp_t_per_year=self.max_gwp_t_per_year)
 
     def energy_floor(self, demand_mwh: float) -> float:
         """The least energy availability that meets both limits on energy."""

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from windledger.models.topology.conditions import Floats
+from windledger.models.arrays import Floats
 from windledger.models.topology.equipment import MAX_UNITS, Layout, Subsystem
 
 MAX_STATES = 20_000

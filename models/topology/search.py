@@ -8,10 +8,9 @@ from dataclasses import dataclass, fields
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
+from windledger.models.arrays import Flags, Floats
 from windledger.models.topology.bounds import ceiling, contenders, in_bands
-from windledger.models.topology.conditions import Floats
 from windledger.models.topology.equipment import Limits, Performance
 from windledger.models.topology.layouts import Indices
 from windledger.models.topology.space import DesignSpace
@@ -24,7 +23,6 @@ _CELLS_AT_ONCE = 400_000
 _TIME, _ENERGY = 0, 1
 
 Goal = Literal["cost", "availability", "energy_availability"]
-Mask = NDArray[np.bool_]
 
 
 class SearchTooHardError(ValueError):
@@ -76,7 +74,7 @@ class _Partials:
     costs: Floats
     weights: Floats
 
-    def __getitem__(self, rows: Indices | Mask | slice) -> "_Partials":
+    def __getitem__(self, rows: Indices | Flags | slice) -> "_Partials":
         return _Partials(self.picks[rows], self.costs[rows], self.weights[rows])
 
     def __len__(self) -> int:
@@ -143,14 +141,14 @@ class _Search:
             weights.reshape(-1, *partials.weights.shape[1:]),
         )
 
-    def _reach(self, partials: _Partials, done: int, budget: float) -> tuple[Floats, Mask]:
+    def _reach(self, partials: _Partials, done: int, budget: float) -> tuple[Floats, Flags]:
         """Upper bounds on both availabilities within `budget`, and whether they suffice."""
         top = self.ceilings[done]
         step = np.searchsorted(top.costs, budget - partials.costs, side="right") - 1
         reach = np.einsum("nmb,nb->nm", partials.weights, top.passes[step])
         return reach, (step >= 0) & (reach >= self.floors).all(axis=1)
 
-    def _promising(self, partials: _Partials, done: int) -> Mask:
+    def _promising(self, partials: _Partials, done: int) -> Flags:
         """Which partial designs might still meet the limits and beat the best so far."""
         if self.best is None:
             return self._reach(partials, done, self.budget)[1]
@@ -158,7 +156,7 @@ class _Search:
         budget = min(self.budget, _at_most(cost)) if self.goal == "cost" else self.budget
         reach, possible = self._reach(partials, done, budget)
         gain = reach[:, self.measure] - value
-        better: Mask = gain > _SHARE_TOLERANCE
+        better: Flags = gain > _SHARE_TOLERANCE
         if self.goal == "cost":
             gwp = self.space.generators.gwp_g_per_kwh
             cleaner = gwp[partials.picks[:, 0]] < gwp[self.best.picks[0, 0]]

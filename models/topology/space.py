@@ -17,8 +17,9 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
+from windledger.models.arrays import Floats
 from windledger.models.constants import HOURS_PER_YEAR
-from windledger.models.topology.conditions import Conditions, Floats, OutputCurve
+from windledger.models.topology.conditions import Conditions, OutputCurve
 from windledger.models.topology.equipment import (
     Design,
     Performance,

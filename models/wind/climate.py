@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import optimize
 
-Floats = NDArray[np.float64]
+from windledger.models.arrays import Floats
 
 GAS_CONSTANT = 287.05  # Of dry air, J/(kg K).
 GRAVITY = 9.81

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from windledger.models.wind.signals import Flags, Floats, Indices, is_curtailed
+from windledger.models.arrays import Flags, Floats, Indices
+from windledger.models.wind.signals import is_curtailed
 
 _LEEWAY = 0.02
 _LOW_LEEWAY = 0.05

@@ -1,9 +1,9 @@
 """Power curves as tables of points."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Floats = NDArray[np.float64]
+from windledger.models.arrays import Floats
 
 # SCADA seldom shows the cut-out speed, so a measured curve is carried on to the usual one.
 CUT_OUT_MS = 25.0

@@ -5,11 +5,8 @@ same source; no stretch reaches across a record for which it is false.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
-Indices = NDArray[np.int64]
+from windledger.models.arrays import Flags, Floats, Indices
 
 _FEWEST_LEVEL = 4
 _CLOCK_SHIFTS = np.array(sorted(range(-14 * 3600, 14 * 3600 + 1, 1800), key=abs), dtype=float)

@@ -14,8 +14,7 @@ from windledger.tasks.derive.incidents import (
     quiet_days,
     stops,
 )
-from windledger.tasks.derive.quality import coverage as quality
-from windledger.tasks.derive.quality import doubts
+from windledger.tasks.derive.quality import coverage, doubts
 from windledger.tasks.derive.reliability import (
     benchmarks,
     forecast,
@@ -53,6 +52,6 @@ STEPS: tuple[Callable[[Workspace, ProjectSettings], None], ...] = (
     forecast.derive_forecast,
     states.derive_wind_states,
     long_term.derive_long_term_wind,
-    quality.derive_data_quality,
+    coverage.derive_data_quality,
     doubts.publish_doubts,
 )

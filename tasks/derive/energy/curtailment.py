@@ -6,9 +6,9 @@ import polars as pl
 from windledger.schemas.components import UNASSIGNED
 from windledger.schemas.tables.curtailment import CURTAILMENTS, UNEXPLAINED_CURTAILMENT
 from windledger.tasks.derive.energy.curves import HIGHEST_LIMIT, highest_power
-from windledger.tasks.derive.energy.limits import limited_segments
 from windledger.tasks.derive.energy.pieces import in_batches, with_times
 from windledger.tasks.derive.energy.potential import Potential
+from windledger.tasks.derive.energy.scada import monthly_segments
 from windledger.tasks.derive.energy.valuation import BASIS_HOURS, LOSS_SUMS, valued
 from windledger.tasks.derive.timeline.series import floats
 from windledger.tasks.derive.timeline.spans import group_sum, hours, with_runs
@@ -81,7 +81,7 @@ def estimate_curtailment(work: Workspace, potential: Potential | None, zone: str
         shown = _confirmed(work, parts.drop_nulls("episode"))
     limits = work.frame("logged_limits")
     logged = (
-        limited_segments(work, zone)
+        monthly_segments(work, work.frame("limited"), zone)
         .join(
             parts.select("month", "segment", *_SUMS),
             ["month", "segment"],

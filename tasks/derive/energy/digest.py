@@ -9,7 +9,8 @@ from collections import defaultdict
 import numpy as np
 import polars as pl
 
-from windledger.models.wind.signals import Floats, Indices, clock_offset_seconds
+from windledger.models.arrays import Floats, Indices
+from windledger.models.wind.signals import clock_offset_seconds
 from windledger.tasks.derive.energy.intervals import STATE, Intervals, intervals
 from windledger.tasks.derive.energy.month import MonthContext
 from windledger.tasks.derive.energy.pieces import Pieces

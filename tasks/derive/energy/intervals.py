@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from windledger.models.arrays import Flags, Floats, Indices
 from windledger.models.wind.curtailment import held_at_limit
-from windledger.models.wind.signals import Flags, Floats, Indices, is_curtailed, is_standing
+from windledger.models.wind.signals import is_curtailed, is_standing
 from windledger.schemas.tables.energy import RECORD_STATES
 from windledger.tasks.derive.energy.month import AXIS_S, MonthContext, at_standard_density
 from windledger.tasks.derive.timeline.series import USUAL_STEP_S, Series, floats, or_zero

@@ -7,7 +7,7 @@ import polars as pl
 from windledger.schemas.components import UNASSIGNED
 from windledger.schemas.tables.curtailment import CURTAILMENT, DERATING
 from windledger.tasks.derive.incidents.classify import classified
-from windledger.tasks.derive.timeline.spans import SPAN, by_period, topmost, within
+from windledger.tasks.derive.timeline.spans import SPAN, topmost, within
 from windledger.tasks.wording.phrases import counted
 from windledger.warehouse.workspace import Workspace
 
@@ -72,14 +72,3 @@ def _own_time(work: Workspace, limits: pl.DataFrame) -> pl.DataFrame:
     taken = work.frame("segments").join(spans, on="turbine_id", how="semi")
     spans = pl.concat([spans, taken.select(*SPAN, rank=2**41)], how="diagonal_relaxed")
     return topmost(spans, "rank").drop_nulls("limit_id").drop("rank")
-
-
-def limited_segments(work: Workspace, zone: str) -> pl.DataFrame:
-    """That time with `source`, cut at months and numbered within each by `segment`."""
-    sources = work.frame("numbered_fleet").select("turbine_id", "source")
-    return (
-        by_period(work.frame("limited"), "1mo", "month", zone)
-        .join(sources, on="turbine_id")
-        .sort("source", "start")
-        .with_columns(segment=pl.int_range(pl.len()).over("month"))
-    )

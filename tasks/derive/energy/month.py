@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
+from windledger.models.arrays import Flags, Floats, Indices
 from windledger.models.wind.climate import STANDARD_DENSITY, air_density, standard_pressure_hpa
-from windledger.models.wind.signals import Flags, Floats, Indices, Timeline
+from windledger.models.wind.signals import Timeline
 from windledger.tasks.derive.timeline.series import floats
 
 # All turbines lie on one time axis, this many seconds apart: more than a month and a clock error.

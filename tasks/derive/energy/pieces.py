@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from windledger.models.wind.signals import Floats, Indices, spread_over
+from windledger.models.arrays import Floats, Indices
+from windledger.models.wind.signals import spread_over
 from windledger.tasks.derive.energy.intervals import STATE, Intervals
 from windledger.tasks.derive.energy.month import AXIS_S, MonthContext
 from windledger.tasks.derive.timeline.local_time import start_of

@@ -117,16 +117,20 @@ def _joined(name: str, parts: list[pl.DataFrame]) -> pl.DataFrame:
     return sums(keys, None, **values).cast({"records": pl.Int64})
 
 
-def stopped_segments(work: Workspace, zone: str) -> pl.DataFrame:
-    """The segments that stops take, with `source`, numbered within their month by `segment`."""
+def monthly_segments(work: Workspace, spans: pl.DataFrame, zone: str) -> pl.DataFrame:
+    """The spans with `source`, cut at months and numbered within each by `segment`."""
     sources = work.frame("numbered_fleet").select("turbine_id", "source")
     return (
-        by_period(work.frame("segments"), "1mo", "month", zone)
-        .filter(pl.col("category") != NO_INFORMATION)
+        by_period(spans, "1mo", "month", zone)
         .join(sources, on="turbine_id")
         .sort("source", "start")
         .with_columns(segment=pl.int_range(pl.len()).over("month"))
     )
+
+
+def stopped_segments(work: Workspace, zone: str) -> pl.DataFrame:
+    stops = work.frame("segments").filter(pl.col("category") != NO_INFORMATION)
+    return monthly_segments(work, stops, zone)
 
 
 def _contexts(

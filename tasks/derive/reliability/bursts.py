@@ -3,13 +3,8 @@
 import numpy as np
 import polars as pl
 
-from windledger.models.reliability.bursts import (
-    Codes,
-    Coverage,
-    Floats,
-    burst_companions,
-    dispersion_from,
-)
+from windledger.models.arrays import Floats
+from windledger.models.reliability.bursts import Codes, Coverage, burst_companions, dispersion_from
 from windledger.schemas.components import TOTAL
 from windledger.tasks.derive.timeline.spans import group_sum
 from windledger.warehouse.workspace import Workspace

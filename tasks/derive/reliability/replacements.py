@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from windledger.models.arrays import Floats
 from windledger.models.constants import HOURS_PER_YEAR
-from windledger.models.reliability.lifetimes import Floats, expected_replacements
+from windledger.models.reliability.lifetimes import expected_replacements
 from windledger.models.reliability.pooling import PooledRates, pool_rates
 from windledger.tasks.derive.reliability.bursts import codes
 from windledger.tasks.derive.timeline.spans import hours

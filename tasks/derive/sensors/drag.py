@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from windledger.models.wind.signals import Flags, Floats
+from windledger.models.arrays import Flags, Floats
 from windledger.schemas.tables.sensors import WIND
 from windledger.tasks.derive.sensors.verdicts import FAULTS
 from windledger.tasks.derive.timeline.series import Series

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from windledger.models.wind.signals import Floats
+from windledger.models.arrays import Floats
 from windledger.schemas.tables.sensors import (
     DIRECTION,
     PRESSURE,

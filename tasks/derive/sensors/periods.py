@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from windledger.models.wind.signals import Flags
+from windledger.models.arrays import Flags
 from windledger.schemas.tables.sensors import POWER, SENSOR_FAULTS, TWIN, WIND
 from windledger.tasks.derive.timeline.series import Series
 from windledger.tasks.derive.timeline.spans import hours

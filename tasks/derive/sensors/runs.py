@@ -15,7 +15,8 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from windledger.models.wind.signals import Flags, Floats, Indices, spread_over, stretches
+from windledger.models.arrays import Flags, Floats, Indices
+from windledger.models.wind.signals import spread_over, stretches
 from windledger.schemas.tables.sensors import DIRECTION, POWER, TEMPERATURE, WIND
 from windledger.tasks.derive.timeline.series import Series, or_zero
 from windledger.tasks.derive.timeline.spans import known_sum

@@ -7,7 +7,8 @@ from datetime import datetime
 import numpy as np
 import polars as pl
 
-from windledger.models.wind.signals import Flags, Floats, Indices, spread_over
+from windledger.models.arrays import Flags, Floats, Indices
+from windledger.models.wind.signals import spread_over
 from windledger.schemas.tables.sensors import DIRECTION, POWER, TEMPERATURE, WIND
 from windledger.tasks.derive.sensors.drag import FIRM_MS
 from windledger.tasks.derive.sensors.runs import CALM_MS, Readings, find_runs

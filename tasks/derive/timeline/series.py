@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from windledger.models.wind.signals import Flags, Floats, Indices
+from windledger.models.arrays import Flags, Floats, Indices
 
 USUAL_STEP_S = 600.0
 # Eighths are exact in binary, so these bins nest exactly in those of 1 m/s.

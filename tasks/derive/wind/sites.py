@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from windledger.models.wind import climate as models
+from windledger.models.wind import climate
 from windledger.schemas.names import name_key, site_key, suggestion
 from windledger.schemas.settings.energy import SiteSettings
 from windledger.schemas.settings.project import ProjectSettings
@@ -132,7 +132,7 @@ def _digest(
         moments = moments.with_columns(wind_ms=pl.lit(None, pl.Float64))
         return {"hours": _hourly(moments), "months": _months(moments)}
     at_sea = stored["wave_height_m"].is_not_null().any()
-    roughness_m = roughness_m or (models.SEA_ROUGHNESS_M if at_sea else models.LAND_ROUGHNESS_M)
+    roughness_m = roughness_m or (climate.SEA_ROUGHNESS_M if at_sea else climate.LAND_ROUGHNESS_M)
     described = _to_hub(winds, hub_m, roughness_m)
     chosen = winds.filter(pl.col("height_m").eq_missing(described["height_m"])).select(
         "timestamp",
@@ -155,7 +155,7 @@ def _digest(
     )
     wind = floats(moments, "wind_ms")
     direction = floats(moments.select(d=pl.coalesce("wind_direction_deg", "vane")), "d")
-    density = models.air_density(
+    density = climate.air_density(
         floats(moments, "pressure_hpa"),
         floats(moments, "temperature_c"),
         described["hub_height_m"] or 0,
@@ -225,7 +225,7 @@ def _to_hub(winds: pl.DataFrame, hub_m: float | None, roughness_m: float) -> dic
             float(floats(both, name).sum()) for name in ("wind_speed_ms", "wind_speed_ms_right")
         ]
         if both.height >= _FEWEST_SHEAR_RECORDS and min(means) > 0:
-            exponent = models.shear_exponent(height, means[0], other, means[1])
+            exponent = climate.shear_exponent(height, means[0], other, means[1])
             if _LIKELY_SHEAR[0] <= exponent <= _LIKELY_SHEAR[1]:
                 factor = (hub / height) ** exponent
                 return found | {
@@ -233,7 +233,7 @@ def _to_hub(winds: pl.DataFrame, hub_m: float | None, roughness_m: float) -> dic
                     "shear_exponent": exponent,
                     "speed_factor": factor,
                 }
-    factor = models.log_law_factor(height, hub, roughness_m)
+    factor = climate.log_law_factor(height, hub, roughness_m)
     return found | {"method": "log_law", "roughness_m": roughness_m, "speed_factor": factor}
 
 

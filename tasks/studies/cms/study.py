@@ -17,7 +17,7 @@ from windledger.schemas.studies.cms.tables import (
 )
 from windledger.tasks.studies.answering.kind import Answer, Decision, StudyKind
 from windledger.tasks.studies.answering.uncertainty import not_clear
-from windledger.tasks.studies.cms import finding as cms_finding
+from windledger.tasks.studies.cms import finding
 from windledger.tasks.studies.cms.finding import INSTALL, Row
 from windledger.tasks.studies.cms.inputs import System, groups_alone, system_of
 from windledger.tasks.studies.observed.downtime_split import DowntimeSplit, downtime_split
@@ -107,7 +107,7 @@ def _group_rows(settings: CmsSettings, system: System) -> Iterator[Row]:
             "maintenance_basis": basis.maintenance,
             "energy_basis": basis.energy,
             "pays": None if name in needed else row["npv"] > 0,
-            "note": " ".join(cms_finding.unknowns([basis])) or None,
+            "note": " ".join(finding.unknowns([basis])) or None,
         }
 
 
@@ -158,21 +158,21 @@ def answer(settings: CmsSettings, evidence: Evidence) -> Answer:
     groups = list(_group_rows(settings, system))
     split = downtime_split(evidence.data, settings.reliability)
     coverage = _coverage_rows(settings, split) if split else []
-    gaps, small_gaps = cms_finding.coverage_gaps(coverage, split.source) if split else ([], [])
+    gaps, small_gaps = finding.coverage_gaps(coverage, split.source) if split else ([], [])
     main, *others = _decisions(settings, system, system)
     best, unsettled = None, []
     if main.choice != INSTALL and (best := _with_unassigned(settings, evidence, coverage)):
-        unsettled = [cms_finding.with_unassigned(*best, evidence.currency)]
+        unsettled = [finding.with_unassigned(*best, evidence.currency)]
         main = replace(main, detail=UNASSIGNED)
     sentences = (
-        *cms_finding.verdict(settings, results, evidence),
-        *cms_finding.group_verdicts(groups, evidence.currency),
-        *cms_finding.given_savings(groups),
-        *cms_finding.unknowns(system.bases.values()),
+        *finding.verdict(settings, results, evidence),
+        *finding.group_verdicts(groups, evidence.currency),
+        *finding.given_savings(groups),
+        *finding.unknowns(system.bases.values()),
         *gaps,
         *unsettled,
     )
-    finding = " ".join(sentences)
+    verdict = " ".join(sentences)
     return Answer(
         tables={
             CMS_RESULTS: results,
@@ -181,9 +181,9 @@ def answer(settings: CmsSettings, evidence: Evidence) -> Answer:
             CMS_COVERAGE: coverage,
         },
         decisions=[main, *others],
-        finding=not_clear(finding) if best and best[0] > 0 else finding,
+        finding=not_clear(verdict) if best and best[0] > 0 else verdict,
         remarks=small_gaps,
     )
 
 
-STUDY = StudyKind(CmsSettings, answer, decide, cms_finding.confidence, frozenset({"turbines"}))
+STUDY = StudyKind(CmsSettings, answer, decide, finding.confidence, frozenset({"turbines"}))

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from windledger.models.arrays import Floats
 from windledger.models.offshore.power import PowerChain, chain_power_kw
-from windledger.models.offshore.weather import Floats, Weather
+from windledger.models.offshore.weather import Weather
 from windledger.models.wind.climate import air_density, log_law_factor
 from windledger.schemas.errors import SettingsError
 from windledger.schemas.studies.base import Assumed, Observed

@@ -7,8 +7,9 @@ import numpy as np
 import polars as pl
 from pydantic import TypeAdapter, ValidationError
 
+from windledger.models.arrays import Floats
 from windledger.models.offshore.storms import Storms, storms_in_series
-from windledger.models.offshore.weather import YEAR_H, Floats
+from windledger.models.offshore.weather import YEAR_H
 from windledger.schemas.errors import SettingsError
 from windledger.schemas.studies.base import Assumed, Observed
 from windledger.schemas.studies.offshore.parts import ListedStorm, StormRate

@@ -1,8 +1,13 @@
 """From a repowering study's file and the observed data to the model's inputs."""
 
 from windledger.models.constants import HOURS_PER_YEAR
-from windledger.models.repowering import system as limits
-from windledger.models.repowering.plans import Block, Safety, Strategy, System, Version
+from windledger.models.repowering import Block, Safety, Strategy, System, Version
+from windledger.models.repowering.system import (
+    MAX_SCALE_YEARS,
+    MAX_SHAPE,
+    MIN_SCALE_YEARS,
+    MIN_SHAPE,
+)
 from windledger.schemas.errors import SettingsError, StudyError
 from windledger.schemas.studies.base import Observed
 from windledger.schemas.studies.repowering.settings import (
@@ -47,8 +52,8 @@ def _version(component: str, name: str, given: VersionSettings, evidence: Eviden
     shape, scale = _life(key, component, given, evidence)
     if evidence.draw is not None:
         # A fit to few replacements has tails that reach beyond anything physical.
-        shape = min(max(shape, limits.MIN_SHAPE), limits.MAX_SHAPE)
-        scale = min(max(scale, limits.MIN_SCALE_YEARS), limits.MAX_SCALE_YEARS)
+        shape = min(max(shape, MIN_SHAPE), MAX_SHAPE)
+        scale = min(max(scale, MIN_SCALE_YEARS), MAX_SCALE_YEARS)
     if given.failure_hours is not None:
         hours = evidence.mttr(f"{key}.failure_hours", given.failure_hours, component)
     else:
@@ -82,7 +87,7 @@ def _life(
         raise StudyError(
             f"{key}: a rate of 0 would make it last for ever. Name a prior, or a rate above 0."
         )
-    if evidence.draw is None and not limits.MIN_SCALE_YEARS <= 1 / rate <= limits.MAX_SCALE_YEARS:
+    if evidence.draw is None and not MIN_SCALE_YEARS <= 1 / rate <= MAX_SCALE_YEARS:
         raise SettingsError(f"{key}: {rate:g} failures a year are beyond any real part. Check it.")
     return 1.0, 1 / rate
 

@@ -9,14 +9,14 @@ from typing import cast
 import polars as pl
 
 from windledger.models.constants import HOURS_PER_YEAR
-from windledger.models.repowering.plans import Plan, Search, Strategy, System
+from windledger.models.repowering import Plan, Search, Strategy, System
 from windledger.schemas.errors import SettingsError
 from windledger.schemas.studies.base import Observed
 from windledger.schemas.studies.repowering import tables
 from windledger.schemas.studies.repowering.settings import RepoweringSettings, StrategySettings
 from windledger.tasks.studies.answering.kind import Answer, Decision, StudyKind
 from windledger.tasks.studies.observed.evidence import Evidence
-from windledger.tasks.studies.repowering import finding as words
+from windledger.tasks.studies.repowering import finding
 from windledger.tasks.studies.repowering.inputs import strategy_of, system_of
 from windledger.tasks.studies.repowering.tables import (
     LATEST_DUE_YEARS,
@@ -60,7 +60,7 @@ def answer(settings: RepoweringSettings, evidence: Evidence) -> Answer:
             replace(_decision(system, given, one.plans, turbines), detail=shortlist)
             for given, one in zip(settings.strategies, solved, strict=True)
         ],
-        finding=words.finding(system, solved, result, due, turbines, evidence.currency),
+        finding=finding.finding(system, solved, result, due, turbines, evidence.currency),
         status="ok" if solved[0].plans else "infeasible",
         remarks=_remarks(settings, shortlist),
     )
@@ -69,8 +69,8 @@ def answer(settings: RepoweringSettings, evidence: Evidence) -> Answer:
 def _solved(search: Search, given: StrategySettings, count: int, currency: str) -> Solved:
     strategy = strategy_of(given)
     if plans := search.best(strategy, count):
-        return Solved(given.label, strategy, plans, words.about_plan(search, strategy, plans[0]))
-    return Solved(given.label, strategy, plans, words.why_infeasible(search, strategy, currency))
+        return Solved(given.label, strategy, plans, finding.about_plan(search, strategy, plans[0]))
+    return Solved(given.label, strategy, plans, finding.why_infeasible(search, strategy, currency))
 
 
 def decide(
@@ -92,13 +92,13 @@ def _decision(
 ) -> Decision:
     main = "availability" if strategy_of(given).aim == "max_availability" else "cost_per_year"
     if not plans:
-        return Decision(words.NO_PLAN, {main: None}, given.label)
+        return Decision(finding.NO_PLAN, {main: None}, given.label)
     measures = {main: None} | outcome(plans[0])
     if not system.safety:
         del measures["safety_probability"]
     if isinstance(oldest := turbines["age_from"].min(), datetime):
         measures["first_due_year"] = _year_at(oldest, plans[0].age_years)
-    return Decision(words.choice(system, plans[0]), measures, given.label)
+    return Decision(finding.choice(system, plans[0]), measures, given.label)
 
 
 def _year_at(start_of_life: datetime, age_years: float) -> float | None:
@@ -145,6 +145,6 @@ STUDY = StudyKind(
     RepoweringSettings,
     answer,
     decide,
-    words.confidence,
+    finding.confidence,
     fixed=frozenset({"at_least", "runners_up"}),
 )

@@ -10,7 +10,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from windledger.models.constants import HOURS_PER_YEAR
-from windledger.models.repowering.plans import (
+from windledger.models.repowering import (
     Performance,
     Plan,
     Strategy,

@@ -19,7 +19,7 @@ from windledger.schemas.studies.sizing.tables import (
 )
 from windledger.tasks.studies.answering.kind import Answer, Decision, StudyKind
 from windledger.tasks.studies.observed.evidence import Evidence
-from windledger.tasks.studies.sizing import finding as sizing_finding
+from windledger.tasks.studies.sizing import finding
 from windledger.tasks.studies.sizing.finding import INFEASIBLE, MARGIN, Row
 from windledger.tasks.studies.sizing.inputs import case_of, downtime_by_part
 from windledger.tasks.wording.phrases import counted
@@ -144,7 +144,7 @@ def answer(settings: SizingSettings, evidence: Evidence) -> Answer:
         "common_availability": case.common_availability,
     }
     if not sizes.turbines.size:
-        reason = sizing_finding.infeasible(case, limit)
+        reason = finding.infeasible(case, limit)
         row = turbine | {"optimal": False, "status": "infeasible", "reason": reason}
         tables = {SIZING_RESULTS: [row], SIZING_COSTS: [], SIZING_GRID: grid, SIZING_IMPACT: []}
         return Answer(tables, decisions, reason, "infeasible", [reason])
@@ -162,19 +162,19 @@ def answer(settings: SizingSettings, evidence: Evidence) -> Answer:
     downtime_h = downtime_by_part(settings, evidence, case)
     impacts = list(_impact_rows(case, int(sizes.turbines[best]), missed, downtime_h))
     sentences = (
-        *sizing_finding.verdict(settings, results, evidence.currency),
-        *sizing_finding.levelised_cost(results, costs, evidence.currency),
-        *sizing_finding.common_stops(case, missed),
-        *sizing_finding.worst_part(impacts),
+        *finding.verdict(settings, results, evidence.currency),
+        *finding.levelised_cost(results, costs, evidence.currency),
+        *finding.common_stops(case, missed),
+        *finding.worst_part(impacts),
     )
     return Answer(
         {SIZING_RESULTS: results, SIZING_COSTS: costs, SIZING_GRID: grid, SIZING_IMPACT: impacts},
         decisions,
         " ".join(sentences),
-        remarks=list(sizing_finding.remarks(settings, case, impacts)),
+        remarks=list(finding.remarks(settings, case, impacts)),
     )
 
 
 STUDY = StudyKind(
-    SizingSettings, answer, decide, sizing_finding.confidence, frozenset({"max_turbines", "grid"})
+    SizingSettings, answer, decide, finding.confidence, frozenset({"max_turbines", "grid"})
 )

@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from scipy.special import gammainc
 
 from support import EXAMPLES
-from windledger.models.repowering.plans import (
+from windledger.models.repowering import (
     Block,
     Safety,
     Search,

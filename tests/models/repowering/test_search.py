@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from scipy.integrate import cumulative_simpson, quad
 
+from windledger.models.repowering import Block, Safety, Search, Strategy, System, Version
 from windledger.models.repowering.curves import age_grid, shortest_age
-from windledger.models.repowering.plans import Block, Safety, Search, Strategy, System, Version
 from windledger.models.repowering.screen import screen
 
 AGES = np.geomspace(1e-9, 1e4, 12_001)
