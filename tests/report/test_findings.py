@@ -35,8 +35,8 @@ def test_the_costliest_part_is_a_named_one_and_the_unassigned_share_is_told(foun
     rates = [part("unassigned", 9, 500.0), part("gearbox", 1, 300.0), part("yaw", 20, 200.0)]
     assert found("cost", failure_rates=rates) == [
         (
-            "Gearbox failures cost the most time: 30 h a turbine-year, 30% of all failure "
-            "downtime.",
+            "Of the failures with a known component, gearbox failures cost the most time: 30 h a "
+            "turbine-year, 30% of all failure downtime.",
             "Next comes yaw (20%). 50% of the downtime is not assigned to a component.",
         )
     ]

@@ -175,7 +175,11 @@ def _costliest(rates: pl.DataFrame, where: str) -> Iterator[Finding]:
             f"{capital(spoken(most['component']))} failures lose the most energy, "
             f"{energy(most['lost_energy_kwh_per_year'])} a turbine-year."
         )
-    if (unknown := first(parts.filter(component=UNASSIGNED))) and unknown["share"] >= 0.05:
+    unknown = first(parts.filter(component=UNASSIGNED))
+    if unknown and unknown["share"] > worst["share"]:
+        # The summary shows the sentence alone, and the unassigned failures could overturn it.
+        sentence = f"of the failures with a known component, {sentence}"
+    if unknown and unknown["share"] >= 0.05:
         whole = "downtime is" if by_downtime else "failures are"
         details.append(f"{percent(unknown['share'])} of the {whole} not assigned to a component.")
     figure: Figure | None = None if where else "downtime" if by_downtime else "failures"

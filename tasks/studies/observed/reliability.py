@@ -1,12 +1,17 @@
 """Failure rates, repair times and lifetimes from the project's tables.
 
-A lifetime is drawn from the normal approximation to its likelihood, in logarithms.
+A lifetime is drawn from the normal approximation to its likelihood, in logarithms. That takes
+no notice of a likelihood that is flat towards a constant hazard, so where wear-out is not shown,
+half of the draws have none.
 """
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+import polars as pl
+
+from windledger.models.reliability.lifetimes import SHAPES
 from windledger.schemas.components import TOTAL, component_named
 from windledger.schemas.names import suggestion
 from windledger.schemas.studies.base import Observed
@@ -83,6 +88,14 @@ def repair_cost(data: Observations, source: Observed, component: str) -> Estimat
     return Estimate(cost, cost, record.detail)
 
 
+def _years_at_risk(data: Observations, source: Observed, component: str) -> float:
+    turbines = data.turbines(source)["turbine_id"].implode()
+    lives = data.table("part_lives").filter(
+        pl.col("turbine_id").is_in(turbines), component=component
+    )
+    return float((lives["exit_age_years"] - lives["entry_age_years"]).sum())
+
+
 def lifetime(data: Observations, source: Observed, component: str) -> Estimate[Lifetime]:
     component = component_named(component)
     if source.scope not in ("fleet", "farm", "model"):
@@ -105,12 +118,20 @@ def lifetime(data: Observations, source: Observed, component: str) -> Estimate[L
         raise TooThinError(f"{detail}, fewer than min_failures")
     shape, scale, rho = fit["shape"], fit["scale_years"], fit["correlation"]
     identity = f"lifetime {source.scope} {data.scope_id(source)} {component}"
+    dispersion = fit["dispersion"] or 1.0
+    in_doubt = shape > 1 and fit["wears_out"] is False
+    years = _years_at_risk(data, source, component) if in_doubt else 0.0
 
     def draw(chance: Chance) -> Lifetime:
-        first, second = chance(identity).standard_normal(2)
+        rng = chance(identity)
+        first, second = rng.standard_normal(2) * math.sqrt(dispersion)
+        if years and rng.random() < 0.5:
+            return Lifetime(
+                1.0, years / rng.gamma(fit["replacements"] / dispersion + 0.5, dispersion)
+            )
         second = rho * first + math.sqrt(1 - rho**2) * second
         return Lifetime(
-            shape * math.exp(fit["log_shape_se"] * first),
+            min(shape * math.exp(fit["log_shape_se"] * first), SHAPES[1]),
             scale * math.exp(fit["log_scale_se"] * second),
         )
 
@@ -124,5 +145,5 @@ def lifetime(data: Observations, source: Observed, component: str) -> Estimate[L
         f"{detail}; shape {number(shape)}",
         draw,
         lambda factor: Lifetime(shape, scale * factor),
-        caveat=unproven if shape > 1 and fit.get("wears_out") is False else None,
+        caveat=unproven if in_doubt else None,
     )

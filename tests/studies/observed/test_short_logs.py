@@ -5,7 +5,7 @@ import math
 import numpy as np
 import polars as pl
 import pytest
-from derive.cases import covers, stop
+from derive.cases import OUTLOOK, Derived, at, covers, stop, turbines
 from pytest import approx
 from scipy.special import gammaincinv
 from studies.logs import HILL, answered, derived, first, inputs, monitoring, sizing, topology
@@ -213,3 +213,28 @@ def test_unassigned_failures_can_leave_a_verdict_open(tmp_path, investment, outc
     assert f"belonged to gearbox, monitoring would {outcome} EUR" in finding
     assert finding.startswith(NOT_CLEAR) == (investment == 2e5)
     assert "and the unassigned failures are of other parts" in finding
+
+
+def test_a_steep_shape_that_the_replacements_do_not_prove_gives_no_sure_verdict(tmp_path):
+    """Eight of forty gearboxes fail between the ages of 11 and 13, which a constant rate allows."""
+    names = [f"T{n}" for n in range(40)]
+    events = [
+        stop(24 * day, 100, turbine=name, component="gearbox", replacement=True)
+        for day, name in zip([150, 290, 380, 470, 540, 600, 660, 715], names, strict=False)
+    ]
+    fleet = turbines(*names, commissioned=at(-11 * 8760))
+    farm = Derived(OUTLOOK, events, turbines=fleet, log_periods=covers(names, end_h=2 * 8760))
+    read = ("fleet", "scope_members", "failure_rates", "life_fits", "part_lives")
+    text = f"""kind = "repowering"
+    [[components.gearbox]]
+    lifetime = {HILL}
+    planned_cost = 100_000
+    failure_cost = 400_000
+    planned_hours = 24
+    failure_hours = 240
+    """
+    tables = answered(tmp_path, text, {name: farm.rows(name) for name in read}, draws=60)
+    assert NOT_CLEAR in first(tables, "studies")["finding"]
+    assert first(tables, "studies")["probability_best"] == approx(0.5, abs=0.15)
+    # At that rate, 8 in 80 years, a turbine's gearboxes cost about 40,000 a year.
+    assert 35_000 < first(tables, "study_uncertainty", measure="cost_per_year")["p90"] < 70_000
