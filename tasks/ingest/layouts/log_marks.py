@@ -25,6 +25,8 @@ FAULT = re.compile(
     r"ausf(a|ae)ll|schad|stillstand|panne|defaill|arret|averia|\bfall[oa]|parada|guast|avaria|"
     r"falha|storing|fejl|awari|logbook"
 )
+# Beside a warning, as in "Alarms and warnings", these are what stops the turbine.
+_ALARM = re.compile(r"\balarm|\berror|fehler")
 # Some makers call a warning so, and others a stop.
 _NOTICE = re.compile(r"\balert|\ballert|hinweis|\binfo\b|\bnotice|advisor")
 _PLANNED = re.compile(r"(is )?(planned|scheduled|preventive|geplant|planifiee?|programad[oa])")
@@ -111,7 +113,8 @@ def _as_warnings(columns: Columns, series: Series) -> Sort | None:
     # An end may be headed "Stop".
     end = series.bindings["ended_at"].positions if series.has("ended_at") else ()
     names = [*(name for at, name in enumerate(header.names) if at not in end), *labels(columns)]
-    warning = [name for name in names if says(name, _WARNING)]
+    folders = PurePosixPath(columns.file).parent.parts[1:]
+    warning = [name for name in (*names, *folders) if says(name, _WARNING)]
     is_logbook = any(map(series.has, ("downtime_h", "cost", "replacement")))
     for at in (*first_position(series, "message"), *first_position(series, "code")):
         marked = [value for value in filled(header, at) if says(value, _WARNING)]
@@ -126,7 +129,8 @@ def _as_warnings(columns: Columns, series: Series) -> Sort | None:
             return "events", (rule, StateRule(category="forced_outage"))
     if not warning or is_logbook:
         return None
-    has_faults = any(says(name, FAULT) for name in names)
+    has_faults = any(says(name, FAULT) for name in (*names, *warning))
+    has_faults |= any(says(name, _ALARM) for name in warning)
     if not has_faults and (len(set(warning)) > 1 or not series.has("component")):
         _settled(columns, f"It is a log of warnings ({listed(warning, 2)}), and holds no failure")
         return "warnings", ()

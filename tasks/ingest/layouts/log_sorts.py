@@ -26,6 +26,7 @@ from windledger.tasks.ingest.parsing.filler import cell
 from windledger.tasks.ingest.parsing.vocabulary import (
     category_named,
     class_in,
+    flag_named,
     means_running,
     switches_back,
     word_key,
@@ -37,6 +38,9 @@ from windledger.tasks.ingest.refusal import NoTable, Refusal, listed, quoted
 _OPEN_AT_ONCE = 4
 _CODE = re.compile(r"(?i)\S*\d[\S ]{0,6}|true|false")
 _STATE_HEADING = re.compile(r"(?i)stat(us|e|ut)|zustand|[ée]tat|estado")
+_ACTIVE = re.compile(r"(is|alarm)?(active|aktiv|actif|activ[ao])")
+_AVAILABLE = re.compile(r"availab|verf(u|ue)gbar|disponib")
+_WORK = re.compile(r"activit|actividad|t(a|ae)tigkeit|\btask|\bwork|arbeit|travaux|respons|typ")
 # Also said of a repair's result or a ticket's priority.
 _NOT_ONLY_STATES = ("ok", "normal", "ready")
 _NO_FAILURES = ("scheduled_maintenance", "out_of_environmental_specification", "requested_shutdown")
@@ -96,7 +100,10 @@ def _refuse_switching(columns: Columns, series: Series) -> None:
     """With a row for a stop's start and another for its end, each stop would count twice."""
     for position, name in enumerate(() if _has_length(series) else columns.header.names):
         words = {word_key(value): value for value in filled(columns.header, position)}
-        if (back := switches_back(words.keys())) is None:
+        back = switches_back(words.keys())
+        if _ACTIVE.fullmatch(word_key(name)) and set(map(flag_named, words)) == {True, False}:
+            back = next(word for word in words if not flag_named(word))
+        if back is None:
             continue
         raise Refusal(
             f"'{name}' ({listed(list(words.values()))}) seems to mark where stops start and end. "
@@ -117,6 +124,23 @@ def _doubt_rows(columns: Columns, why: str) -> None:
     columns.doubts.append(Doubt("rows_as_failures", message, STOP_COUNTS))
 
 
+def _no_failures(values: list[str]) -> list[str]:
+    """The values that name planned work or the weather, if enough rows have them to matter."""
+    found = [text for text in values if category_named(text) in _NO_FAILURES]
+    return sorted(set(found)) if len(found) >= len(values) / 10 else []
+
+
+def _unread_classes(columns: Columns) -> str | None:
+    """How a column that is not read shows that the rows are of more than one sort."""
+    for at in columns.others:
+        name, values = columns.header.names[at], filled(columns.header, at)
+        if says(name, _AVAILABLE) and set(map(flag_named, set(values))) == {True, False}:
+            return f"'{name}' seems to say that only some stop the turbine"
+        if says(name, _WORK) and (planned := _no_failures(values)):
+            return f"'{name}' calls some {listed(planned, 3)}"
+    return None
+
+
 def _doubt_failures(columns: Columns, series: Series) -> None:
     """Refuse or doubt a table that shows no sign of being a list of failures."""
     header, bound = columns.header, series.bindings
@@ -131,12 +155,14 @@ def _doubt_failures(columns: Columns, series: Series) -> None:
         )
         columns.doubts.append(Doubt("orders_as_failures", message, STOP_COUNTS))
         return
+    if why := _unread_classes(columns):
+        _doubt_rows(columns, why)
+        return
     if any(map(series.has, ("component", "cost", "replacement"))):
         return
     messages = [value for at in first_position(series, "message") for value in filled(header, at)]
-    planned = [text for text in messages if category_named(text) in _NO_FAILURES]
-    if len(planned) >= max(len(messages) / 10, 1):
-        _doubt_rows(columns, f"some are {listed(sorted(set(planned)), 3)}")
+    if planned := _no_failures(messages):
+        _doubt_rows(columns, f"some are {listed(planned, 3)}")
         return
     if series.has("downtime_h"):
         return
@@ -181,8 +207,10 @@ def sort_of_log(columns: Columns, series: Series) -> Sort:
         _refuse_switching(columns, series)
         return "events", ()
     _refuse_states(columns, series)
-    _refuse_switching(columns, series)
-    if found := marked_sort(columns, series):
+    found = marked_sort(columns, series)
+    if found != ("warnings", ()):
+        _refuse_switching(columns, series)
+    if found:
         return found
     _doubt_failures(columns, series)
     return "failures", ()

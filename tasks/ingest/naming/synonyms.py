@@ -85,7 +85,7 @@ _DOWNTIME = (
     "indisponibilité, tiempo parada, duración parada, tiempo inactividad, horas parada, "
     "hours down, hours lost, lost hours, ausfallstunden, stillstandsstunden, heures arrêt"
 )
-_DURATION = "duration, dauer, durée, duración"
+_DURATION = "duration, dauer, durée, duración, durata, duração, duur, varighed, varaktighet"
 
 SYNONYMS: dict[str, dict[str, str]] = {
     "turbines": {

@@ -87,7 +87,8 @@ _KINDS = _by_key(
         "stop": "stops, stopped, outage, down, downtime, shutdown, trip, Stopp, Stillstand, "
         "Abschaltung, arrêt, parada, paro, Alarm log (A), alarm, alarme, alarma, allarme, tripped",
         "warning": f"{WARNING_WORDS}, Warning log (W)",
-        "information": f"informational, info, Hinweis, información, {_RUNNING}",
+        "information": "informational, info, Hinweis, información, Operation log (O), "
+        f"System log (S), {_RUNNING}",
         "communication": "communications, comm, comms, Kommunikation, comunicación",
     }
 )
@@ -111,7 +112,9 @@ _SWITCHES = [
         *("stop/start", "stop/restart", "stopped/started", "Stopp/Start", "start/end", "begin/end"),
         *("on/off", "set/reset", "raised/cleared", "active/inactive", "active/cleared", "down/up"),
         *("kommt/geht", "gekommen/gegangen", "Beginn/Ende", "début/fin", "arrêt/démarrage"),
-        *("apparition/disparition", "inicio/fin", "parada/arranque"),
+        *("apparition/disparition", "inicio/fin", "parada/arranque", "activado/desactivado"),
+        *("activated/deactivated", "coming/going", "came/went", "incoming/outgoing", "K/G"),
+        *("incoming/phasing out", "appeared/disappeared", "raise/clear", "ein/aus"),
     )
 ]
 _YES = _keys("true, t, yes, y, 1, 1.0, x, replaced, ja, j, wahr, oui, vrai, sí, verdadero")

@@ -122,3 +122,39 @@ def test_a_duration_may_not_be_a_sliver_of_its_span_but_a_downtime_may(read):
 def test_a_chance_fit_in_half_of_the_rows_does_not_overrule_a_unit(read):
     text = log(turbine="T1", start=STARTS[:2], end=ENDS[:2], **{"Downtime (min)": [2, 30]})
     assert read("events", text)["downtime_h"] == pytest.approx([2 / 60, 0.5])
+
+
+def test_the_operation_and_system_logs_of_vestas_hold_no_stops(read):
+    kinds = ["Alarm log (A)", "Operation log (O)", "System log (S)"]
+    assert read("events", stops(event_type=kinds))["kind"] == ["stop", "information", "information"]
+
+
+@pytest.mark.parametrize(
+    "switch", [{"Active": [1, 0, 1]}, {"K/G": ["K", "G", "K"]}, {"x": ["came", "went", "came"]}]
+)
+def test_a_row_for_a_faults_end_is_no_second_failure(read, settled, switch):
+    got = settled("events", log(turbine="T1", time=STARTS, code=7, **switch))
+    assert got["kind"] == ["stop", "information", "stop"]
+    warnings = log(turbine="T1", time=STARTS, warning_code=7, **switch)
+    assert read("events", warnings)["kind"] == ["warning"] * 3
+
+
+@pytest.mark.parametrize(
+    ("columns", "is_doubted"),
+    [
+        ({"availability": [1, 0, 1]}, True),
+        ({"Tätigkeit": ["Wartung", "Reparatur", "Reparatur"]}, True),
+        ({"Found by": ["Inspection", "Operator", "Operator"]}, False),
+    ],
+)
+def test_an_unread_column_may_show_that_some_rows_are_no_failures(read, columns, is_doubted):
+    got = read("events", stops(component="yaw", **columns))
+    assert ("rows_as_failures" in got.doubts) == is_doubted
+
+
+def test_a_folder_may_say_warnings_and_a_name_that_says_alarms_too_is_unclear(
+    read, refusal, tmp_path
+):
+    (tmp_path / "Warnungen").mkdir()
+    assert read("events", stops(code=7), name="Warnungen/2021.csv")["kind"] == ["warning"] * 3
+    assert "and of faults" in refusal("events", stops(code=7), name="alarms_and_warnings.csv")
