@@ -7,7 +7,7 @@ import uuid
 from pathlib import Path
 
 from windledger.flows.child import spawn
-from windledger.tasks.ingest.merging.stage import FileRead, Staged, ToRead, stage_files
+from windledger.tasks.ingest.merging.stage import FileRead, Staged, ToRead
 from windledger.tasks.runs.crashes import Watch
 from windledger.warehouse.paths import ProjectPaths
 
@@ -67,14 +67,3 @@ def _in_a_process(task: ToRead, paths: ProjectPaths) -> Staged | int:
     if isinstance(outcome, OSError):
         raise outcome
     return outcome
-
-
-def carry_out(order: Path) -> None:
-    """The process's side. A fault of the disk is the run's, not the file's."""
-    task, paths = pickle.loads(order.read_bytes())
-    outcome: Staged | OSError
-    try:
-        outcome = stage_files([task], paths)
-    except OSError as error:
-        outcome = error
-    order.with_suffix(".outcome").write_bytes(pickle.dumps(outcome))

@@ -4,6 +4,7 @@ Each ends when its standard input closes, which happens however its parent ends.
 """
 
 import os
+import pickle
 import runpy
 import signal
 import subprocess
@@ -57,6 +58,19 @@ def _run_server(address: str) -> None:
     uvicorn.run(app, host=host, port=int(port), log_level="warning", timeout_graceful_shutdown=2)
 
 
+def _read(order: Path) -> None:
+    """A fault of the disk is the run's, not the file's."""
+    from windledger.tasks.ingest.merging.stage import stage_files
+
+    task, paths = pickle.loads(order.read_bytes())
+    outcome: object
+    try:
+        outcome = stage_files([task], paths)
+    except OSError as error:
+        outcome = error
+    order.with_suffix(".outcome").write_bytes(pickle.dumps(outcome))
+
+
 if __name__ == "__main__":
     role = sys.argv.pop(1)
     # A run needs no grace: stopping it at any moment leaves the last good state.
@@ -66,8 +80,6 @@ if __name__ == "__main__":
         with FileLock(ALIVE_LOCK):
             _run_server(sys.argv[1])
     elif role == "read":
-        from windledger.flows.apart import carry_out
-
-        carry_out(Path(sys.argv[1]))
+        _read(Path(sys.argv[1]))
     else:
         runpy.run_module("prefect.engine", run_name="__main__")

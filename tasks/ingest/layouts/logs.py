@@ -10,7 +10,7 @@ from windledger.tasks.ingest.layouts.log_times import timed_series
 from windledger.tasks.ingest.naming.content import without_footers
 from windledger.tasks.ingest.naming.header import Header
 from windledger.tasks.ingest.naming.matching import Columns
-from windledger.tasks.ingest.naming.turbine_naming import no_turbine
+from windledger.tasks.ingest.naming.turbine_naming import name_turbine, no_turbine, require_turbine
 from windledger.tasks.ingest.plan import Plan, Series
 from windledger.tasks.ingest.refusal import NoTable, Refusal
 
@@ -42,7 +42,7 @@ def _with_rows(columns: Columns) -> Plan:
     )
     if columns.source.log not in ("failures", "warnings"):
         series.bindings |= columns.bind(*log_columns.CLASSES)
-    columns.name_turbine(series)
+    name_turbine(columns, series)
     if len(series.bindings) == 1 and not series.has("turbine_id"):
         refusal = no_turbine(columns, series)
         raise NoTable(refusal.cause, *refusal.settings, line=refusal.line)
@@ -56,7 +56,7 @@ def _with_rows(columns: Columns) -> Plan:
             refusal.cause += f" Also, {missing.cause}"
             refusal.settings = (*missing.settings, *refusal.settings)
         raise
-    columns.require_turbine(series)
+    require_turbine(columns, series)
     return Plan(
         _LAYOUTS[log],
         columns.header,
@@ -92,6 +92,6 @@ def plain(columns: Columns) -> Plan:
             raise
     # A quiet day has no content to go by, and nothing that could be misread.
     series = Series({})
-    columns.name_turbine(series)
+    name_turbine(columns, series)
     log = columns.source.log or ("events" if columns.source.states else "failures")
     return Plan(_LAYOUTS[log], columns.header, [series], log=log)

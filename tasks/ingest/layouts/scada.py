@@ -11,6 +11,7 @@ from windledger.tasks.ingest.naming.matching import Candidate, Columns
 from windledger.tasks.ingest.naming.sensor_headings import sensor_in
 from windledger.tasks.ingest.naming.series_column import name_series
 from windledger.tasks.ingest.naming.time_columns import time_binding
+from windledger.tasks.ingest.naming.turbine_naming import name_turbine, require_turbine
 from windledger.tasks.ingest.naming.unread_signals import check_unread, fits_its_unit
 from windledger.tasks.ingest.plan import Binding, Plan, Series
 from windledger.tasks.ingest.refusal import Refusal, listed
@@ -54,10 +55,10 @@ def plain(columns: Columns) -> Plan:
         if not series.has(field) and (binding := _by_its_words(columns, field)):
             series.bindings[field] = binding
     columns.require(series, *_MAIN)
-    columns.name_turbine(series)
+    name_turbine(columns, series)
     if not series.has("turbine_id"):
         name_series(columns, series, "turbine_id")
-    columns.require_turbine(series)
+    require_turbine(columns, series)
     for field in _MAIN:
         if not series.has(field):
             check_unread(columns, series, field)
@@ -93,8 +94,8 @@ def by_signal(columns: Columns) -> Plan | None:
         if binding := columns.one(field, among):
             series.bindings[field] = replace(binding, where=(label, binding.name))
     columns.require(series, *_MAIN)
-    columns.name_turbine(series)
-    columns.require_turbine(series)
+    name_turbine(columns, series)
+    require_turbine(columns, series)
     for field in _MAIN:
         if unread and not series.has(field):
             columns.notes.append(

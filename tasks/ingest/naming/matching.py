@@ -14,7 +14,6 @@ from windledger.tasks.ingest.job import ReadJob
 from windledger.tasks.ingest.naming.header import Header
 from windledger.tasks.ingest.naming.headings import Match, match_heading, unit_in, zone_in
 from windledger.tasks.ingest.naming.synonyms import SYNONYMS
-from windledger.tasks.ingest.naming.turbine_naming import name_by_content, no_turbine
 from windledger.tasks.ingest.naming.units import unit_named, unit_names
 from windledger.tasks.ingest.opening.grid import Grid
 from windledger.tasks.ingest.plan import Binding, Series
@@ -235,16 +234,6 @@ class Columns:
                 self.notes.append(f"The column '{binding.name}' is used, and not '{stated}'.")
         elif value := stated or self.fact(field) or default:
             series.constants[field] = value
-
-    def name_turbine(self, series: Series) -> None:
-        """As `name`, or by a column's content, or by the sheet's or file's name if it is listed."""
-        listed_name = self.stem if name_key(self.stem) in self.turbines else None
-        self.name(series, "turbine_id", self.source.turbine, listed_name)
-        name_by_content(self, series)
-
-    def require_turbine(self, series: Series) -> None:
-        if not series.has("turbine_id"):
-            raise no_turbine(self, series)
 
     def require(self, series: Series, *fields: str, setting: str | None = None) -> None:
         """Refuse the table unless it has one of the fields. `setting` is a way to do without."""

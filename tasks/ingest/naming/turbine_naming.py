@@ -1,9 +1,9 @@
-"""Giving a table its turbine by its content, or advice that merges no turbines."""
-
-from typing import TYPE_CHECKING
+"""Giving a table its turbine, or advice that merges no turbines."""
 
 from windledger.schemas.doubt import FIGURES, STOP_COUNTS, Doubt
+from windledger.schemas.names import name_key
 from windledger.tasks.ingest.naming.content import column_at, without_footers
+from windledger.tasks.ingest.naming.matching import Columns
 from windledger.tasks.ingest.naming.turbine_column import (
     LIKELY,
     LISTED,
@@ -15,11 +15,8 @@ from windledger.tasks.ingest.naming.turbine_column import (
 from windledger.tasks.ingest.plan import Series
 from windledger.tasks.ingest.refusal import Refusal, column_setting, listed, one_of, quoted
 
-if TYPE_CHECKING:
-    from windledger.tasks.ingest.naming.matching import Columns
 
-
-def _candidates(columns: "Columns", series: Series) -> list[TurbineColumn]:
+def _candidates(columns: Columns, series: Series) -> list[TurbineColumn]:
     taken = {at for binding in series.bindings.values() for at in binding.positions}
     describing = [series.bindings[f].positions[0] for f in ("code", "message") if series.has(f)]
 
@@ -35,7 +32,19 @@ def _candidates(columns: "Columns", series: Series) -> list[TurbineColumn]:
     )
 
 
-def name_by_content(columns: "Columns", series: Series) -> None:
+def name_turbine(columns: Columns, series: Series) -> None:
+    """As `Columns.name`, or by a column's content, or by a listed name of the sheet or file."""
+    listed_name = columns.stem if name_key(columns.stem) in columns.turbines else None
+    columns.name(series, "turbine_id", columns.source.turbine, listed_name)
+    _name_by_content(columns, series)
+
+
+def require_turbine(columns: Columns, series: Series) -> None:
+    if not series.has("turbine_id"):
+        raise no_turbine(columns, series)
+
+
+def _name_by_content(columns: Columns, series: Series) -> None:
     """Bind the column that names turbines. Only the turbine list overrules a name already given."""
     if "turbine_id" in series.bindings or not (found := the_one(_candidates(columns, series))):
         return
@@ -58,7 +67,7 @@ def name_by_content(columns: "Columns", series: Series) -> None:
     columns.read_by_content(f"'{found.heading}' ({names}) is read as the turbine", setting)
 
 
-def no_turbine(columns: "Columns", series: Series) -> Refusal:
+def no_turbine(columns: Columns, series: Series) -> Refusal:
     """Why the table has no turbine. `turbine` is advised only if no column may name several."""
     header = columns.header
     cause = f"no column for turbine_id was found among {listed([n for n in header.names if n])}."
