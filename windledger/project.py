@@ -63,7 +63,8 @@ class Project:
     def study(self, file: StrPath) -> dict[str, pl.DataFrame]:
         """Run one study now and store nothing. Returns its tables by name, the results first.
 
-        Observed data comes from the project's last run. `file` may be a name in `studies/`.
+        Observed data comes from the project's last run. `file` may be a name in `studies/`, and
+        `<name>/<id>` answers a file with `for_each` for that subject alone.
         """
         from windledger.tasks.project.settings import read_settings
         from windledger.tasks.runs.clock import today_in
@@ -73,6 +74,10 @@ class Project:
         given = Path(file)
         places = (given, self.path / given, self._paths.studies / given)
         found = next((p for p in (*places, Path(f"{places[-1]}.toml")) if p.is_file()), None)
+        name, _, subject = given.as_posix().partition("/")
+        only = None
+        if found is None and subject and (each := self._paths.studies / f"{name}.toml").is_file():
+            found, only = each, subject
         if found is None:
             raise SettingsError(f"{given}: there is no such study file. Check the path.")
         settings = read_settings(self._paths, required=False)
@@ -80,8 +85,8 @@ class Project:
         manifest = store.load()
         store.require_whole(manifest)
         snapshot = store.snapshot(manifest) if manifest.reported else None
-        outcome = run_study(found, snapshot, today_in(settings.timezone), settings.currency)
-        if outcome.error:
+        outcome = run_study(found, snapshot, today_in(settings.timezone), settings.currency, only)
+        if outcome.error and (outcome.wrong_file or not outcome.has_answer):
             raise (SettingsError if outcome.wrong_file else StudyError)(outcome.error)
         return outcome.tables
 

@@ -35,6 +35,8 @@ STUDIES = Table(
         text("finding", "The answer, and how sure it is"),
         text("confidence", "The finding's last sentences: how sure it is, and what it rests on"),
         text("message", "Why there is no answer, or what to know about it"),
+        text("scope", "What the file's for_each names: 'farm', 'model' or 'turbine'"),
+        text("scope_id", "The one of them that this study is about"),
     ),
     key=("study",),
     history=True,

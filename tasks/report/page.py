@@ -18,9 +18,10 @@ from windledger.tasks.report.sections import data as data_section
 from windledger.tasks.report.sections import energy as energy_section
 from windledger.tasks.report.sections import reliability as reliability_section
 from windledger.tasks.report.sections import wind as wind_section
-from windledger.tasks.report.sections.study import study_section
+from windledger.tasks.report.sections.study import study_section, subjects_section
 from windledger.tasks.wording.doubts import OpenDoubts
 from windledger.tasks.wording.phrases import counted, money, number, probability
+from windledger.tasks.wording.subjects import MOST_SHOWN, MOST_TOLD, by_file
 from windledger.warehouse.manifest import RunRecord
 from windledger.warehouse.snapshot import Snapshot
 
@@ -83,8 +84,11 @@ def _builders(source: Source) -> Iterator[tuple[str, Callable[[], Section]]]:
 
     for title, exhibits in _BEFORE_STUDIES.items():
         yield title, partial(section, title, exhibits)
-    for study in source.session.snapshot.frame("studies").to_dicts():
-        yield study["study"], partial(study_section, source, study)
+    for file, studies in by_file(source.session.snapshot.frame("studies")):
+        if studies.height > MOST_TOLD:
+            yield file, partial(subjects_section, source, file, studies)
+        for study in studies.to_dicts() if studies.height <= MOST_SHOWN else ():
+            yield study["study"], partial(study_section, source, study)
     yield "Data", partial(section, "Data", data_section.data)
 
 

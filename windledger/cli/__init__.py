@@ -130,7 +130,10 @@ def study(
     """Run one study now and store nothing."""
     from windledger.cli.study import show_study
 
-    show_study(Project(_home_of(file, "studies", project)).study(file), format)
+    tables = Project(_home_of(file, "studies", project)).study(file)
+    show_study(tables, format)
+    if failed := tables["studies"].filter(status="failed").select("study", "message").rows():
+        raise StudyError("\n".join(f"{name} failed. {why}" for name, why in failed))
 
 
 @app.command()

@@ -13,9 +13,11 @@ from windledger.tasks.report.findings.fleet import costs, overview
 from windledger.tasks.report.findings.trends import trends
 from windledger.tasks.wording.doubts import IN_DOUBT, OpenDoubts
 from windledger.tasks.wording.phrases import counted, listed
+from windledger.tasks.wording.subjects import MOST_TOLD, by_file, summed_up
 from windledger.warehouse.snapshot import Snapshot
 
 _MOST_RATE_CHANGES = 4
+_MOST_FLIPS = 8
 _SOURCES = {"scada": "SCADA data", "events": "log", "weather": "weather data"}
 
 
@@ -38,8 +40,19 @@ def findings(
 
 
 def _studies(snapshot: Snapshot) -> Iterator[Finding]:
+    for file, rows in by_file(snapshot.frame("studies")):
+        if rows.height > MOST_TOLD:
+            yield Finding("study", f"{file}: {summed_up(rows)}", study=file)
+            continue
+        yield from _answers(rows)
+        thin = rows.drop_nulls("scope").filter(status="unanswerable")
+        for name, why in thin.select("study", "message").rows():
+            yield Finding("study", f"{name}: The data is too thin to answer it.", why, study=name)
+
+
+def _answers(studies: pl.DataFrame) -> Iterator[Finding]:
     """Each study's answer, how sure it is and what is overdue, in its own words."""
-    answered = snapshot.frame("studies").drop_nulls("finding").fill_null("")
+    answered = studies.drop_nulls("finding").fill_null("")
     for name, finding, confidence in answered.select("study", "finding", "confidence").rows():
         answer, *rest = sentences(finding.removesuffix(confidence).strip())
         overdue = [sentence for sentence in rest if sentence.startswith("Overdue")]
@@ -55,7 +68,11 @@ def _changes(snapshot: Snapshot) -> Iterator[Finding]:
             sentence = "There is no change to report, in the failure rates or in the advice."
             yield Finding("change", sentence, in_summary=False)
         return
-    for sentence in changes.filter(pl.col("kind") != "rate")["sentence"]:
+    flips = changes.filter(kind="recommendation")["sentence"]
+    for sentence in (*changes.filter(kind="method")["sentence"], *flips[:_MOST_FLIPS]):
+        yield Finding("change", sentence)
+    if len(flips) > _MOST_FLIPS:
+        sentence = f"In all, {len(flips):,} recommendations changed: see the table changes."
         yield Finding("change", sentence)
     subject = pl.col("subject").str
     widest_first = (subject.starts_with("turbine"), ~subject.starts_with("fleet"), "subject")

@@ -5,11 +5,14 @@ from dataclasses import replace
 from importlib import import_module
 from operator import itemgetter
 
+import polars as pl
+
 from windledger.tasks.report import figures as f
 from windledger.tasks.report.exhibits import Chart, Exhibit, Key, Listing, Result, Section, Source
-from windledger.tasks.report.findings.finding import Row, capital, percent
+from windledger.tasks.report.findings.finding import Row, capital, percent, sentences
 from windledger.tasks.studies import package_of
 from windledger.tasks.wording.phrases import input_words, number, probability, spoken
+from windledger.tasks.wording.subjects import summed_up
 
 _ORIGINS = {"observed": f.BLUE, "benchmark": f.GREEN, "assumed": f.AMBER}
 # By measure: its name, and the unit of money that it is in. Other main results are shares.
@@ -34,7 +37,34 @@ def study_section(source: Source, study: Row) -> Section:
         exhibits.append(_scenarios(scenarios, money, source.currency))
     exhibits[1:] = sorted(exhibits[1:], key=lambda exhibit: exhibit.wide)
     inputs = [row | {"shown": _shown(row)} for row in source.ask("study_inputs", study=name).rows]
-    return Section(study["title"] or name, exhibits, study, inputs)
+    title = ": ".join(filter(None, (study["title"], study["scope_id"]))) if study["title"] else name
+    return Section(title, exhibits, study, inputs)
+
+
+def subjects_section(source: Source, file: str, studies: pl.DataFrame) -> Section:
+    """A file with `for_each`, with a row for each subject."""
+    first = studies.row(0, named=True)
+    scope = first["scope"]
+    listing = Listing(
+        f"Each {scope}",
+        f"The table studies has each whole answer, as the study {file}/<{scope}>.",
+        source.ask("study_subjects", study=file),
+        {
+            capital(scope): itemgetter("scope_id"),
+            "Advice": itemgetter("recommendation"),
+            "Best with probability": lambda row: (
+                None if row["probability_best"] is None else probability(row["probability_best"])
+            ),
+            "Most worth finding out": lambda row: (
+                row["most_worth_knowing"] and input_words(row["most_worth_knowing"])
+            ),
+            "Finding": lambda row: (
+                sentences(row["finding"])[0] if row["finding"] else row["message"]
+            ),
+        },
+    )
+    head = {"study": file, "status": "ok", "finding": summed_up(studies), "title": first["title"]}
+    return Section(first["title"] or file, [listing], dict.fromkeys(first) | head)
 
 
 def _shown(given: Row) -> str | None:

@@ -17,6 +17,8 @@ from windledger.tasks.runs.clock import today_in
 from windledger.tasks.runs.code_version import code_version
 from windledger.tasks.runs.remarks import Notice, Remarks
 from windledger.tasks.runs.request import Request
+from windledger.tasks.studies.answering.text import StudyText
+from windledger.tasks.wording.subjects import FILE_OF_STUDY
 from windledger.warehouse.manifest import Blob, Manifest, StudyRecord
 from windledger.warehouse.snapshot import Snapshot
 from windledger.warehouse.store import Store
@@ -28,10 +30,13 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class StudyJob:
-    """`key` is a hash of everything that the answer depends on."""
+    """`key` is a hash of everything that the answer depends on.
+
+    With `for_each`, one job gives all the studies `<name>/<id>`.
+    """
 
     name: str
-    path: Path
+    source: Path | StudyText
     key: str
     snapshot: Snapshot
     today: date
@@ -73,19 +78,23 @@ def due(jobs: list[StudyJob], stored: dict[str, StudyRecord], request: Request) 
         jobs = [job for job in jobs if job.name not in stored]
     elif request.studies != "all":
         names = [job.name for job in jobs]
-        for name in request.studies:
+        # The subjects of a file are answered together, so asking for one asks for all.
+        asked = [name.partition("/")[0] for name in request.studies]
+        for name in asked:
             if name not in names:
                 raise SettingsError(f"studies/ has no study '{name}'. {suggestion(name, names)}")
-        jobs = [job for job in jobs if job.name in request.studies]
+        jobs = [job for job in jobs if job.name in asked]
     keys = {} if request.full else {name: record.key for name, record in stored.items()}
     return [job for job in jobs if keys.get(job.name) != job.key]
 
 
 def answer(job: StudyJob) -> "StudyOutcome":
     # Imported here because a run with nothing new needs no model.
-    from windledger.tasks.studies.answering.run import run_study
+    from windledger.tasks.studies.answering.run import answer_study, run_study
 
-    return run_study(job.path, job.snapshot, job.today, job.currency)
+    if isinstance(job.source, StudyText):
+        return answer_study(job.source, job.snapshot, job.today, job.currency)
+    return run_study(job.source, job.snapshot, job.today, job.currency)
 
 
 def store_answers(
@@ -106,7 +115,7 @@ def store_answers(
         for name in sorted(set(tables).union(*new)):
             frames = [all_tables()[name].empty(), *(each[name] for each in new if name in each)]
             if kept:
-                frames.append(earlier.frame(name).filter(pl.col("study").is_in(kept)))
+                frames.append(earlier.frame(name).filter(FILE_OF_STUDY.is_in(kept)))
             rows[name] = pl.concat(frames).sort("study", maintain_order=True)
         tables = store.blobs.write_tables(rows)
     problems = tuple(record.error for record in records.values() if record.error)

@@ -1,7 +1,6 @@
 """Answering one study file: its result, inputs, scenarios, sensitivity and uncertainty."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
 from datetime import date
 from importlib import import_module
 from pathlib import Path
@@ -9,12 +8,11 @@ from typing import Any
 
 import polars as pl
 
-from windledger.schemas.contracts import checked
-from windledger.schemas.errors import SettingsError, StudyError
+from windledger.schemas.errors import SettingsError
 from windledger.schemas.names import suggestion
 from windledger.schemas.settings.base import validated
 from windledger.schemas.studies import STUDY_KINDS
-from windledger.schemas.studies.base import Observed
+from windledger.schemas.studies.base import FOR_EACH_KEYS, Observed
 from windledger.schemas.table import Table
 from windledger.schemas.tables import studies as shared
 from windledger.tasks.project.toml import read_toml
@@ -24,9 +22,13 @@ from windledger.tasks.studies.answering.doubted import doubted_inputs
 from windledger.tasks.studies.answering.drawing import drawing
 from windledger.tasks.studies.answering.inputs import input_rows, provenance
 from windledger.tasks.studies.answering.kind import Drawn, StudyKind
+from windledger.tasks.studies.answering.outcome import Rows, failure, joined, named
+from windledger.tasks.studies.answering.outcome import StudyOutcome as StudyOutcome
 from windledger.tasks.studies.answering.ranges import at_values, ranges_of
 from windledger.tasks.studies.answering.scenarios import scenario_rows
 from windledger.tasks.studies.answering.sensitivity import sensitivity_rows
+from windledger.tasks.studies.answering.subjects import keys_for, subjects_of
+from windledger.tasks.studies.answering.text import StudyText
 from windledger.tasks.studies.answering.uncertainty import (
     decision_rows,
     dissent,
@@ -40,30 +42,45 @@ from windledger.tasks.studies.observed.observations import Observations
 from windledger.tasks.wording.doubts import IN_DOUBT
 from windledger.warehouse.snapshot import Snapshot
 
-Rows = pl.DataFrame | Sequence[Mapping[str, object]]
 
-
-@dataclass(frozen=True)
-class StudyOutcome:
-    """With an `error` there is only the row in `studies`. `wrong_file` blames the file for it.
-
-    `drawn` holds the draws of each study whose kind answers them all at once.
-    """
-
-    tables: dict[str, pl.DataFrame]
-    error: str | None = None
-    wrong_file: bool = False
-    drawn: Mapping[str, Sequence[Drawn]] = field(default_factory=dict)
-
-
-def run_study(path: Path, snapshot: Snapshot | None, today: date, currency: str) -> StudyOutcome:
+def run_study(
+    path: Path, snapshot: Snapshot | None, today: date, currency: str, only: str | None = None
+) -> StudyOutcome:
     """Never raises: one study's trouble must not stop the others."""
     file = f"studies/{path.name}" if path.parent.name == "studies" else str(path)
     try:
-        keys = read_toml(path, file)
+        text = StudyText(path.stem, read_toml(path, file), file)
     except Exception as error:
         return failure(path.stem, {}, file, error)
-    return answer_keys(path.stem, keys, file, Observations(snapshot), today, currency)
+    return answer_study(text, snapshot, today, currency, only)
+
+
+def answer_study(
+    text: StudyText, snapshot: Snapshot | None, today: date, currency: str, only: str | None = None
+) -> StudyOutcome:
+    """With `for_each`, the studies of all its subjects, or of `only` one."""
+    data = Observations(snapshot)
+    if only is None and text.keys.keys().isdisjoint(FOR_EACH_KEYS):
+        return answer_keys(text.name, text.keys, text.label, data, today, currency)
+    try:
+        _kind_of(text.keys, text.label)
+        subjects = subjects_of(text, data, only)
+    except (Exception, pl.exceptions.PanicException) as error:
+        if text.optional and isinstance(error, UnanswerableError):
+            return StudyOutcome({shared.STUDIES.name: shared.STUDIES.empty()})
+        return failure(text.name, text.keys, text.label, error)
+
+    def answered(subject: Observed, change: Mapping[str, Any]) -> StudyOutcome:
+        name, own = f"{text.name}/{subject.id}", data.branch()
+        is_written = change and not text.optional
+        label = f'{text.label} with overrides."{subject.id}"' if is_written else text.label
+        try:
+            keys = keys_for(subject, text.keys, change, own)
+        except Exception as error:
+            return failure(name, text.keys, label, error)
+        return answer_keys(name, keys, label, own, today, currency, subject)
+
+    return joined(text, {subject.id: answered(subject, change) for subject, change in subjects})
 
 
 def answer_keys(
@@ -77,7 +94,7 @@ def answer_keys(
 ) -> StudyOutcome:
     """One study from its keys. Messages begin with `label`, which says where they are written."""
     try:
-        kind: StudyKind[Any] = import_module(f"{package_of(kind_of(written, label))}.study").STUDY
+        kind: StudyKind[Any] = import_module(f"{package_of(_kind_of(written, label))}.study").STUDY
         keys = at_values(written, label)
         settings = validated(kind.settings, keys, label)
         ranges = ranges_of(kind, written, label)
@@ -85,26 +102,12 @@ def answer_keys(
             data, today, currency, settings.seed, has_ranges=bool(ranges), subject=subject
         )
         tables, drawn = _answered(Case(label, kind, written, keys, ranges, settings, evidence))
-        return StudyOutcome(_named(name, tables), drawn={name: drawn} if kind.decide_all else {})
+        return StudyOutcome(named(name, tables), drawn={name: drawn} if kind.decide_all else {})
     except (Exception, pl.exceptions.PanicException) as error:
         return failure(name, written, label, error)
 
 
-def failure(name: str, keys: Mapping[str, Any], label: str, error: BaseException) -> StudyOutcome:
-    if isinstance(error, SettingsError | StudyError):
-        message = str(error) if str(error).startswith(label) else f"{label}: {error}"
-    else:
-        message = f"{label}: it hit a fault in Windledger ({error!r}). Please report it."
-    row = {
-        "kind": kind if (kind := str(keys.get("kind"))) in STUDY_KINDS else None,
-        "status": "unanswerable" if isinstance(error, UnanswerableError) else "failed",
-        "message": message,
-    }
-    tables = _named(name, {shared.STUDIES: [row]})
-    return StudyOutcome(tables, message, isinstance(error, SettingsError))
-
-
-def kind_of(keys: Mapping[str, Any], file: str) -> str:
+def _kind_of(keys: Mapping[str, Any], file: str) -> str:
     kind, known = keys.get("kind"), sorted(STUDY_KINDS)
     if kind is None:
         raise SettingsError(f"{file}: kind: this key is required. Add one of {', '.join(known)}.")
@@ -157,11 +160,3 @@ def _answered(case: Case) -> tuple[dict[Table, Rows], Sequence[Drawn]]:
     if trace:
         tables |= {shared.STUDY_SPREAD: trace.origins, shared.STUDY_UNKNOWNS: trace.unknowns}
     return tables, draws.decisions
-
-
-def _named(study: str, tables: Mapping[Table, Rows]) -> dict[str, pl.DataFrame]:
-    frames = {}
-    for table, rows in tables.items():
-        frame = rows if isinstance(rows, pl.DataFrame) else table.frame(map(dict, rows))
-        frames[table.name] = checked(table, frame.with_columns(study=pl.lit(study)))
-    return frames

@@ -7,8 +7,7 @@ import numpy as np
 
 from windledger.tasks.studies.answering.kind import Decision, Drawn, Spread
 from windledger.tasks.wording.phrases import listed, probability
-
-_NOT_CLEAR = "The case is not clear"
+from windledger.tasks.wording.subjects import NOT_CLEAR
 
 
 def spreads(base: Sequence[Decision], drawn: Sequence[Drawn]) -> list[Spread]:
@@ -30,9 +29,9 @@ def _spread(base: Decision, drawn: Drawn) -> Spread:
 
 
 def not_clear(finding: str) -> str:
-    if finding.startswith(_NOT_CLEAR):
+    if finding.startswith(NOT_CLEAR):
         return finding
-    return f"{_NOT_CLEAR}; at the estimates, {finding[0].lower()}{finding[1:]}"
+    return f"{NOT_CLEAR}; at the estimates, {finding[0].lower()}{finding[1:]}"
 
 
 def hedged(finding: str, found: Sequence[Spread]) -> str:
