@@ -13,11 +13,13 @@ PAGE = Path(__file__).with_name("tables.md")
 SUBJECTS = {
     "inputs": "Inputs",
     "operations": "Runs and files",
+    "actions": "Actions",
     "failures": "Stops and failures",
     "incidents": "Incidents",
     "rates": "Failure rates",
     "lifetimes": "Lifetimes and trends",
     "energy": "Availability and energy",
+    "sensors": "Faulty sensors",
     "common_stops": "Common stops",
     "wind": "Wind and data quality",
     "studies": "All studies",

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.tasks.derive import fleet
+from windledger.tasks.derive.actions.gather import derive_actions
 from windledger.tasks.derive.energy import availability, common_stops, curves, losses, scada
 from windledger.tasks.derive.incidents import (
     definitions,
@@ -50,6 +51,7 @@ STEPS: tuple[Callable[[Workspace, ProjectSettings], None], ...] = (
     trends.derive_trends,
     peers.compare_with_peers,
     forecast.derive_forecast,
+    derive_actions,
     states.derive_wind_states,
     long_term.derive_long_term_wind,
     coverage.derive_data_quality,

@@ -1,0 +1,1 @@
+"""What the logs say could be won back, and by doing what."""
