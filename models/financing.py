@@ -7,9 +7,10 @@ itself, and t the end of year t. An asset's `ages` are the dates less the one at
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Floats = NDArray[np.float64]
+from windledger.models.arrays import Floats
+
 # One number, or one for each draw.
 Number = float | Floats
 

@@ -11,9 +11,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from windledger.models.arrays import Floats
 from windledger.models.constants import HOURS_PER_YEAR
 from windledger.models.financing import (
-    Floats,
     Number,
     depreciation,
     indexed,

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft, special
 
-from windledger.models.financing import Floats
+from windledger.models.arrays import Floats
 from windledger.models.reliability.lifetimes import SHAPES
 
 # So many steps span a typical lifetime's spread, which keeps the error under 0.1%.

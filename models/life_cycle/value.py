@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import optimize
 
-from windledger.models.financing import Floats, Number
+from windledger.models.arrays import Floats
+from windledger.models.financing import Number
 from windledger.models.life_cycle.farm import (
     Extension,
     OperatingFarm,
@@ -128,6 +128,9 @@ def _highest_cost(gain: Callable[[float], float]) -> float:
     """Where a gain that falls with the cost is used up; 0 if there is none to begin with."""
     if gain(0.0) <= 0:
         return 0.0
+    # Imported here because it is slow to load, and a budget alone does not need it.
+    from scipy import optimize
+
     return float(optimize.brentq(gain, 0, _DEAREST, xtol=0.01))
 
 

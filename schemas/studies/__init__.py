@@ -18,6 +18,7 @@ class Kind(NamedTuple):
 
 # By the `kind` of a study file. Nothing else lists the kinds.
 STUDY_KINDS = {
+    "life_cycle": Kind("life_cycle", "Life cycle of an operating farm"),
     "cms": Kind("cms", "Condition monitoring"),
     "offshore_lcc": Kind("offshore", "Offshore life-cycle cost"),
     "sizing": Kind("sizing", "Farm sizing"),

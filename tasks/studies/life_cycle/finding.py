@@ -1,0 +1,130 @@
+"""A life-cycle study's answer in an asset manager's words."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from windledger.schemas.studies.life_cycle.settings import RUN, LifeCycleSettings
+from windledger.tasks.report.findings.finding import energy
+from windledger.tasks.studies.answering.kind import Spread, premise
+from windledger.tasks.studies.life_cycle.inputs import BUDGET_YEARS, Inputs
+from windledger.tasks.studies.life_cycle.plans import longest_life
+from windledger.tasks.studies.observed.evidence import Evidence
+from windledger.tasks.wording.phrases import listed, money, number, probability, spoken
+
+Row = Mapping[str, Any]
+
+# For a stop before, at and after the end of the design life.
+RUN_CHOICES = ("stop before the design life ends", "run to the design life", "extend the life")
+
+
+def _plan(inputs: Inputs, row: Row) -> str:
+    farm, year = inputs.farm, row["year"]
+    after, left = year - farm.first_year, farm.design_years_left
+    extend = "Extend the turbines' life, run" if after > left >= 0 else "Run"
+    if row["option"] != RUN:
+        first = f"{extend} on to the end of {year - 1}, then choose" if after else "Choose"
+        return f"{first} “{row['option']}”{f' in {year}' * (not after)}."
+    if not after:
+        return f"Take the farm down in {year}, since running it on would lose money."
+    if after == farm.most_years:
+        return f"{extend} the farm to the end of {year - 1}, when its planned life ends."
+    return f"{extend} the farm to the end of {year - 1}, and then take it down."
+
+
+def advice(
+    settings: LifeCycleSettings, inputs: Inputs, results: Sequence[Row], currency: str
+) -> Iterator[str]:
+    if not inputs.is_valued:
+        return
+    best, *rivals = sorted((r for r in results if "npv" in r), key=lambda row: -row["npv"])
+    yield _plan(inputs, best)
+    worth = f"That is worth {money(best['npv'], currency)} today"
+    for rival in rivals[:1]:
+        what = f"“{rival['option']}” in {rival['year']}"
+        what = f"stopping after {rival['year'] - 1}" if rival["option"] == RUN else what
+        worth += f", {money(best['npv'] - rival['npv'], currency)} more than {what}"
+    yield f"{worth}."
+    if best["option"] != RUN and best["break_even_cost"]:
+        limit = money(best["break_even_cost"], currency)
+        yield f"It beats running on for as long as it costs less than {limit} per turbine."
+    run = results[0]
+    limits = [(f"“{row['option']}”", row["break_even_cost"]) for row in results if "npv" not in row]
+    if run["break_even_cost"] is not None:
+        life = number(longest_life(settings, inputs.farm))
+        limits.insert(0, (f"an extension of life to at most {life} years", run["break_even_cost"]))
+    if "break_even_rebuild_cost" in run:
+        limits.append(("new turbines of the same yield", run["break_even_rebuild_cost"]))
+    if worthwhile := [f"{money(cost, currency)} for {what}" for what, cost in limits if cost]:
+        yield f"Per turbine, pay no more than {listed(worthwhile)}."
+    if worthless := [what for what, cost in limits if not cost]:
+        yield f"Even at no cost, {listed(worthless)} would not pay."
+
+
+def budget(total: Row, first_year: int, currency: str) -> Iterator[str]:
+    years = f"From {first_year} to {first_year + BUDGET_YEARS - 1}"
+    if expected := expectations(total, currency):
+        yield f"{years}, running as it is, the farm should {listed(expected)}."
+    else:
+        yield "There is too little data for a budget."
+
+
+def expectations(total: Row, currency: str, notes: Mapping[str, str] = {}) -> list[str]:
+    """What a budget's total says, as verbs with their objects; each may have a note."""
+
+    def ranged(name: str) -> str:
+        low, high = total.get(f"{name}_low"), total.get(f"{name}_high")
+        words = money(total[name], currency)
+        if low is not None and high is not None and number(low) != number(high):
+            words += f" ({between(low, high, currency)})"
+        return words + notes.get(name, "")
+
+    phrases = []
+    if total.get("energy_mwh") is not None:
+        phrases.append(f"make {energy(total['energy_mwh'] * 1000)}{notes.get('energy_mwh', '')}")
+    phrases += [
+        f"{verb} {ranged(name)}"
+        for verb, name in (("earn", "revenue"), ("cost", "cost"))
+        if total.get(name) is not None
+    ]
+    nouns = {"repairs": "repairs", "replacements": "replacements of parts"}
+    if jobs := [f"{number(total[n], 2)} {noun}" for n, noun in nouns.items() if total.get(n)]:
+        phrases.append(f"need about {' with '.join(jobs)}")
+    return phrases
+
+
+def between(low: float, high: float, currency: str) -> str:
+    if min(abs(low), abs(high)) >= 1e6:
+        return f"{number(low / 1e6)} to {money(high, currency)}"
+    return f"{number(low)} to {money(high, currency)}"
+
+
+def last_years(rows: Sequence[Row]) -> Iterator[str]:
+    years: dict[str, list[int]] = {}
+    for row in (row for row in rows if row["replacement_cost"] is not None):
+        years.setdefault(spoken(row["component"]), []).append(row["last_year"] or 0)
+    paying = []
+    for part, last in years.items():
+        if max(last):
+            some = f" (in some turbines {f'only {min(last)}' if min(last) else 'never'})"
+            paying.append(f"a failed {part} until {max(last)}{some * (min(last) < max(last))}")
+    if paying:
+        yield f"It pays to replace {listed(paying, 3)}."
+    if never := [part for part, last in years.items() if not max(last)]:
+        yield f"It no longer pays to replace a failed {' or '.join(never)}."
+
+
+def confidence(spreads: Sequence[Spread], evidence: Evidence) -> str:
+    main, currency = spreads[0], evidence.currency
+    measure = next(iter(main.decision.measures), "")
+    low, _, high = main.deciles.get(measure, (0, 0, 0))
+    if number(low) == number(high):
+        return ""
+    span = f"in eight draws out of ten the {{}} is {between(low, high, currency)}"
+    if main.probability_best is None:
+        return f"{premise(evidence)}, {span.format('five-year cost')}."
+    first, _, last = main.deciles["best_year"]
+    years = f", and the best year to change is {first:.0f} to {last:.0f}" * (last - first >= 1)
+    return (
+        f"{premise(evidence)}, this is the best course with probability "
+        f"{probability(main.probability_best)}; {span.format('value')}{years}."
+    )
