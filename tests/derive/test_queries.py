@@ -53,7 +53,7 @@ def test_common_downtime_that_could_not_be_compared_is_shared_out_or_gives_no_fi
             {"enough": enough},
             scope_members=HILL,
             common_by_category="""turbine_id view_name category compared_h common_h
-                T1 owner grid 20.0 20.0; T2 owner grid 20.0 20.0; T1 owner fault 120.0 0.0""",
+                T1 owner grid 20.0 20.0; T2 owner grid 20.0 10.0; T1 owner fault 120.0 10.0""",
             availability_rollup="""scope scope_id view_name year time_based unavailable_h
                 farm Hill owner - 0.8 200; farm Hill owner 2024 0.5 100""",
             view_roles="view_name category role; owner out_of_electrical_specification unavailable",

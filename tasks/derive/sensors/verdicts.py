@@ -189,6 +189,11 @@ def dead_faults(runs: pl.DataFrame) -> pl.DataFrame:
     others = _HOURS.filter(_HOURS.is_between(2, 24))
     usual_h = pl.when(others.len() >= 10).then(others.quantile(0.9)).otherwise(0).over("source")
     confirmed = (pl.col("weather_ms") < 3.5).fill_null((pl.col("shared_h") >= _HOURS / 2) & ~_FROST)
+    # An outage of the whole farm cuts every cup's supply, so one level reading confirms no other.
+    unpowered = (
+        (pl.col("scatter") == 0) & (pl.col("stopped") >= 0.8) & pl.col("weather_ms").is_null()
+    )
+    confirmed &= ~unpowered.fill_null(False) | (pl.min_horizontal("before", "after") < _NO_CALM_MS)
     sudden = (pl.min_horizontal("before", "after") >= _NO_CALM_MS) & ~confirmed
     # Whole metres a second read 1 in any light air, but no other offset is kept exactly.
     offset = (_VALUE <= _AT_REST_MS) | ((pl.col("scatter") == 0) & (_VALUE < CALM_MS))

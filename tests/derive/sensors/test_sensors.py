@@ -182,6 +182,16 @@ def test_a_cup_that_fails_in_a_stop_does_not_hide_the_loss(witness):
     assert farm.column("stops", "lost_energy_kwh") == approx(lost, rel=0.1)
 
 
+def test_cups_that_all_read_nothing_in_an_outage_of_the_farm_do_not_make_it_free():
+    names = ("T1", "T2")
+    windy = [changed(live(name), 299, 12, wind_speed_ms=SPEED + 4) for name in names]
+    rows = changed(pl.concat(windy), 300, 10, wind_speed_ms=0, power_kw=0)
+    events = [stop(300, 10, turbine=name) for name in names]
+    farm = Derived(STOPS, events, turbines=turbines(*names), scada=rows)
+    assert farm.rows("sensor_faults")["fault", "hours"].rows() == [("dead", 10)] * 2
+    assert farm.column("stops", "lost_energy_kwh") == [None, None]
+
+
 def test_a_long_calm_that_the_neighbours_share_is_true():
     calm = [changed(live(name), 300, 30, wind_speed_ms=0.3, power_kw=0) for name in ("T1", "T2")]
     farm = Derived(FIND, turbines=turbines("T1", "T2"), scada=pl.concat(calm))
