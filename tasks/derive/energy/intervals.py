@@ -16,6 +16,8 @@ STATE = {name: number for number, name in enumerate(RECORD_STATES)}
 _IDLE_SHARE = 0.002
 # From here up a turbine may stand because of a storm: it restarts well below its cut-out speed.
 _STORM_MS = 20.0
+# With no anemometer to tell, a standstill must last this long to be no calm.
+_LONGEST_CALM_H = 48
 # Without a rating, the month's highest power may itself be a limit, so it must not pass for rated.
 _HIGHEST_LOAD = 0.9
 
@@ -72,6 +74,13 @@ def _full_power(month: MonthContext, source: Indices, power_kw: Floats) -> Float
     return rated[source]
 
 
+def _outlasts_a_calm(series: Series, blind: Flags) -> Flags:
+    if not blind.any():
+        return blind
+    spell = np.cumsum(~(blind & np.roll(blind, 1) & series.follows))
+    return np.asarray(blind & (np.bincount(spell, series.hours)[spell] >= _LONGEST_CALM_H - 1e-6))
+
+
 def intervals(month: MonthContext, series: Series, rows: pl.DataFrame, faulty: Flags) -> Intervals:
     """`faulty` marks the rows whose wind or power was taken out as a sensor's fault."""
     signals = [floats(rows, name) for name in ("power_kw", "wind_speed_ms", "temperature_c")]
@@ -89,6 +98,7 @@ def intervals(month: MonthContext, series: Series, rows: pl.DataFrame, faulty: F
     explained = (curtailed > 0) & month.has_log[series.source]
     idle = (load <= _IDLE_SHARE) & in_service & ~explained
     windy = (wind >= month.enough_wind_ms) & (wind < _STORM_MS)
+    windy |= _outlasts_a_calm(series, idle & (faulty_share > 0) & np.isnan(wind))
     states = {
         "stopped": (stopped > 0) | ~in_service,
         "idle_in_wind": is_standing(idle & (stopped == 0), windy, series.follows),

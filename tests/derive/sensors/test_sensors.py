@@ -182,6 +182,15 @@ def test_a_cup_that_fails_in_a_stop_does_not_hide_the_loss(witness):
     assert farm.column("stops", "lost_energy_kwh") == approx(lost, rel=0.1)
 
 
+def test_without_a_log_a_dead_cup_hides_no_long_standstill_and_makes_none_of_calms():
+    whole = live("T1")
+    rows = changed(changed(whole, 100, 500, wind_speed_ms=0), 300, 100, power_kw=0)
+    farm = Derived(STOPS, turbines=turbines("T1", "T2"), scada=pl.concat([rows, live("T2")]))
+    standstill = farm.row("unexplained_stops")
+    assert standstill["downtime_h"] == approx(100, abs=3)
+    assert standstill["lost_energy_kwh"] == approx(energy_kwh(whole, 300, 100), rel=0.1)
+
+
 def test_cups_that_all_read_nothing_in_an_outage_of_the_farm_do_not_make_it_free():
     names = ("T1", "T2")
     windy = [changed(live(name), 299, 12, wind_speed_ms=SPEED + 4) for name in names]

@@ -9,7 +9,7 @@ SELECT farm_event_id, farm, min(started_at) AS started_at, max(ended_at) AS ende
        first(message ORDER BY duration_h DESC NULLS LAST, stop_id) AS message,
        count(DISTINCT turbine_id) AS turbines,
        sum(downtime_h) AS downtime_h,
-       if(count(lost_energy_kwh) = count(*), sum(lost_energy_kwh), NULL) AS lost_energy_kwh
+       CASE WHEN count(lost_energy_kwh) = count(*) THEN sum(lost_energy_kwh) END AS lost_energy_kwh
 FROM struck
 GROUP BY farm_event_id, farm
 ORDER BY farm_event_id
