@@ -10,6 +10,8 @@ _KEY_ENDINGS = {
     r"mttr_h$": "repair time",
     r"scale_(years|hours)$": "life",
     r"(rated|cut_in|cut_out)_ms$": r"\1 wind speed",
+    r"lifetime life$": "life",
+    r"_kwh_per_year$": "",
     r"_per_(kwh|mwh|year|month)$|_(kwh|mwh|kw|mw|ms|m|h|years)$": "",
 }
 
@@ -54,6 +56,7 @@ def input_words(name: str) -> str:
     key, _, taken = name.rpartition(": ")
     path = (key or taken).replace("[*]", "")
     owners = re.findall(r"\[([^\]]*)\]", path)
+    path = re.sub(r"^components\.(\w+)\[[^\]]*\]", r"\1", path)
     *parents, last = re.sub(r"\w+\[[^\]]*\]\.", "", path).split(".")
     if key:
         last, owners = taken, [owner for owner in owners if not taken.startswith(owner)]

@@ -77,7 +77,7 @@ def _decided(
 ) -> tuple[Sequence[Decision], str | None]:
     """One draw's decisions, and why its ranges' values were refused as drawn, if they were."""
     refusal = None
-    drawn = [draws.given[one.path][evidence.draw] for one in ranges]
+    drawn = [float(draws.given[one.path][evidence.draw]) for one in ranges]
     for share in _RETREAT if ranges else ():
         keys = case.keys
         for one, value in zip(ranges, drawn, strict=True):

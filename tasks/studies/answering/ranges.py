@@ -3,8 +3,6 @@
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import reduce
-from operator import getitem
 from typing import Any
 
 from pydantic import ValidationError
@@ -88,8 +86,7 @@ def _checked(
 
     fraction = {refusal["type"] for refusal in refusals(math.floor(span.value) + 0.5)}
     is_whole = "int_from_float" in fraction
-    tables = [reduce(getitem, path[:depth], keys) for depth in range(1, len(path))]
-    sources = [(depth, table) for depth, table in enumerate(tables, 1) if names_data(table)]
+    sources = list(_sources_above(keys, path))
     if (
         path[0] in StudySettings.model_fields
         or fraction & {"string_type", "bool_type", "bool_parsing", "literal_error"}
@@ -107,6 +104,14 @@ def _checked(
         limits.append(_limit(refusals, end, round(beyond) if is_whole else beyond))
     fallback = Observed.model_validate(sources[-1][1]).fallback if sources else None
     return Ranged(path, name, span, is_whole, (limits[0], limits[1]), fallback)
+
+
+def _sources_above(tree: Any, path: Path) -> Iterator[tuple[int, Any]]:
+    """The tables on the way to a key that name observed data, each with its depth."""
+    for depth, step in enumerate(path[:-1], start=1):
+        tree = tree[step]
+        if names_data(tree):
+            yield depth, tree
 
 
 def _limit(refusals: Callable[[float], list[ErrorDetails]], end: float, beyond: float) -> float:

@@ -126,9 +126,9 @@ def _answered(case: Case) -> tuple[dict[Table, Rows], Sequence[Drawn]]:
     if case.kind.with_spreads:
         answer = case.kind.with_spreads(answer, found)
     of_main = next((one for one in draws.decisions if one.subject == main.subject), None)
-    trace = of_main and traced(main, of_main, draws.unknowns, case.evidence.currency)
+    trace = traced(main, of_main, draws.unknowns, case.evidence.currency) if of_main else None
     drawn = [case.kind.confidence(found, case.evidence), *dissent(found)] if found else []
-    confidence = " ".join(filter(None, (*drawn, trace and trace.sentence, provenance(case))))
+    confidence = " ".join(filter(None, (*drawn, trace.sentence if trace else "", provenance(case))))
     remarks = dict.fromkeys(filter(None, (u.estimate.remark for u in case.evidence.used.values())))
     fallbacks = dict.fromkeys(
         f"{name.partition(': ')[0]} uses its fallback: {used.fell_back}."

@@ -1,5 +1,8 @@
 """One file for each farm, model or turbine. A study is worth 4 × rate × repair cost − 20,000."""
 
+import tomllib
+from datetime import date
+
 import polars as pl
 import pytest
 from studies.answering.test_mechanism import SETTINGS, log, monitoring
@@ -7,6 +10,9 @@ from studies.answering.test_mechanism import SETTINGS, log, monitoring
 from support import make_project, study, write_files
 from windledger import WindledgerError
 from windledger.cli.study import show_study
+from windledger.tasks.studies.answering.run import answer_study
+from windledger.tasks.studies.answering.text import StudyText
+from windledger.warehouse.snapshot import Snapshot
 
 approx = pytest.approx
 
@@ -103,3 +109,11 @@ def test_many_subjects_are_summed_up_and_a_mistake_that_all_share_is_told_once(t
     assert capsys.readouterr().out.count("answered for 13 farms") == 1
     outcome = study(tmp_path, monitoring(-1, EACH), scope_members=many(13))
     assert outcome.tables["studies"]["study"].to_list() == ["case"]
+
+
+@pytest.mark.parametrize("optional", [False, True])
+def test_no_answer_at_all_is_a_problem_unless_nobody_asked(tmp_path, optional):
+    text = StudyText("auto", tomllib.loads(monitoring(RATE, EACH)), "economics", optional)
+    for snapshot in (None, Snapshot.of({"scope_members": many(2)}, tmp_path)):
+        outcome = answer_study(text, snapshot, date(2026, 1, 1), "EUR")
+        assert outcome.error is None if optional else outcome.error.startswith("economics: ")
