@@ -20,7 +20,7 @@ def show_study(tables: dict[str, pl.DataFrame], format: str) -> None:
         print("\n}")
         return
     studies = tables["studies"]
-    each = studies["scope"][0] is not None
+    each = studies.height > 1
     long = [name for name, frame in tables.items() if frame.height > _MOST_ROWS]
     for position, (name, frame) in enumerate(tables.items()):
         if frame.height and name != "studies" and (position == 0 or name not in long):
