@@ -9,6 +9,7 @@ NAMES = (
     "repowering",
     "topology",
     "offshore",
+    "life_cycle",
     "lifetimes",
     "lost_energy",
     "calibration",

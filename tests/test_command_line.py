@@ -166,6 +166,7 @@ def test_a_bad_file_and_a_bad_study_do_not_stop_the_rest(tmp_path):
     assert project.sql("SELECT study, status FROM studies").rows() == [
         ("bad", "failed"),
         ("good", "ok"),
+        ("life_cycle/all", "ok"),
     ]
     assert project.sql("FROM failures").height == 3
 
@@ -191,7 +192,7 @@ def test_a_wrong_project_file_changes_nothing(tmp_path, settings, words):
 def test_a_new_project_runs_its_example_studies(tmp_path):
     assert command("init", "--project", tmp_path).code == 0
     assert command("run", "--project", tmp_path).code == 0
-    assert Project(tmp_path).sql("SELECT status FROM studies")["status"].to_list() == ["ok"] * 5
+    assert Project(tmp_path).sql("SELECT status FROM studies")["status"].to_list() == ["ok"] * 6
 
 
 @pytest.mark.parametrize("name", ["init", "demo"])

@@ -53,8 +53,13 @@ def test_the_wheel_holds_every_file_under_one_name_and_runs_the_demo(source, tmp
     run(*python, "demo", **keys)
     query = ("sql", "--project", "windledger-demo", "--format", "csv")
     assert (
-        run(*python, *query, "SELECT count(*) AS n FROM studies WHERE status = 'ok'", **keys)
-        == "n\n5\n"
+        run(
+            *python,
+            *query,
+            "SELECT count(DISTINCT kind) AS n FROM studies WHERE status = 'ok'",
+            **keys,
+        )
+        == "n\n6\n"
     )
     assert (tmp_path / "windledger-demo" / "report.html").exists()
 

@@ -1,9 +1,10 @@
 """The project file, `windledger.toml`."""
 
 from datetime import datetime
+from typing import Any
 
 from cronsim import CronSim, CronSimError
-from pydantic import PositiveFloat, field_validator
+from pydantic import Field, PositiveFloat, field_validator
 
 from windledger.schemas.settings.base import Settings, TimeZone
 from windledger.schemas.settings.energy import EnergySettings, WindSettings
@@ -25,6 +26,8 @@ class ProjectSettings(Settings):
     availability: AvailabilitySettings = AvailabilitySettings()
     energy: EnergySettings = EnergySettings()
     wind: WindSettings = WindSettings()
+    # The keys of a study, which checks them itself.
+    economics: dict[str, Any] = Field(default_factory=dict)
     serve: ServeSettings = ServeSettings()
     history: HistorySettings = HistorySettings()
     dask: DaskSettings = DaskSettings()

@@ -25,3 +25,6 @@ STUDY_KINDS = {
     "topology": Kind("topology", "Topology"),
     "repowering": Kind("repowering", "Repowering"),
 }
+
+# Every run answers this kind for each farm, with the keys under `[economics]`.
+ECONOMICS_KIND = "life_cycle"

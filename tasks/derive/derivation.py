@@ -19,7 +19,16 @@ from windledger.warehouse.store import Store
 from windledger.warehouse.workspace import Cache, Frames, Month, Workspace, fingerprint
 
 # Settings that say how files are read or when runs happen change no derived number.
-_NOT_DERIVING = {"name", "schedule", "stale_after_days", "serve", "history", "dask", "sources"}
+_NOT_DERIVING = {
+    "name",
+    "schedule",
+    "stale_after_days",
+    "serve",
+    "history",
+    "dask",
+    "economics",
+    "sources",
+}
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ from windledger.tasks.report.sections import energy as energy_section
 from windledger.tasks.report.sections import reliability as reliability_section
 from windledger.tasks.report.sections import wind as wind_section
 from windledger.tasks.report.sections.study import study_section, subjects_section
+from windledger.tasks.studies import automatic
 from windledger.tasks.wording.doubts import OpenDoubts
 from windledger.tasks.wording.phrases import counted, money, number, probability
 from windledger.tasks.wording.subjects import MOST_SHOWN, MOST_TOLD, by_file
@@ -84,6 +85,7 @@ def _builders(source: Source) -> Iterator[tuple[str, Callable[[], Section]]]:
 
     for title, exhibits in _BEFORE_STUDIES.items():
         yield title, partial(section, title, exhibits)
+    yield "Fleet budget", partial(automatic("charts").fleet_section, source)
     for file, studies in by_file(source.session.snapshot.frame("studies")):
         if studies.height > MOST_TOLD:
             yield file, partial(subjects_section, source, file, studies)

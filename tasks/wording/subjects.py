@@ -20,7 +20,8 @@ FILE_OF_STUDY = pl.col("study").str.split("/").list.first()
 
 def by_file(studies: pl.DataFrame) -> Iterator[tuple[str, pl.DataFrame]]:
     """The rows of the table `studies`, file by file."""
-    for (name,), rows in studies.group_by(FILE_OF_STUDY, maintain_order=True):
+    has_subjects = pl.col("scope").is_not_null()
+    for (name, _), rows in studies.group_by(FILE_OF_STUDY, has_subjects, maintain_order=True):
         yield str(name), rows
 
 

@@ -25,13 +25,13 @@ def test_the_inbox_and_the_named_studies_can_be_taken_in_turn(project):
     write_files(project.path, later_files() | {"studies/again.toml": STUDY})
     assert run(project, studies=()).record.files_read == 2
     assert manifest(project).studies == before.studies
-    assert "from the last recalculation: monitoring." in on_studies(project)
+    assert "from the last recalculation: monitoring, life_cycle." in on_studies(project)
     assert "no answer yet: again." in on_studies(project)
 
     (project.path / "inbox/events/unseen.csv").write_text("a,b\n1,2\n")
     assert run(project, ingest=False, studies=("again",)).problems == []
     assert (count(project, "files"), count(project, "failures")) == (6, 7)
-    assert project.sql("SELECT study FROM studies ORDER BY 1").rows() == [
+    assert project.sql("SELECT study FROM studies WHERE scope IS NULL ORDER BY 1").rows() == [
         ("again",),
         ("monitoring",),
     ]

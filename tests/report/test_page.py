@@ -65,7 +65,11 @@ def test_every_chart_is_drawn_without_an_error_or_a_request(demo, shown):
         ("Study · sizing", "Cost against farm size"),
         ("Study · topology", "What more money buys: the Pareto front"),
         ("Study · repowering", "Cost and availability over age"),
-        *((f"Study · {name}", sensitivity) for name in demo.sql("FROM studies")["study"]),
+        ("Fleet budget", "Budget for the next five years"),
+        *(
+            (f"Study · {name}", sensitivity)
+            for name in demo.sql("FROM studies WHERE scope IS NULL")["study"]
+        ),
     } <= {(chart["section"], chart["title"]) for chart in charts}
 
 

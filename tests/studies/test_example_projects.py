@@ -5,12 +5,14 @@ import pytest
 approx = pytest.approx
 
 
-def test_three_kinds_of_study_are_answered_on_observed_data(kelmarsh):
+def test_four_kinds_of_study_are_answered_on_observed_data(kelmarsh):
     studies = kelmarsh.sql("""
         SELECT kind, status, bool_or(origin = 'observed') AS observed
         FROM studies JOIN study_inputs USING (study) GROUP BY ALL
     """)
-    assert set(studies.rows()) == {(k, "ok", True) for k in ("cms", "topology", "repowering")}
+    assert set(studies.rows()) == {
+        (k, "ok", True) for k in ("cms", "life_cycle", "topology", "repowering")
+    }
 
 
 def test_a_constant_rate_run_to_failure_is_down_for_its_rate_times_a_repair(kelmarsh):
@@ -34,12 +36,12 @@ def test_lifetimes_that_the_log_cannot_give_are_marked_as_assumed(kelmarsh):
     assert all("fallback" in detail for detail in lifetimes["detail"])
 
 
-def test_the_demo_answers_all_five_kinds_with_their_uncertainty(demo):
+def test_the_demo_answers_all_kinds_with_their_uncertainty(demo):
     studies = demo.sql("""
         SELECT kind, status, bool_and(p10 <= p50 AND p50 <= p90), bool_or(p10 < p90)
         FROM studies JOIN study_uncertainty USING (study) GROUP BY ALL
     """)
-    kinds = ("cms", "offshore_lcc", "repowering", "sizing", "topology")
+    kinds = ("cms", "life_cycle", "offshore_lcc", "repowering", "sizing", "topology")
     assert set(studies.rows()) == {(kind, "ok", True, True) for kind in kinds}
 
 

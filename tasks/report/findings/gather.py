@@ -6,11 +6,13 @@ from dataclasses import replace
 import polars as pl
 
 from windledger.schemas.settings.project import ProjectSettings
+from windledger.schemas.studies import ECONOMICS_KIND
 from windledger.schemas.tables.operations import FINDINGS
 from windledger.tasks.report.findings.doubted import with_doubts
 from windledger.tasks.report.findings.finding import Finding, sentences
 from windledger.tasks.report.findings.fleet import costs, overview
 from windledger.tasks.report.findings.trends import trends
+from windledger.tasks.studies import automatic
 from windledger.tasks.wording.doubts import IN_DOUBT, OpenDoubts
 from windledger.tasks.wording.phrases import counted, listed
 from windledger.tasks.wording.subjects import MOST_TOLD, by_file, summed_up
@@ -29,6 +31,7 @@ def findings(
         *overview(snapshot, settings),
         *costs(snapshot, settings.currency),
         *(replace(trend, rests_on=trend.rests_on or "failures") for trend in trends(snapshot)),
+        *automatic("summary").headline(snapshot, settings.currency),
         *_studies(snapshot),
         *_changes(snapshot),
         *_doubts(snapshot),
@@ -41,13 +44,21 @@ def findings(
 
 def _studies(snapshot: Snapshot) -> Iterator[Finding]:
     for file, rows in by_file(snapshot.frame("studies")):
-        if rows.height > MOST_TOLD:
-            yield Finding("study", f"{file}: {summed_up(rows)}", study=file)
-            continue
-        yield from _answers(rows)
-        thin = rows.drop_nulls("scope").filter(status="unanswerable")
-        for name, why in thin.select("study", "message").rows():
-            yield Finding("study", f"{name}: The data is too thin to answer it.", why, study=name)
+        # Without advice, the farms' studies add nothing to the fleet's budget.
+        is_quiet = (
+            file == ECONOMICS_KIND and rows["scope"][0] and not rows["recommendation"].count()
+        )
+        yield from (replace(found, in_summary=not is_quiet) for found in _of_file(file, rows))
+
+
+def _of_file(file: str, rows: pl.DataFrame) -> Iterator[Finding]:
+    if rows.height > MOST_TOLD:
+        yield Finding("study", f"{file}: {summed_up(rows)}", study=file)
+        return
+    yield from _answers(rows)
+    thin = rows.drop_nulls("scope").filter(status="unanswerable")
+    for name, why in thin.select("study", "message").rows():
+        yield Finding("study", f"{name}: The data is too thin to answer it.", why, study=name)
 
 
 def _answers(studies: pl.DataFrame) -> Iterator[Finding]:

@@ -11,13 +11,14 @@ import polars as pl
 from windledger.schemas.errors import SettingsError
 from windledger.schemas.names import suggestion
 from windledger.schemas.settings.project import ProjectSettings
+from windledger.schemas.studies import ECONOMICS_KIND
 from windledger.schemas.tables import all_tables
 from windledger.tasks.ingest.finding.passed_over import is_passed_over
 from windledger.tasks.runs.clock import today_in
 from windledger.tasks.runs.code_version import code_version
 from windledger.tasks.runs.remarks import Notice, Remarks
 from windledger.tasks.runs.request import Request
-from windledger.tasks.studies.answering.text import StudyText
+from windledger.tasks.studies import automatic
 from windledger.tasks.wording.subjects import FILE_OF_STUDY
 from windledger.warehouse.manifest import Blob, Manifest, StudyRecord
 from windledger.warehouse.snapshot import Snapshot
@@ -32,15 +33,17 @@ if TYPE_CHECKING:
 class StudyJob:
     """`key` is a hash of everything that the answer depends on.
 
-    With `for_each`, one job gives all the studies `<name>/<id>`.
+    With `for_each`, one job gives all the studies `<name>/<id>`. So does a job with
+    `settings`, which answers the study of every farm, beside any file of the same name.
     """
 
     name: str
-    source: Path | StudyText
+    source: Path | None
     key: str
     snapshot: Snapshot
     today: date
     currency: str
+    settings: ProjectSettings | None = None
 
 
 @dataclass(frozen=True)
@@ -65,11 +68,27 @@ def study_jobs(
 ) -> list[StudyJob]:
     today, currency = today_in(settings.timezone), settings.currency
     shared = (code_version(), derived_key, today)
-    return [
-        StudyJob(path.stem, path, fingerprint(shared, _content(path)), snapshot, today, currency)
+    jobs = {
+        path.stem: StudyJob(
+            path.stem, path, fingerprint(shared, _content(path)), snapshot, today, currency
+        )
         for path in sorted(folder.glob("*.toml"))
         if not is_passed_over(path.name)
-    ]
+    }
+    if _has_farm(snapshot, settings):
+        name = ECONOMICS_KIND
+        path = jobs[name].source if name in jobs else None
+        key = fingerprint(shared, path and _content(path), settings.economics)
+        jobs[name] = StudyJob(name, path, key, snapshot, today, currency, settings)
+    return list(jobs.values())
+
+
+def _has_farm(snapshot: Snapshot, settings: ProjectSettings) -> bool:
+    """Turbines that only a log names need not be a farm, unless the project says so."""
+    if not snapshot.has("fleet"):
+        return False
+    is_listed = snapshot.has("turbines") or bool(settings.economics)
+    return is_listed or snapshot.frame("fleet")["farm"].count() > 0
 
 
 def due(jobs: list[StudyJob], stored: dict[str, StudyRecord], request: Request) -> list[StudyJob]:
@@ -90,11 +109,14 @@ def due(jobs: list[StudyJob], stored: dict[str, StudyRecord], request: Request) 
 
 def answer(job: StudyJob) -> "StudyOutcome":
     # Imported here because a run with nothing new needs no model.
-    from windledger.tasks.studies.answering.run import answer_study, run_study
+    from windledger.tasks.studies.answering.run import run_study
 
-    if isinstance(job.source, StudyText):
-        return answer_study(job.source, job.snapshot, job.today, job.currency)
-    return run_study(job.source, job.snapshot, job.today, job.currency)
+    own = job.source and run_study(job.source, job.snapshot, job.today, job.currency)
+    # A file with `for_each` has taken the names of the farms' studies.
+    if own and (job.settings is None or own.tables["studies"]["scope"].count()):
+        return own
+    farms: StudyOutcome = automatic("automatic").answer(job.settings, job.snapshot, job.today)
+    return own.beside(farms) if own else farms
 
 
 def store_answers(
@@ -119,7 +141,8 @@ def store_answers(
             rows[name] = pl.concat(frames).sort("study", maintain_order=True)
         tables = store.blobs.write_tables(rows)
     problems = tuple(record.error for record in records.values() if record.error)
-    return Answers(records, tables, Remarks(tuple(_on_waiting(jobs, records)), problems))
+    gaps = automatic("summary").notices(store.snapshot(manifest.replacing(studied=tables)))
+    return Answers(records, tables, Remarks((*_on_waiting(jobs, records), *gaps), problems))
 
 
 def _on_waiting(jobs: list[StudyJob], records: dict[str, StudyRecord]) -> Iterator[Notice]:

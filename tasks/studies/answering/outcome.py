@@ -41,6 +41,15 @@ class StudyOutcome:
     def is_thin(self) -> bool:
         return all(self.tables[shared.STUDIES.name]["status"] == "unanswerable")
 
+    def beside(self, other: "StudyOutcome") -> "StudyOutcome":
+        """The rows and errors of both."""
+        both = (self.tables, other.tables)
+        return StudyOutcome(
+            {n: pl.concat([t[n] for t in both if n in t]) for n in self.tables | other.tables},
+            "\n".join(filter(None, (self.error, other.error))) or None,
+            self.wrong_file or other.wrong_file,
+        )
+
 
 def failure(name: str, keys: Mapping[str, Any], label: str, error: BaseException) -> StudyOutcome:
     if isinstance(error, SettingsError | StudyError):

@@ -1,10 +1,11 @@
 """The report's charts of the life-cycle study."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from operator import itemgetter
 
 from windledger.tasks.report import figures as f
-from windledger.tasks.report.exhibits import Chart, Exhibit, Key, Listing, Result, Source
+from windledger.tasks.report.exhibits import Chart, Exhibit, Key, Listing, Result, Section, Source
 from windledger.tasks.wording.phrases import money, probability, spoken
 
 MONEY_MEASURES = {
@@ -58,6 +59,11 @@ def charts(source: Source, study: str) -> Iterator[Exhibit]:
                 "Last year": lambda row: str(row["last_year"] or row["reason"]),
             },
         )
+
+
+def fleet_section(source: Source) -> Section:
+    budget = replace(source, package=__package__).ask("fleet_budget").known("cost")
+    return Section("Fleet budget", [budget_chart(budget, source.currency)] if budget else [])
 
 
 def _options(options: Result, currency: str) -> Chart:

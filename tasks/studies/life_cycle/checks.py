@@ -11,6 +11,7 @@ from windledger.schemas.components import component_named
 from windledger.schemas.errors import SettingsError
 from windledger.tasks.studies.life_cycle.parts import Parts
 from windledger.tasks.studies.life_cycle.reading import Reader
+from windledger.tasks.studies.life_cycle.summary import LACKS_REPLACEMENTS
 from windledger.tasks.wording.phrases import listed, spoken
 
 MAJOR_PARTS = ("gearbox", "generator")
@@ -46,7 +47,7 @@ def note_part_gaps(reader: Reader, farm: OperatingFarm, parts: Parts) -> None:
         return
     known = {component_named(part.name) for part in farm.parts if part.is_replacement}
     if (parts.log or not known) and (lacking := [p for p in MAJOR_PARTS if p not in known]):
-        message = f"The costs lack major replacements: no lifetime is known of {listed(lacking)}."
+        message = f"{LACKS_REPLACEMENTS}: no lifetime is known of {listed(lacking)}."
         reader.lacks("components", message)
     for key, is_major in (("repair_cost", False), ("replacement_cost", True)):
         names = [p.name for p in farm.parts if p.is_replacement == is_major]

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from windledger.schemas.studies.life_cycle.settings import RUN, LifeCycleSettings
-from windledger.tasks.report.findings.finding import energy
 from windledger.tasks.studies.answering.kind import Spread, premise
 from windledger.tasks.studies.life_cycle.inputs import BUDGET_YEARS, Inputs
 from windledger.tasks.studies.life_cycle.plans import longest_life
+from windledger.tasks.studies.life_cycle.summary import between, expectations
 from windledger.tasks.studies.observed.evidence import Evidence
 from windledger.tasks.wording.phrases import listed, money, number, probability, spoken
 
@@ -66,36 +66,6 @@ def budget(total: Row, first_year: int, currency: str) -> Iterator[str]:
         yield f"{years}, running as it is, the farm should {listed(expected)}."
     else:
         yield "There is too little data for a budget."
-
-
-def expectations(total: Row, currency: str, notes: Mapping[str, str] = {}) -> list[str]:
-    """What a budget's total says, as verbs with their objects; each may have a note."""
-
-    def ranged(name: str) -> str:
-        low, high = total.get(f"{name}_low"), total.get(f"{name}_high")
-        words = money(total[name], currency)
-        if low is not None and high is not None and number(low) != number(high):
-            words += f" ({between(low, high, currency)})"
-        return words + notes.get(name, "")
-
-    phrases = []
-    if total.get("energy_mwh") is not None:
-        phrases.append(f"make {energy(total['energy_mwh'] * 1000)}{notes.get('energy_mwh', '')}")
-    phrases += [
-        f"{verb} {ranged(name)}"
-        for verb, name in (("earn", "revenue"), ("cost", "cost"))
-        if total.get(name) is not None
-    ]
-    nouns = {"repairs": "repairs", "replacements": "replacements of parts"}
-    if jobs := [f"{number(total[n], 2)} {noun}" for n, noun in nouns.items() if total.get(n)]:
-        phrases.append(f"need about {' with '.join(jobs)}")
-    return phrases
-
-
-def between(low: float, high: float, currency: str) -> str:
-    if min(abs(low), abs(high)) >= 1e6:
-        return f"{number(low / 1e6)} to {money(high, currency)}"
-    return f"{number(low)} to {money(high, currency)}"
 
 
 def last_years(rows: Sequence[Row]) -> Iterator[str]:

@@ -16,6 +16,7 @@ from windledger.tasks.studies.life_cycle import offers, published, records
 from windledger.tasks.studies.life_cycle.checks import check_possible, note_part_gaps
 from windledger.tasks.studies.life_cycle.parts import Parts
 from windledger.tasks.studies.life_cycle.reading import Reader, or_default
+from windledger.tasks.studies.life_cycle.summary import STAND_IN
 from windledger.tasks.studies.observed.evidence import UnanswerableError
 from windledger.tasks.studies.observed.observations import TooThinError, UnknownNameError
 
@@ -103,7 +104,7 @@ def _operation(
         early = stand_ins.amount(f"{key}: operation cost when young", published.YOUNG_OPERATION)
         late = stand_ins.amount(f"{key}: operation cost", published.OLD_OPERATION)
     if early is not None:
-        reader.lacks(key, "A published all-in cost of onshore farms stands in for operation.")
+        reader.lacks(key, STAND_IN)
     return early, late
 
 

@@ -48,7 +48,7 @@ def test_each_farm_has_its_study_and_a_thin_one_stops_no_other(project):
     assert values(project.study("watch")["cms_results"]) == approx(worth, abs=30)
     assert values(project.study("watch/hill")["cms_results"]).keys() == {"watch/Hill"}
     assert values(project.sql("FROM cms_results")) == approx(worth | {"plain": 20_000}, abs=30)
-    assert project.sql("FROM studies WHERE scope_id = 'Moor'")["status"].item() == "unanswerable"
+    assert project.sql("FROM studies WHERE study = 'watch/Moor'")["status"].item() == "unanswerable"
     told = project.sql("FROM findings WHERE study LIKE 'watch%'")["sentence"].item()
     assert "answered for 3 of 4 farms" in told and "too thin for Moor" in told
     page = (project.path / "report.html").read_text()
@@ -58,7 +58,7 @@ def test_each_farm_has_its_study_and_a_thin_one_stops_no_other(project):
 def test_the_subjects_rows_stay_while_another_file_changes_and_flips_name_them(project):
     write_files(project.path, {"studies/plain.toml": monitoring(2)})
     project.run()
-    assert project.sql("FROM studies WHERE scope = 'farm'").height == 4
+    assert project.sql("FROM studies WHERE study LIKE 'watch/%'").height == 4
     text = (project.path / "studies/watch.toml").read_text()
     cheaper = text.replace("overrides.", "overrides.Hill.groups.drive.investment = 1\noverrides.")
     write_files(project.path, {"studies/watch.toml": cheaper})

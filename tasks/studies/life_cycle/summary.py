@@ -1,0 +1,143 @@
+"""What every run tells of the farms' budgets: the fleet's headline, and what is missing."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import polars as pl
+
+from windledger.schemas.studies import ECONOMICS_KIND
+from windledger.schemas.studies.life_cycle.tables import FLEET_BUDGET, LIFE_CYCLE_GAPS
+from windledger.tasks.report.findings.finding import Finding, energy
+from windledger.tasks.runs.remarks import Notice
+from windledger.tasks.wording.doubts import IN_DOUBT
+from windledger.tasks.wording.phrases import counted, listed, money, number
+from windledger.warehouse.snapshot import Snapshot
+
+Row = Mapping[str, Any]
+
+_PREFIX = f"{ECONOMICS_KIND}/"
+_MOST_WARNINGS = 5
+# By the key whose lack leaves a result out: what else would supply it.
+_ELSE = {
+    "age_years": "commissioning dates in the turbine list",
+    "energy_mwh": "a year of SCADA data with long-term weather",
+    "prices": "market prices",
+    "operation_cost_per_year": "",
+    "discount_rate": "",
+}
+STAND_IN = "A published all-in cost of onshore farms stands in for operation."
+LACKS_REPLACEMENTS = "The costs lack major replacements"
+
+
+def expectations(total: Row, currency: str, notes: Mapping[str, str] = {}) -> list[str]:
+    """What a budget's total says, as verbs with their objects; each may have a note."""
+
+    def ranged(name: str) -> str:
+        low, high = total.get(f"{name}_low"), total.get(f"{name}_high")
+        words = money(total[name], currency)
+        if low is not None and high is not None and number(low) != number(high):
+            words += f" ({between(low, high, currency)})"
+        return words + notes.get(name, "")
+
+    phrases = []
+    if total.get("energy_mwh") is not None:
+        phrases.append(f"make {energy(total['energy_mwh'] * 1000)}{notes.get('energy_mwh', '')}")
+    phrases += [
+        f"{verb} {ranged(name)}"
+        for verb, name in (("earn", "revenue"), ("cost", "cost"))
+        if total.get(name) is not None
+    ]
+    nouns = {"repairs": "repairs", "replacements": "replacements of parts"}
+    if jobs := [f"{number(total[n], 2)} {noun}" for n, noun in nouns.items() if total.get(n)]:
+        phrases.append(f"need about {' with '.join(jobs)}")
+    return phrases
+
+
+def between(low: float, high: float, currency: str) -> str:
+    if min(abs(low), abs(high)) >= 1e6:
+        return f"{number(low / 1e6)} to {money(high, currency)}"
+    return f"{number(low)} to {money(high, currency)}"
+
+
+def _gaps(snapshot: Snapshot) -> pl.DataFrame:
+    """Each gap of the farms' studies once, with the `farms` that have it."""
+    study = pl.col("study")
+    own = study.str.starts_with(_PREFIX) | (
+        (study == ECONOMICS_KIND) & (pl.col("setting") == "farms")
+    )
+    gaps = snapshot.frame(LIFE_CYCLE_GAPS.name).filter(own)
+    farms = gaps.group_by("setting", "message").agg(farms=study.str.strip_prefix(_PREFIX).sort())
+    return farms.sort(
+        pl.col("setting") != "farms", -pl.col("farms").list.len().cast(int), "message"
+    )
+
+
+def notices(snapshot: Snapshot) -> Iterator[Notice]:
+    """At most one on what is missing and one on what may mislead, however many farms there are."""
+    budgets = snapshot.frame(FLEET_BUDGET.name)
+    if budgets.is_empty():
+        return
+    missing, warnings = [], []
+    for key, message, farms in _gaps(snapshot).rows():
+        some = [] if len(farms) == budgets["farms"][0] else [f"for {listed(farms, 3)}"]
+        if key == "farms":
+            yield Notice(ECONOMICS_KIND, message)
+        elif key in _ELSE and message != STAND_IN:
+            notes = ", ".join(some + [f"or add {_ELSE[key]}"] * bool(_ELSE[key]))
+            missing.append(f"{key} ({notes})" if notes else key)
+        else:
+            warnings.append(f"{message[:-1]} ({' '.join(('set', key, *some))}).")
+    if missing:
+        message = (
+            "Without more inputs, the life-cycle budget is incomplete and no option is valued. "
+            f"Under [economics] in windledger.toml, set {listed(missing)}."
+        )
+        yield Notice(ECONOMICS_KIND, message, "missing")
+    if warnings:
+        more = ["The table life_cycle_gaps has the rest."] * (len(warnings) > _MOST_WARNINGS)
+        opening = "Keys under [economics] would improve the life-cycle budget."
+        yield Notice(ECONOMICS_KIND, " ".join((opening, *warnings[:_MOST_WARNINGS], *more)))
+
+
+def headline(snapshot: Snapshot, currency: str) -> Iterator[Finding]:
+    """A budget that rests on nothing but a published figure is no news for the summary."""
+    budget = snapshot.frame(FLEET_BUDGET.name)
+    if budget.is_empty():
+        return
+    total, years = budget.filter(period="total").row(0, named=True), budget["year"].drop_nulls()
+    farms = total["farms"]
+    notes = {
+        name: f" in {count:,} of the {farms:,} farms"
+        for name, column in (("energy_mwh", "energy"), ("revenue", "revenue"), ("cost", "cost"))
+        if (count := total[f"farms_with_{column}"]) < farms
+    }
+    if not (expected := expectations(total, currency, notes)):
+        return
+    gaps, told = _gaps(snapshot), []
+    has_cost = total["cost"] is not None
+    for opening, words in (
+        (STAND_IN, "Published figures stand in for the costs"),
+        (LACKS_REPLACEMENTS, "The budget lacks major replacements"),
+        ("The cost of operation is unknown", "The budget lacks the cost of operation"),
+    ):
+        rows = gaps.filter(pl.col("message").str.starts_with(opening))
+        if has_cost and (
+            count := len({farm for (names,) in rows.select("farms").rows() for farm in names})
+        ):
+            told.append(f"{words} of {counted(count, 'farm')}." if count < farms else f"{words}.")
+    studies = snapshot.frame("studies").filter(pl.col("study").str.starts_with(_PREFIX))
+    in_doubt = bool(studies["finding"].str.starts_with(IN_DOUBT).any())
+    told += ["Some of its inputs are in doubt: see the table doubts."] * in_doubt
+    if failed := studies.filter(status="failed").height:
+        told.append(f"It leaves out {counted(failed, 'farm')} whose study failed.")
+    period = f"{years.min():d} to {years.max():d}"
+    yield Finding(
+        "study",
+        " ".join((f"Budget for {period}: the fleet should {listed(expected)}.", *told)),
+        "The ranges hold eight draws out of ten. The tables fleet_budget and life_cycle_budget "
+        "give each year and each farm.",
+        study=ECONOMICS_KIND,
+        in_summary=any(total[name] is not None for name in ("energy_mwh", "repairs"))
+        or not gaps.filter(message=STAND_IN).height,
+        in_doubt=in_doubt,
+    )
