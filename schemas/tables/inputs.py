@@ -182,6 +182,7 @@ LOG_PERIODS = Table(
         text("log_type", "As in events", required=True, choices=("status", "failure")),
         flag("fleet_wide", "Whether the log names the turbine row by row", required=True),
         *PROVENANCE,
+        flag("lists_states", "Whether each of the log's rows lasts until the turbine's next"),
     ),
 )
 

@@ -101,7 +101,8 @@ def _refuse_switching(columns: Columns, series: Series) -> None:
     for position, name in enumerate(() if _has_length(series) else columns.header.names):
         words = {word_key(value): value for value in filled(columns.header, position)}
         back = switches_back(words.keys())
-        if _ACTIVE.fullmatch(word_key(name)) and set(map(flag_named, words)) == {True, False}:
+        is_switch = _ACTIVE.fullmatch(word_key(name)) and not series.has("component")
+        if is_switch and set(map(flag_named, words)) == {True, False}:
             back = next(word for word in words if not flag_named(word))
         if back is None:
             continue

@@ -19,7 +19,11 @@ from windledger.tasks.ingest.parsing.vocabulary import (
     is_paperwork,
 )
 
-_NAME = re.compile(r"(?!.*\d[.,:]\d+$)(?!\d+[-./]\d+[-./]\d)\w[\w ./#-]{0,31}")
+# A spreadsheet may have written a serial number as 5500101.0 or 5,500,101.
+_NAME = re.compile(
+    r"(?!.*\d[.,:]\d+$)(?!\d+[-./]\d+[-./]\d)\w[\w ./#-]{0,31}|"
+    r"\d{5,}\.0|\d{1,3}([,.\s]\d{3}){2,}"
+)
 _TURBINE_NAME = re.compile(
     r"(?i)(.*[\W_])?(t|wt|wtg|wea|wec|wka|wtu|ag|aeg|eol|turb\w*?|anlage|[ée]olienne)"
     r"[\W_]?[a-z]?\d{1,3}"

@@ -77,6 +77,7 @@ class Coverage:
                 "fleet_wide": "turbine_id" in self._plan.series[0].bindings,
                 "file": self._file,
                 "member": member,
+                "lists_states": self._plan.log == "states",
             }
             for turbine in sorted(self._turbines)
             if self._times

@@ -158,3 +158,15 @@ def test_a_folder_may_say_warnings_and_a_name_that_says_alarms_too_is_unclear(
     (tmp_path / "Warnungen").mkdir()
     assert read("events", stops(code=7), name="Warnungen/2021.csv")["kind"] == ["warning"] * 3
     assert "and of faults" in refusal("events", stops(code=7), name="alarms_and_warnings.csv")
+
+
+@pytest.mark.parametrize("form", ["550010{}.0", "5,500,10{}"])
+def test_serial_numbers_that_a_spreadsheet_has_formatted_are_still_turbines(read, form):
+    names = [form.format(number) for number in (1, 2, 1)]
+    assert read("events", log(start=STARTS, end=ENDS, StationNr=names))["turbine_id"] == names
+
+
+def test_only_a_log_of_states_says_that_its_rows_last_until_the_next(read):
+    states = read("events", log(turbine="T1", time=STARTS, status=["Run", "Fault", "Run"]))
+    assert states.periods["lists_states"].to_list() == [True]
+    assert read("events", stops()).periods["lists_states"].to_list() == [False]
