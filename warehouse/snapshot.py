@@ -49,8 +49,8 @@ class Snapshot:
     def replacing(self, files: Mapping[str, tuple[Path, ...]]) -> "Snapshot":
         return Snapshot({**self.files, **files})
 
-    def session(self, spill: Path | None = None) -> "Session":
-        return Session(self, spill)
+    def session(self) -> "Session":
+        return Session(self)
 
 
 def scan_files(paths: Iterable[Path], schema: pl.Schema | None = None) -> pl.LazyFrame:

@@ -20,7 +20,7 @@ _NO_FARM = frozenset(
     )
 )
 _PLACE = ("file", "member")
-_FARM, _KEY = pl.col("farm"), pl.col("key")
+_FARM = pl.col("farm")
 
 
 def folder_names(file: str) -> list[str]:

@@ -10,7 +10,7 @@ from windledger.schemas.contracts import checked
 from windledger.schemas.errors import SettingsError, StudyError
 from windledger.schemas.studies import STUDY_KINDS
 from windledger.schemas.table import Table
-from windledger.schemas.tables import studies as shared
+from windledger.schemas.tables import studies
 from windledger.tasks.studies.answering.kind import Drawn
 from windledger.tasks.studies.answering.text import StudyText
 from windledger.tasks.studies.observed.resolving import UnanswerableError
@@ -35,11 +35,11 @@ class StudyOutcome:
 
     @property
     def has_answer(self) -> bool:
-        return any(self.tables[shared.STUDIES.name]["finding"].is_not_null())
+        return any(self.tables[studies.STUDIES.name]["finding"].is_not_null())
 
     @property
     def is_thin(self) -> bool:
-        return all(self.tables[shared.STUDIES.name]["status"] == "unanswerable")
+        return all(self.tables[studies.STUDIES.name]["status"] == "unanswerable")
 
     def beside(self, other: "StudyOutcome") -> "StudyOutcome":
         """The rows and errors of both."""
@@ -61,7 +61,7 @@ def failure(name: str, keys: Mapping[str, Any], label: str, error: BaseException
         "status": "unanswerable" if isinstance(error, UnanswerableError) else "failed",
         "message": message,
     }
-    tables = named(name, {shared.STUDIES: [row]})
+    tables = named(name, {studies.STUDIES: [row]})
     return StudyOutcome(tables, message, isinstance(error, SettingsError))
 
 
@@ -95,7 +95,7 @@ def joined(text: StudyText, outcomes: Mapping[str, StudyOutcome]) -> StudyOutcom
     for name, outcome in outcomes.items():
         about = {"scope": pl.lit(text.keys["for_each"]), "scope_id": pl.lit(name)}
         for table, frame in outcome.tables.items():
-            is_head = table == shared.STUDIES.name
+            is_head = table == studies.STUDIES.name
             frames[table].append(frame.with_columns(**about) if is_head else frame)
     return StudyOutcome(
         {table: pl.concat(parts) for table, parts in frames.items()},

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from windledger.models.offshore.weather import YEAR_H, Floats, whole_years
+from windledger.models.arrays import Floats
+from windledger.models.offshore.weather import YEAR_H, whole_years
 from windledger.schemas.studies.base import Observed
 from windledger.tasks.studies.observed.estimate import Estimate
 from windledger.tasks.studies.observed.observations import Observations, TooThinError

@@ -6,8 +6,8 @@ from windledger.schemas.studies.offshore.settings import OffshoreStudy
 from windledger.tasks.studies.answering.kind import Answer, Decision, StudyKind
 from windledger.tasks.studies.observed.evidence import Evidence
 from windledger.tasks.studies.offshore.finding import confidence, finding, remarks
+from windledger.tasks.studies.offshore.rows import result_tables
 from windledger.tasks.studies.offshore.site import Measures, Site, ranked, sites_of
-from windledger.tasks.studies.offshore.tables import result_tables
 
 _UNKNOWN: Measures = {"lcoe_per_mwh": None}
 

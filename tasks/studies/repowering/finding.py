@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from windledger.models.repowering.plans import Plan, Search, Strategy, System
+from windledger.models.repowering import Plan, Search, Strategy, System
 from windledger.tasks.studies.answering.kind import Spread, premise
 from windledger.tasks.studies.observed.evidence import Evidence
 from windledger.tasks.studies.repowering.tables import Solved, planned_age

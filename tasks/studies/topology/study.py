@@ -20,8 +20,7 @@ from windledger.schemas.studies.topology.settings import TopologySettings
 from windledger.schemas.table import Table
 from windledger.tasks.studies.answering.kind import Answer, Decision, Spread, StudyKind
 from windledger.tasks.studies.observed.evidence import Evidence
-from windledger.tasks.studies.topology import finding as wording
-from windledger.tasks.studies.topology import tables as rows
+from windledger.tasks.studies.topology import finding, rows
 from windledger.tasks.studies.topology.inputs import Problem, problem_of
 from windledger.tasks.wording.phrases import listed, money, probability
 
@@ -57,7 +56,7 @@ def _solved(problem: Problem) -> _Solution:
         limits = replace(limits, min_availability=top.availability)
     if found := cheapest_design(problem.space, limits):
         return _Solution(found)
-    return _Solution(None, most_available_design(problem.space, wording.caps_of(limits)))
+    return _Solution(None, most_available_design(problem.space, finding.caps_of(limits)))
 
 
 def _share(problem: Problem) -> str:
@@ -73,7 +72,7 @@ def _decision(problem: Problem, solution: _Solution) -> Decision:
         share = _share(problem)
         measures = {share: getattr(found, share)} | measures
     if not problem.given:
-        label = wording.design_label(problem.subsystems, found.design)
+        label = finding.design_label(problem.subsystems, found.design)
         return Decision(label, measures, detail=found)
     if all(limit is None for limit in vars(problem.limits).values()):
         return Decision(None, measures)
@@ -139,15 +138,15 @@ def _explained(
 ) -> tuple[list[str], str | None]:
     """The finding's sentences, and the reason if the answer is infeasible."""
     if (found := solution.found) is None:
-        why = wording.why_infeasible(problem, solution.top, currency)
+        why = finding.why_infeasible(problem, solution.top, currency)
         return [why], why
-    sentences, reason = [wording.finding(problem, found, currency)], None
+    sentences, reason = [finding.finding(problem, found, currency)], None
     if missed := missed_limits(found, problem.limits):
-        reason = f"The given design misses {wording.limit_keys(missed)}."
+        reason = f"The given design misses {finding.limit_keys(missed)}."
         sentences.append(reason)
     if problem.common_availability < 1:
-        sentences.append(wording.common_stops(problem))
-    if missed and wording.common_stops_forbid(problem):
+        sentences.append(finding.common_stops(problem))
+    if missed and finding.common_stops_forbid(problem):
         reason = f"{reason} {sentences[-1]}"
     if payments := rows.settlement(problem, found):
         bonus, penalty = payments["bonus_per_year"], payments["penalty_per_year"]
@@ -195,7 +194,7 @@ def confidence(spreads: Sequence[Spread], evidence: Evidence) -> str:
     measure = next(n for n in (*recommended, *spread.decision.measures) if n in spread.deciles)
     low, _, high = spread.deciles[measure]
     what = "share of the energy" if measure.endswith(_BY_ENERGY) else "availability"
-    p10, p90 = wording.percent(low), wording.percent(high)
+    p10, p90 = finding.percent(low), finding.percent(high)
     between = f"at {p10}" if p10 == p90 else f"between {p10} and {p90} (P10 to P90)"
     if choice is None:
         return f"Its availability lies {between}."
