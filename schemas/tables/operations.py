@@ -151,7 +151,7 @@ FINDINGS = Table(
             "topic",
             "What it is about; 'data' is missing or doubtful, 'problem' is what could not be done",
             required=True,
-            choices=("problem", "fleet", "cost", "trend", "study", "change", "data"),
+            choices=("problem", "fleet", "action", "cost", "trend", "study", "change", "data"),
         ),
         text("study", "The study that it comes from, if any"),
         text("sentence", "The finding", required=True),

@@ -24,7 +24,7 @@ class Finding:
     `rests_on` is the sort of figure that it states of the fleet, which a doubt may take away.
     """
 
-    topic: Literal["problem", "fleet", "cost", "trend", "study", "change", "data"]
+    topic: Literal["problem", "fleet", "action", "cost", "trend", "study", "change", "data"]
     sentence: str
     detail: str | None = None
     study: str | None = None

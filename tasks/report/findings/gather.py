@@ -8,6 +8,7 @@ import polars as pl
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.studies import ECONOMICS_KIND
 from windledger.schemas.tables.operations import FINDINGS
+from windledger.tasks.report.findings.actions import top_actions
 from windledger.tasks.report.findings.doubted import with_doubts
 from windledger.tasks.report.findings.finding import Finding, sentences
 from windledger.tasks.report.findings.fleet import costs, overview
@@ -29,6 +30,7 @@ def findings(
     found = (
         *(Finding("problem", problem) for problem in problems),
         *overview(snapshot, settings),
+        *top_actions(snapshot, settings.currency),
         *costs(snapshot, settings.currency),
         *(replace(trend, rests_on=trend.rests_on or "failures") for trend in trends(snapshot)),
         *automatic("summary").headline(snapshot, settings.currency),

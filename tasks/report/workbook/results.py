@@ -16,7 +16,8 @@ MOST_ROWS = 20_000
 _MOST_ROWS_WITH_TURBINES = 1_000
 
 _BEFORE_STUDIES = """
-    findings doubts studies changes farm_years turbine_overview costliest_components failure_rates
+    findings actions doubts studies changes farm_years turbine_overview costliest_components
+    failure_rates incidents
     failure_rates_by_year failure_thresholds benchmark_comparison failures unmapped_codes
     availability_rollup production_rollup lost_energy curtailments unexplained_stops failure_trends
     life_fits forecast wind_fits wind_states wind_rose measured_power_curves long_term_yield

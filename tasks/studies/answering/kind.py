@@ -34,6 +34,21 @@ class Decision:
 
 
 @dataclass(frozen=True)
+class Advice:
+    """What to do about the `turbines` in this frame, and which parts then fail less.
+
+    It wins the first decision's `measure`, times `per_year`, in each year.
+    """
+
+    action: str
+    evidence: str
+    turbines: pl.DataFrame
+    measure: str
+    per_year: float
+    components: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
 class Answer:
     """A study's tables, the results first and without the column `study`, and its decisions.
 
@@ -45,6 +60,7 @@ class Answer:
     finding: str
     status: Literal["ok", "infeasible"] = "ok"
     remarks: Sequence[str] = ()
+    advice: Advice | None = None
 
 
 @dataclass(frozen=True)

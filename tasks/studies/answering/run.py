@@ -15,8 +15,10 @@ from windledger.schemas.studies import STUDY_KINDS
 from windledger.schemas.studies.base import FOR_EACH_KEYS, Observed
 from windledger.schemas.table import Table
 from windledger.schemas.tables import studies as shared
+from windledger.schemas.tables.actions import STUDY_ACTIONS
 from windledger.tasks.project.toml import read_toml
 from windledger.tasks.studies import package_of
+from windledger.tasks.studies.answering.advice import action_rows
 from windledger.tasks.studies.answering.case import Case
 from windledger.tasks.studies.answering.doubted import doubted_inputs
 from windledger.tasks.studies.answering.drawing import drawing
@@ -151,6 +153,7 @@ def _answered(case: Case) -> tuple[dict[Table, Rows], Sequence[Drawn]]:
     tables: dict[Table, Rows] = {
         **answer.tables,
         shared.STUDIES: [row],
+        STUDY_ACTIONS: action_rows(answer, found, case.evidence),
         shared.STUDY_DECISIONS: decision_rows(answer.decisions, found),
         shared.STUDY_UNCERTAINTY: uncertainty_rows(found),
         shared.STUDY_SCENARIOS: scenarios,

@@ -15,7 +15,7 @@ from windledger.schemas.studies.cms.tables import (
     CMS_GROUPS,
     CMS_RESULTS,
 )
-from windledger.tasks.studies.answering.kind import Answer, Decision, StudyKind
+from windledger.tasks.studies.answering.kind import Advice, Answer, Decision, StudyKind
 from windledger.tasks.studies.answering.uncertainty import not_clear
 from windledger.tasks.studies.cms import finding
 from windledger.tasks.studies.cms.finding import INSTALL, Row
@@ -150,6 +150,20 @@ def _with_unassigned(
     return max(values, default=None)
 
 
+def _advice(settings: CmsSettings, evidence: Evidence, turbines: int | None) -> Advice | None:
+    if not (turbines and settings.reliability):
+        return None
+    years, rate = settings.lifetime_years, settings.deciding_rate
+    return Advice(
+        "Install condition monitoring",
+        f"This is its net present value, spread over {years} years.",
+        evidence.turbines("reliability", settings.reliability),
+        "npv",
+        turbines / finance.annuity_factor(rate, years),
+        [part for group in settings.groups for part in group.components],
+    )
+
+
 def answer(settings: CmsSettings, evidence: Evidence) -> Answer:
     system = system_of(settings, evidence)
     turbines = _turbines(settings, evidence)
@@ -183,6 +197,7 @@ def answer(settings: CmsSettings, evidence: Evidence) -> Answer:
         decisions=[main, *others],
         finding=not_clear(verdict) if best and best[0] > 0 else verdict,
         remarks=small_gaps,
+        advice=_advice(settings, evidence, turbines),
     )
 
 

@@ -9,12 +9,13 @@ from typing import cast
 import polars as pl
 
 from windledger.models.constants import HOURS_PER_YEAR
-from windledger.models.repowering import Plan, Search, Strategy, System
+from windledger.models.repowering import Plan, Search, Strategy, System, repowering_performance
+from windledger.schemas.components import component_named
 from windledger.schemas.errors import SettingsError
 from windledger.schemas.studies.base import Observed
 from windledger.schemas.studies.repowering import tables
 from windledger.schemas.studies.repowering.settings import RepoweringSettings, StrategySettings
-from windledger.tasks.studies.answering.kind import Answer, Decision, StudyKind
+from windledger.tasks.studies.answering.kind import Advice, Answer, Decision, StudyKind
 from windledger.tasks.studies.observed.evidence import Evidence
 from windledger.tasks.studies.repowering import finding
 from windledger.tasks.studies.repowering.inputs import strategy_of, system_of
@@ -25,6 +26,7 @@ from windledger.tasks.studies.repowering.tables import (
     strategy_tables,
 )
 from windledger.tasks.studies.repowering.turbines import running_turbines
+from windledger.tasks.wording.phrases import listed, number, spoken
 
 # Sensitivity and draws search some hundred times, so beyond this size they search a shortlist.
 MOST_REPEATED = 2_000
@@ -63,6 +65,21 @@ def answer(settings: RepoweringSettings, evidence: Evidence) -> Answer:
         finding=finding.finding(system, solved, result, due, turbines, evidence.currency),
         status="ok" if solved[0].plans else "infeasible",
         remarks=_remarks(settings, shortlist),
+        advice=_advice(system, result["repower_age_years"], turbines),
+    )
+
+
+def _advice(system: System, age_years: float | None, turbines: pl.DataFrame) -> Advice | None:
+    if age_years is None:
+        return None
+    parts = listed([spoken(name) for name in system.components])
+    return Advice(
+        f"Renew the {parts} at an age of {number(age_years, 2)} years",
+        "This is the long-run saving over running the same parts to failure.",
+        turbines,
+        "saving_per_year",
+        turbines.height,
+        [component_named(name) for name in system.components],
     )
 
 
@@ -98,6 +115,9 @@ def _decision(
         del measures["safety_probability"]
     if isinstance(oldest := turbines["age_from"].min(), datetime):
         measures["first_due_year"] = _year_at(oldest, plans[0].age_years)
+    if turbines.height and main == "cost_per_year":
+        unplanned = repowering_performance(system, plans[0].versions, math.inf).cost_per_year[0]
+        measures["saving_per_year"] = float(unplanned) - plans[0].cost_per_year
     return Decision(finding.choice(system, plans[0]), measures, given.label)
 
 

@@ -24,8 +24,10 @@ listed AS (
            value_per_year - claimed AS value_per_year,
            value_low - claimed AS value_low,
            value_high - claimed AS value_high,
-           evidence || if(claimed > 0, ' What other actions win on these parts is taken off.', '')
-               AS evidence
+           concat(
+               evidence,
+               CASE WHEN claimed > 0 THEN ' What other actions win on these parts is taken off.' END
+           ) AS evidence
     FROM overlapping
     WHERE value_per_year > claimed
 )
