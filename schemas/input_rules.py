@@ -20,6 +20,7 @@ _ROW_RULES = {
         "ends_before_start": pl.col("decommissioned") >= pl.col("commissioned")
     },
     ("events", "ended_at"): {"ends_before_start": pl.col("ended_at") >= pl.col("started_at")},
+    ("work_orders", "ended_at"): {"ends_before_start": pl.col("ended_at") >= pl.col("started_at")},
     ("events", "downtime_h"): {"above_maximum": pl.col("downtime_h") <= _LONGEST_STOP_H},
     ("failure_summaries", "period_end"): {
         "ends_before_start": pl.col("period_end") > pl.col("period_start")

@@ -33,7 +33,8 @@ _ALTERNATIVES = {
 # A frame needs all the columns of one group. Measurements may have gaps; the others may not.
 _MEASURED: _Groups = {"scada": [("power_kw",), ("wind_speed_ms",)], "storms": [("peak_wind_ms",)]}
 _IN_EVERY_ROW: _Groups = {
-    "failure_summaries": [("year", "turbines"), ("period_start", "period_end", "turbine_years")]
+    "failure_summaries": [("year", "turbines"), ("period_start", "period_end", "turbine_years")],
+    "work_orders": [("turbine_id",), ("farm",)],
 }
 _ISO_TIMES = ("%F %T%.f%#z", "%F %R%#z", "%F %T%.f", "%F %R", "%F")
 

@@ -25,6 +25,9 @@ LEAST = {
     },
     "power_curves": {"model": "V66", "wind_speed_ms": 8, "power_kw": 600},
     "storms": {"timestamp": NOON, "peak_wind_ms": 41.5},
+    "work_orders": {"turbine_id": "T1", "started_at": NOON},
+    "prices": {"timestamp": NOON, "price_per_mwh": -12.5},
+    "meter": {"timestamp": NOON, "energy_kwh": 900},
 }
 PERIOD = {"period_start": date(2005, 1, 1), "period_end": date(2006, 1, 1), "turbine_years": 20}
 

@@ -8,6 +8,7 @@ import polars as pl
 from windledger.schemas.table import Table
 from windledger.schemas.tables.columns import PROVENANCE
 from windledger.warehouse.occurrences import with_occurrences
+from windledger.warehouse.order_lines import with_line_numbers
 from windledger.warehouse.versions import VERSION_MODIFIED_US
 
 _PLACE = [column.name for column in PROVENANCE]
@@ -37,6 +38,8 @@ def _identity(table: Table) -> list[pl.Expr]:
         is_key = pl.col("code").is_null() & ~is_guess
         parts["message"] = pl.when(is_key).then("message").str.to_lowercase()
         parts["component"] = pl.col("component").str.to_lowercase()
+    if table.name == "work_orders":
+        parts["farm"] = pl.when(pl.col("turbine_id").is_null()).then("farm")
     return [part.alias(name) for name, part in parts.items()]
 
 
@@ -49,6 +52,8 @@ def resolve(table: Table, rows: pl.DataFrame, modified_ns: Mapping[str, int]) ->
     identity = _identity(table)
     if table.name == "events":
         rows = with_occurrences(rows, identity[:-1])
+    if table.name == "work_orders":
+        rows = with_line_numbers(rows, identity[:-1])
     if not rows.select(identity).is_sorted(*table.key, nulls_last=True):
         rows = rows.sort(identity, nulls_last=True)
     first = pl.any_horizontal(part.ne_missing(part.shift()) for part in identity)

@@ -176,6 +176,8 @@ def _with_ids(rows: pl.DataFrame, job: Rebuild) -> tuple[pl.DataFrame, pl.DataFr
     else:
         return rows, rows.clear()
     known = pl.col("turbine_id").is_not_null()
+    if not all_tables()[job.table].column("turbine_id").required:
+        known |= pl.col("named_as").is_null()
     return rows.filter(known), rows.filter(~known).sort("file", "member", "line", "named_as")
 
 

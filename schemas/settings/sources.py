@@ -21,11 +21,12 @@ from pydantic import (
 from windledger.schemas.names import suggestion
 from windledger.schemas.settings.base import Settings, TimeZone
 from windledger.schemas.tables.columns import PROVENANCE
-from windledger.schemas.tables.inputs import CATEGORIES, EVENT_KINDS, KINDS
+from windledger.schemas.tables.inputs import CATEGORIES, EVENT_KINDS, FURTHER_COSTS, KINDS
 
 UTC_OFFSET = re.compile(r"(?:UTC|GMT)? ?([+-])(0?\d|1[0-4])(?::?([0-5]\d))?", re.IGNORECASE)
 
 _MAPPABLE = {name for table in KINDS.values() for name in table.names} | {"year", "turbines"}
+_MAPPABLE |= set(FURTHER_COSTS)
 _MAPPABLE -= {
     "name_in_farm",
     "step_s",
@@ -97,6 +98,7 @@ class Source(Settings):
     turbine: Name | None = None
     site: Name | None = None
     model: Name | None = None
+    area: Name | None = None
     height_m: float | None = Field(None, ge=0, le=1000)
     timezone: Annotated[TimeZone, WrapValidator(_offset_or_zone)] | None = None
     date_format: str | None = None

@@ -165,6 +165,64 @@ STORMS = Table(
     key=("storm_id", "site", "timestamp"),
 )
 
+_CURRENCY = text("currency", "As the file gives it; null means the project's currency")
+_LENGTH = real("step_s", "Length of the interval", required=True, low=0)
+
+WORK_ORDERS = Table(
+    "work_orders",
+    "The lines of maintenance orders and their credit notes; `orders` has each order once",
+    (
+        text("order_id", "The maintenance system's number for the order"),
+        text("turbine_id", "The turbine; null for work on the farm as a whole"),
+        text("farm", "The wind farm, where the file or its place shows it"),
+        timestamp("started_at", "When the work began", required=True),
+        timestamp("ended_at", "When it ended"),
+        flag("planned", "True for planned work, false for corrective work"),
+        text("component", "The component, as the file spells it"),
+        text("message", "The description of the work"),
+        flag("replacement", "Whether the file says that the part was replaced"),
+        real("labour_h", "Hours worked"),
+        real("cost", "The line's total, or else the sum of its parts; negative for a credit"),
+        real("parts_cost", "Of that, parts and material"),
+        real("labour_cost", "Of that, labour"),
+        real("crane_cost", "Of that, the crane"),
+        _CURRENCY,
+        *PROVENANCE,
+        EVENTS.column("details"),
+        integer("occurrence", "Counts the lines that agree in the rest of the key", low=1),
+    ),
+    key=("turbine_id", "farm", "started_at", "order_id", "occurrence"),
+)
+
+PRICES = Table(
+    "prices",
+    "Electricity prices, one row for each area and interval that has one",
+    (
+        text("area", "The bidding zone, or the farm, that the price is for"),
+        timestamp("timestamp", "Start of the interval", required=True),
+        _LENGTH,
+        real("price_per_mwh", "The price, which may be negative", required=True),
+        _CURRENCY,
+        *PROVENANCE,
+    ),
+    key=("area", "timestamp"),
+)
+
+METER = Table(
+    "meter",
+    "Energy at each farm's meter, for intervals of minutes to months; add up `meter_months`",
+    (
+        text("farm", "The wind farm; null if no farm is listed"),
+        timestamp("timestamp", "Start of the interval", required=True),
+        _LENGTH,
+        real("energy_kwh", "Energy delivered in the interval; negative if drawn", required=True),
+        real("availability_loss_kwh", "Energy lost to downtime, as the file gives it"),
+        real("curtailment_loss_kwh", "Energy lost to curtailment, as the file gives it"),
+        *PROVENANCE,
+    ),
+    key=("farm", "timestamp", "step_s"),
+)
+
 LOG_PERIODS = Table(
     "log_periods",
     "The period that each event log is complete for, for each turbine that it names",
@@ -214,6 +272,10 @@ QUARANTINE = Table(
 KINDS = {
     table.name: table
     for table in (TURBINES, SCADA, WEATHER, EVENTS, FAILURE_SUMMARIES, POWER_CURVES, STORMS)
-}
+} | {table.name: table for table in (WORK_ORDERS, PRICES, METER)}
+# Reading these takes the farms from the turbine list.
+MONEY_KINDS = (WORK_ORDERS.name, PRICES.name, METER.name)
+# Sorts of cost that count towards an order's total, and have no column of their own.
+FURTHER_COSTS = ("service_cost", "tool_cost", "travel_cost", "other_cost")
 
 TABLES = (*KINDS.values(), LOG_PERIODS, QUIET_PERIODS, QUARANTINE)

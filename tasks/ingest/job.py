@@ -31,7 +31,7 @@ class ReadJob:
     `file` is its path under the inbox, as tables and messages show it. `source` merges the
     `[[sources]]` entries that match it. `timezone` is the project's. `ratings_kw` holds the rated
     power of listed turbines by the `name_key` of each id and alias. `farms` are the listed farms,
-    if any of them name turbines alike.
+    if any of them name turbines alike, and `listed_farms` the same in any case.
     """
 
     path: Path
@@ -41,6 +41,7 @@ class ReadJob:
     timezone: str = "UTC"
     ratings_kw: Mapping[str, float] = field(default_factory=dict)
     farms: tuple[str, ...] = ()
+    listed_farms: tuple[str, ...] = ()
 
     @property
     def settings(self) -> Source:

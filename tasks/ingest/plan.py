@@ -1,7 +1,10 @@
 """How a table is to be read: what a layout makes of its header."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
+
+import polars as pl
 
 from windledger.schemas.doubt import Doubt
 from windledger.schemas.settings.sources import StateRule
@@ -13,6 +16,8 @@ Constant = str | float | datetime | None
 VECTOR = ("wind_east_ms", "wind_north_ms")
 # Names the column of a series' speed, where the components beside it give only the direction.
 ANEMOMETER = "anemometer"
+# Leads the names of the columns that a preparation adds to a chunk, and that its records keep.
+BESIDE = "beside:"
 ONE_MINUTE_WIND = "one_minute_wind_ms"
 
 
@@ -53,7 +58,8 @@ class Plan:
 
     A record whose `sparse` column is empty is no record. `log` and `rules` are for event logs;
     each rule comes with the position of its column, and `details` are the unread columns that
-    tell its rows apart.
+    tell its rows apart. `preparations` rewrite each chunk before its cells are read, and may need
+    the columns `beside` the bound ones.
     """
 
     layout: str
@@ -71,6 +77,8 @@ class Plan:
     rules: list[tuple[StateRule, int | None]] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
     details: list[int] = field(default_factory=list)
+    beside: list[int] = field(default_factory=list)
+    preparations: list[Callable[[pl.DataFrame], pl.DataFrame]] = field(default_factory=list)
 
     @property
     def bindings(self) -> list[tuple[str, Binding]]:
@@ -82,7 +90,7 @@ class Plan:
         """The columns that give a value, or say what a row is."""
         bound = {position for _, binding in self.bindings for position in binding.positions}
         bound |= {binding.where[0] for _, binding in self.bindings if binding.where}
-        return bound | {at for _, at in self.rules if at is not None}
+        return bound | set(self.beside) | {at for _, at in self.rules if at is not None}
 
     @property
     def unread(self) -> list[str]:

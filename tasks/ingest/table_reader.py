@@ -6,7 +6,7 @@ from itertools import chain, islice
 import polars as pl
 
 from windledger.schemas.names import name_key
-from windledger.schemas.tables.inputs import KINDS
+from windledger.schemas.tables.inputs import KINDS, MONEY_KINDS
 from windledger.tasks.ingest.checking.checks import checks_for
 from windledger.tasks.ingest.checking.screening import Screen
 from windledger.tasks.ingest.job import Batch, ReadJob, no_rows
@@ -16,7 +16,7 @@ from windledger.tasks.ingest.naming.header import candidates
 from windledger.tasks.ingest.naming.headings import match_heading
 from windledger.tasks.ingest.naming.matching import Columns
 from windledger.tasks.ingest.opening.grid import Grid
-from windledger.tasks.ingest.parsing import events, lists, storm_winds
+from windledger.tasks.ingest.parsing import events, lists, storm_winds, trade, work_orders
 from windledger.tasks.ingest.parsing.cells import SERIES_KINDS, Cells
 from windledger.tasks.ingest.parsing.clock import Clock
 from windledger.tasks.ingest.parsing.log_period import Coverage
@@ -30,6 +30,7 @@ _READ_WHOLE: dict[str, Callable[[pl.DataFrame, Plan], pl.DataFrame]] = {
     "power_curves": lists.curves,
     "storms": storm_winds.completed,
 }
+_WITH_MONEY = {"work_orders": work_orders.completed, "prices": trade.prices, "meter": trade.meter}
 
 
 def find_plan(job: ReadJob, grid: Grid, member: str | None) -> Plan:
@@ -65,6 +66,8 @@ class TableReader:
         header = self.plan.header
         wanted = sorted({*self.plan.positions, *self.plan.details})
         chunks = self.grid.chunks(header.first_line, len(header.names), wanted)
+        for prepared in self.plan.preparations:
+            chunks = map(prepared, chunks)
         return (chunk for chunk in chunks if chunk.height)
 
     def _for_a_survey(self) -> Iterable[pl.DataFrame]:
@@ -78,10 +81,10 @@ class TableReader:
             events.with_details(self.cells.records(chunk), chunk, self.plan)
             for chunk in chain(self._first, self._rest)
         )
-        if self.job.kind != "turbines":
+        if self.job.kind not in ("turbines", *MONEY_KINDS):
             each = (with_farms(records) for records in each)
         pieces = (self.clock.to_utc(records) for records in each if records.height)
-        if self.job.kind not in _READ_WHOLE and self.plan.log != "states":
+        if self.job.kind not in (*_READ_WHOLE, *MONEY_KINDS) and self.plan.log != "states":
             yield from pieces
         elif whole := list(pieces):
             yield pl.concat(whole, how="diagonal_relaxed")
@@ -100,6 +103,9 @@ class TableReader:
                 records = events.completed(records, plan)
             elif job.kind in _READ_WHOLE:
                 records = _READ_WHOLE[job.kind](records, plan)
+            elif job.kind in MONEY_KINDS:
+                zone, order = self.clock.zone, self.cells.date_format
+                records = _WITH_MONEY[job.kind](records, job, plan, zone, order)
             batch = screen.batch(records)
             if coverage:
                 coverage.add(batch.rows)

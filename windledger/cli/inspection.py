@@ -69,7 +69,7 @@ class _Findings:
         if "step_s" in rows.columns:
             self.steps.update(dict(rows["step_s"].drop_nulls().value_counts().rows()))
         if "turbine_id" in rows.columns:
-            self.turbines.update(rows["turbine_id"].unique())
+            self.turbines.update(rows["turbine_id"].unique().drop_nulls())
         for period in batch.log_periods.head(1).iter_rows(named=True):
             self.covers = "{period_start} to {period_end} (from its {basis})".format(**period)
 

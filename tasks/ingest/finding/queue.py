@@ -5,7 +5,7 @@ from collections.abc import Collection
 from windledger.schemas.farms import by_name
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.settings.sources import source_for
-from windledger.schemas.tables.inputs import TURBINES
+from windledger.schemas.tables.inputs import MONEY_KINDS, TURBINES, WORK_ORDERS
 from windledger.tasks.ingest.finding.scan import InboxFile
 from windledger.tasks.ingest.finding.survey import Survey
 from windledger.tasks.ingest.job import WIDE_SCADA, ReadJob
@@ -124,6 +124,11 @@ class ReadQueue:
         names = self.records.names_in(file.name)
         if names not in self._ratings_keys:
             self._ratings_keys[names] = fingerprint(sorted(names.ratings_kw.items()))
+        if file.kind in MONEY_KINDS:
+            turbines = self._ratings_keys[names] if file.kind == WORK_ORDERS.name else None
+            return fingerprint(
+                settings, names.all_farms, turbines, loaded is None and code_version()
+            )
         if loaded is None:
             return fingerprint(settings, self._ratings_keys[names], code_version())
         if WIDE_SCADA in loaded.layout:

@@ -19,8 +19,10 @@ from windledger.tasks.ingest.layouts import (
     scada,
     storms,
     summaries,
+    trade,
     turbines,
     weather,
+    work_orders,
 )
 from windledger.tasks.ingest.naming.interval_ends import times_mark_end
 from windledger.tasks.ingest.naming.matching import Columns
@@ -44,11 +46,14 @@ _PLAIN: dict[str, Callable[[Columns], Plan]] = {
     "failure_summaries": summaries.plain,
     "power_curves": curves.plain,
     "storms": storms.plain,
+    "work_orders": work_orders.plain,
+    "prices": trade.prices,
+    "meter": trade.meter,
 }
 
 
 def plan_for(columns: Columns) -> Plan:
-    plans = (layout(columns) for layout in _VENDORS[columns.kind])
+    plans = (layout(columns) for layout in _VENDORS.get(columns.kind, ()))
     plan = next(filter(None, plans), None) or _PLAIN[columns.kind](columns)
     plan.timezone = plan.timezone or zone_column(columns, plan)
     plan.marks_end = times_mark_end(columns, plan)

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 from windledger.schemas.components import known_component
+from windledger.schemas.tables.inputs import KINDS, MONEY_KINDS
 from windledger.tasks.ingest.naming.headings import (
     is_average,
     is_known_heading,
@@ -16,6 +17,7 @@ from windledger.tasks.ingest.plan import Binding, Plan, Series
 from windledger.tasks.ingest.refusal import Refusal, column_setting
 
 _KIND = "failure_summaries"
+_TECHNICAL = KINDS.keys() - set(MONEY_KINDS)
 _GAP = re.compile(r"[\s_:(\[-]+")
 _COUNT = re.compile(r"[\d.,]+|-")
 _NO_COMPONENT = re.compile(
@@ -99,7 +101,7 @@ def across(columns: Columns) -> Plan | None:
         component, field = _component_and_field(heading, below)
         values = header.values(position)
         is_counted = sum(bool(_COUNT.fullmatch(value)) for value in values) > len(values) / 2
-        is_other_fact = _NO_COMPONENT.search(component) or is_known_heading(component)
+        is_other_fact = _NO_COMPONENT.search(component) or is_known_heading(component, _TECHNICAL)
         if known_component(component) or (is_counted and not is_other_fact):
             binding = Binding((position,), heading, unit_in(field, heading, below))
             if not _is_total(columns, field, binding):

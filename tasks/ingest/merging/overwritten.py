@@ -249,7 +249,7 @@ class _Overwrite:
             return
         counts[period] = rows.height
         if "turbine_id" in rows.columns:
-            names = {*self._kept.turbine_names, *rows["turbine_id"].unique()}
+            names = {*self._kept.turbine_names, *rows["turbine_id"].unique().drop_nulls()}
             self._kept.turbine_names = sorted(names)
         rows = rows.with_columns(labelled(self._old.modified_ns, self._old.sha256))
         path = self._inputs.store.paths.scratch / f"{uuid.uuid4().hex}.parquet"

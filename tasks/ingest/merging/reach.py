@@ -13,7 +13,7 @@ from windledger.schemas.table import Table
 from windledger.schemas.tables.columns import PROVENANCE
 
 MOMENT = ("subject", "time")
-_SUBJECTS = ("turbine_id", "site", "height_m", "turbine_model", "model")
+_SUBJECTS = ("turbine_id", "site", "height_m", "turbine_model", "model", "area", "farm")
 # These may change with the times, or say only how the file was laid out.
 _NO_VALUES = ("step_s", "log_type", "details", "occurrence", *(c.name for c in PROVENANCE))
 _SAMPLE = 5000

@@ -87,7 +87,7 @@ class _Writer:
             (QUARANTINE.name, batch.quarantine),
         ):
             if rows.height and "turbine_id" in rows.columns:
-                read.turbine_names.update(rows["turbine_id"].unique())
+                read.turbine_names.update(rows["turbine_id"].unique().drop_nulls())
             for period, part in by_period(table, rows).items():
                 read.periods.setdefault(table, set()).add(period)
                 self._waiting.setdefault((table, period), []).append(part)

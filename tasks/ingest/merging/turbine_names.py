@@ -88,6 +88,7 @@ class TurbineNames:
         self._listed_in = listed_in or {}
         farms = FarmNames(turbine.farm for turbine in index.by_id.values() if turbine.farm)
         self._listed_farms = farms.by_key.keys()
+        self.all_farms = tuple(sorted(farms.by_key.values()))
         self._lost_farms = {farm_key(farm) for farm in shared_farms} - self._listed_farms
         claims = (index.names.get(key, []) + more for key, more in index.aliases.items())
         rivals = ({t.farm for t in each if t.farm} for each in (*index.names.values(), *claims))
@@ -141,7 +142,8 @@ class TurbineNames:
 
     def given_to(self, job: ReadJob) -> ReadJob:
         """The job with what its reader needs to know of the turbines."""
-        return replace(job, ratings_kw=self.ratings_kw, farms=tuple(self.farms.by_key.values()))
+        farms = tuple(self.farms.by_key.values())
+        return replace(job, ratings_kw=self.ratings_kw, farms=farms, listed_farms=self.all_farms)
 
     def ids(self, names: Iterable[str]) -> dict[str, str | None]:
         """The id for each name, or None if it is no one listed turbine's.

@@ -4,7 +4,7 @@ import polars as pl
 
 from windledger.schemas.farms import JOINT, FarmNames, farm_key, with_farm
 from windledger.schemas.names import name_key
-from windledger.schemas.tables.inputs import KINDS, TURBINES
+from windledger.schemas.tables.inputs import KINDS, MONEY_KINDS, TURBINES
 from windledger.tasks.ingest.naming.content import column_at, filled, share, without_footers
 from windledger.tasks.ingest.naming.headings import match_heading
 from windledger.tasks.ingest.naming.matching import Columns
@@ -18,7 +18,10 @@ _NO_FARM = ("project", "standort")
 
 def bind_farm(columns: Columns, plan: Plan, member: str | None, farms: tuple[str, ...]) -> None:
     """Give each series its farm: from a column, else from a title or a sheet that names one."""
-    if columns.kind == TURBINES.name or "turbine_id" not in KINDS[columns.kind].names:
+    if (
+        columns.kind in (TURBINES.name, *MONEY_KINDS)
+        or "turbine_id" not in KINDS[columns.kind].names
+    ):
         return
     binding, farm = _column(columns, plan) or _by_content(columns, plan, farms), None
     if binding is None:

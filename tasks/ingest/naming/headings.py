@@ -1,6 +1,7 @@
 """Taking a column's heading apart into a name, a unit, a height and a time zone."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
@@ -20,6 +21,7 @@ _ZONE_REMARK = re.compile(
     r"|(?<=[(\[])(?:[A-Z]{2,4}T|MESZ|[+-]\d\d:\d\d)(?=[)\]])"
 )
 _SEASONAL_ZONES = {"MEZ/MESZ": "CET", "GMT/BST": "Europe/London"}
+_SEASONAL_ZONES |= {"EET/EEST": "EET", "WET/WEST": "WET"}
 # The last parts of an IEC 61400-25 reference only say how the number is held.
 _DATA_ATTRIBUTE = re.compile(r"(?i)[.$_](?:inst)?mag(?:[.$_][fi])?(?![a-z])")
 # Vendors' trimmings: a logical node's number, Vestas's column number and Enercon's "WEC:".
@@ -100,7 +102,7 @@ def is_average(heading: str) -> bool:
 
 def _is_harmless(kind: str, field: str, name: str, remark: str) -> bool:
     """Whether the name means the same with the remark, as "Power (active)" does."""
-    if field == "cost" and re.fullmatch("[A-Z]{3}", remark):
+    if field.endswith("cost") and re.fullmatch("[A-Z]{3}", remark):
         return True
     extra = _name(_words(remark))
     longer = (pair for key in (name + extra, extra + name) for pair in _names(kind).get(key, ()))
@@ -153,7 +155,7 @@ def match_heading(kind: str, heading: str, unit_below: str = "") -> Match | None
             if field == "downtime_h" and unit is None and _HOURS.search(name):
                 unit = unit_named(field, "h")
             unknown = strange[0] if strange and unit is None else None
-            if name in _ENERGY and unit is None:
+            if name in _ENERGY and unit is None and field != "energy_kwh":
                 unknown = unknown or ""
             exact = heading.strip().lower() == field
             metres = float(height[1]) if height else None
@@ -162,8 +164,8 @@ def match_heading(kind: str, heading: str, unit_below: str = "") -> Match | None
     return None
 
 
-def is_known_heading(heading: str) -> bool:
-    return any(match_heading(kind, heading) for kind in SYNONYMS)
+def is_known_heading(heading: str, kinds: Iterable[str] = SYNONYMS) -> bool:
+    return any(match_heading(kind, heading) for kind in kinds)
 
 
 def unit_in(field: str, heading: str, unit_below: str = "") -> Unit | None:

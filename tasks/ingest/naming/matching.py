@@ -25,6 +25,7 @@ _DISPENSABLE = frozenset(
     (
         *("temperature_c", "pitch_deg", "wind_direction_deg", "gust_ms", "pressure_hpa"),
         *("latitude", "longitude", "elevation_m", "manufacturer", "cost"),
+        *("availability_loss_kwh", "curtailment_loss_kwh"),
     )
 )
 # A turbine has many powers, temperatures and angles, but any of its wind speeds is the wind's.
@@ -53,7 +54,7 @@ class Columns:
         self._grid = grid
         self.header, self._job, self._member = header, job, member
         self.kind, self.source = kind, source = job.kind, job.settings
-        self.file = job.file
+        self.file, self.listed_farms = job.file, job.listed_farms
         self.turbines = job.ratings_kw.keys()
         self.notes: list[str] = []
         self.doubts: list[Doubt] = []
@@ -175,7 +176,7 @@ class Columns:
         return in_utc or best
 
     def _give_up(self, field: str, cause: str, setting: str) -> None:
-        if field not in _DISPENSABLE:
+        if field not in _DISPENSABLE or (field, self.kind) == ("cost", "work_orders"):
             raise Refusal(f"{cause}.", setting, line=self.header.line)
         self.notes.append(f"{field} is not read: {cause}. To read it, set {setting}.")
 

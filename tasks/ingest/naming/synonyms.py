@@ -5,6 +5,8 @@ columns of the same group are a tie. Case, accents, punctuation, units and words
 are ignored. `date` and `time` are the halves of a split time.
 """
 
+from windledger.tasks.ingest.naming import money_synonyms as money
+
 _TURBINE = (
     "turbine id | turbine, turbine name, turbine no, turbine number, turbine nr, wind turbine, "
     "wind turbine name, wind turbine id, wtg, wtg id, wtg name, wtg no, wt, wt id, turb id, "
@@ -242,5 +244,20 @@ SYNONYMS: dict[str, dict[str, str]] = {
         "duration_h": _DURATION,
     },
 }
+
+_FARM = "farm, wind farm, farm name, windpark, parc éolien, parque eólico | park, site, site id"
+_SERIES = {
+    "interval_end": f"{_INTERVAL.rpartition(' | ')[2]} | {money.INTERVAL_END}",
+    "date": f"{_DATE} | delivery date, delivery day, liefertag",
+    "time": _TIME,
+}
+SYNONYMS["work_orders"] = money.WORK_ORDERS | {
+    "turbine_id": f"{_TURBINE} | {money.PLACES}",
+    "farm": _FARM,
+    "component": f"{_COMPONENT} | failure class, failure code, object part, objektteil",
+}
+for kind, own in (("prices", money.PRICES), ("meter", money.METER | {"farm": _FARM})):
+    SYNONYMS[kind] = own | _SERIES | {"timestamp": f"{_TIMESTAMP} | {own['timestamp']}"}
+SYNONYMS["prices"]["area"] += " | farm, wind farm, windpark"
 
 ENERGY_NAMES = _ENERGY.split(", ")

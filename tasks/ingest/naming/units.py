@@ -3,9 +3,14 @@
 import re
 from dataclasses import dataclass
 
+from windledger.schemas.currencies import CODES
+from windledger.schemas.tables.inputs import FURTHER_COSTS
 from windledger.tasks.ingest.parsing.vocabulary import folded
 
 SIGNED_DEGREES = "±180°"
+# How a meter may count: these follow the unit of energy, or stand in its place.
+REGISTER, PER_INTERVAL, MEAN_POWER = "register", "per interval", ("kW", "MW")
+COSTS = ("cost", "parts_cost", "labour_cost", "crane_cost", *FURTHER_COSTS)
 
 
 @dataclass(frozen=True)
@@ -90,7 +95,7 @@ _DURATION = _units(
     (Unit("s", 1 / 3600), "sec, secs, second, seconds, Sek, Sekunden, secondes, segundos"),
     (Unit("d", 24), "day, days, Tage, jours, días"),
 )
-_CURRENCIES = ("€", "$", "£", "EUR", "euro", "GBP", "USD", "DKK", "SEK", "CHF")
+_CURRENCIES = ("€", "$", "£", "euro", *CODES)
 
 
 def _money(*forms: str) -> str:
@@ -107,8 +112,28 @@ _MONEY = _units(
     (Unit("millions", 1e6), _money("M{}", "{}m", "Mio {}", "million {}", "{} million")),
 )
 
+_PRICE = _units(
+    (Unit("per MWh"), _money("{}/MWh", "{} per MWh", "{} pro MWh") + ", MWh, Currency/MWh"),
+    (Unit("per kWh", 1e3), _money("{}/kWh", "{} per kWh")),
+    (
+        Unit("ct/kWh", 10),
+        "c/kWh, cent/kWh, cents/kWh, ct per kWh, €ct/kWh, p/kWh, öre/kWh, øre/kWh",
+    ),
+)
+_METERED = _units(
+    *(
+        (Unit(f"{name} {way}".strip(), factor), f"{name} {way or PER_INTERVAL}")
+        for way in ("", REGISTER)
+        for name, factor in (("kWh", 1), ("MWh", 1e3), ("GWh", 1e6), ("Wh", 1e-3))
+    ),
+    (Unit("kW"), "kilowatt"),
+    (Unit("MW", 1e3), "megawatt"),
+)
+
 UNITS = {
-    "cost": _MONEY,
+    **dict.fromkeys(COSTS, _MONEY),
+    "price_per_mwh": _PRICE,
+    **dict.fromkeys(("energy_kwh", "availability_loss_kwh", "curtailment_loss_kwh"), _METERED),
     "power_kw": _POWER | _ENERGY,
     "rated_power_kw": _POWER,
     "temperature_c": _TEMPERATURE,
@@ -118,7 +143,7 @@ UNITS = {
     **dict.fromkeys(("wind_east_ms", "wind_north_ms"), _SPEED),
     **dict.fromkeys(("twin_speed_ms", "one_minute_wind_ms"), _SPEED),
     **dict.fromkeys(("pitch_deg", "latitude", "longitude"), _ANGLE),
-    **dict.fromkeys(("downtime_h", "duration_h"), _DURATION),
+    **dict.fromkeys(("downtime_h", "duration_h", "labour_h"), _DURATION),
     **dict.fromkeys(
         ("height_m", "hub_height_m", "rotor_diameter_m", "elevation_m", "wave_height_m"), _LENGTH
     ),

@@ -10,7 +10,7 @@ import polars as pl
 
 from windledger.schemas.table import Column, real
 from windledger.schemas.table import text as text_column
-from windledger.schemas.tables.inputs import KINDS
+from windledger.schemas.tables.inputs import FURTHER_COSTS, KINDS
 from windledger.tasks.ingest.job import ReadJob
 from windledger.tasks.ingest.opening.grid import TOO_FEW, TOO_MANY, Grid
 from windledger.tasks.ingest.opening.workbook import SheetGrid
@@ -22,9 +22,19 @@ from windledger.tasks.ingest.parsing.filler import cell, filler_rows
 from windledger.tasks.ingest.parsing.numbers import is_missing, read_numbers, sentinels
 from windledger.tasks.ingest.parsing.times import read_times, time_text
 from windledger.tasks.ingest.parsing.vocabulary import MISSING_WORDS, OPEN_END
-from windledger.tasks.ingest.plan import ANEMOMETER, ONE_MINUTE_WIND, VECTOR, Binding, Plan, Series
+from windledger.tasks.ingest.plan import (
+    ANEMOMETER,
+    BESIDE,
+    ONE_MINUTE_WIND,
+    VECTOR,
+    Binding,
+    Plan,
+    Series,
+)
 
 SERIES_KINDS = ("scada", "weather")
+# The kinds whose rows follow each other in time.
+TIMED_KINDS = (*SERIES_KINDS, "prices", "meter")
 Chunks = Callable[[], Iterable[pl.DataFrame]]
 
 _EXTRA_COLUMNS = {
@@ -32,6 +42,7 @@ _EXTRA_COLUMNS = {
     "year": real("year", "The calendar year of a summary", low=1900, high=2100),
     "turbines": real("turbines", "The number of turbines in a summary", low=0),
     **{name: real(name, "A component of the wind", low=-100, high=100) for name in VECTOR},
+    **{name: real(name, "A part of an order's cost") for name in FURTHER_COSTS},
     ANEMOMETER: text_column(ANEMOMETER, "The heading of the wind speed"),
     ONE_MINUTE_WIND: real(ONE_MINUTE_WIND, "A storm's highest one-minute mean", low=0, high=120),
 }
@@ -101,7 +112,7 @@ class Cells:
             for texts in self._time_texts(chunks):
                 check_not_half_converted(texts)
         self.date_format = self._source.date_format or date_order(
-            self._time_texts(chunks), job.kind in SERIES_KINDS, plan.date_format
+            self._time_texts(chunks), job.kind in TIMED_KINDS, plan.date_format
         )
 
     def _time_texts(self, chunks: Chunks) -> Iterator[pl.DataFrame]:
@@ -122,6 +133,7 @@ class Cells:
         """A record for each series and row. A time `x` is as written; `x:east` is its offset."""
         read = {pair: self._read(*pair, chunk) for pair in self._plan.bindings}
         carried = [c for c in chunk if c.name in ("line", TOO_MANY, TOO_FEW)]
+        carried += [c for c in chunk if c.name.startswith(BESIDE)]
         carried += [
             chunk[str(at)].alias(f"rule:{at}")
             for at in {at for _, at in self._plan.rules if at is not None}
@@ -218,5 +230,5 @@ def _range(column: Column, binding: Binding) -> Range:
     factor, offset = (binding.unit.factor, binding.unit.offset) if binding.unit else (1, 0)
     low = -float("inf") if column.low is None else column.low
     high = float("inf") if column.high is None else column.high
-    coarse = column.name in ("cost", "failures") and factor == 1
+    coarse = column.name.endswith(("cost", "failures")) and factor == 1
     return Range((low - offset) / factor, (high - offset) / factor, coarse)

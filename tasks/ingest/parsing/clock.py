@@ -9,13 +9,13 @@ import polars as pl
 from windledger.schemas.tables.inputs import KINDS
 from windledger.tasks.ingest.job import ReadJob
 from windledger.tasks.ingest.naming.headings import zone_in
-from windledger.tasks.ingest.parsing.cells import SERIES_KINDS, with_fault
+from windledger.tasks.ingest.parsing.cells import TIMED_KINDS, with_fault
 from windledger.tasks.ingest.parsing.vocabulary import ZONE_LABELS, word_key
 from windledger.tasks.ingest.parsing.zones import RepeatedHour, Zone, zone_named
 from windledger.tasks.ingest.plan import Plan
 from windledger.tasks.ingest.refusal import Refusal
 
-_SERIES = ("turbine_id", "site", "height_m", "storm_id", "signal")
+_SERIES = ("turbine_id", "site", "height_m", "storm_id", "signal", "area", "farm")
 _DAY = timedelta(days=1)
 # As in "All times are UTC+2". The time of the export says nothing about the rows.
 _ABOUT_TIMES = re.compile(
@@ -73,7 +73,7 @@ class Clock:
         self._has_day_column = any(
             len(b.positions) > 1 for n, b in plan.bindings if n == "timestamp"
         )
-        self._hour = RepeatedHour(is_series=job.kind in SERIES_KINDS)
+        self._hour = RepeatedHour(is_series=job.kind in TIMED_KINDS)
 
     def to_utc(self, records: pl.DataFrame) -> pl.DataFrame:
         if self._marks_end and self._has_day_column:

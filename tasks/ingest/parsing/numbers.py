@@ -49,6 +49,9 @@ def is_missing(text: pl.Expr, extra: Iterable[str] = ()) -> pl.Expr:
 
 
 def sentinels(field: str, unit: Unit | None, low: float | None, high: float | None) -> list[float]:
+    if field.endswith("cost") and low is None:
+        # Where credits are allowed, -999 is one.
+        return []
     high = _NO_WIND_SO_STRONG if field in ("wind_speed_ms", "twin_speed_ms", "gust_ms") else high
     factor, offset = (unit.factor, unit.offset) if unit else (1, 0)
     impossible = [

@@ -24,6 +24,10 @@ GOOD = {
     "power_curves": "model=M{n},wind_speed_ms=7,power_kw=500",
     "storms": "storm_id=S{n},timestamp={time},peak_wind_ms=40,latitude=23,longitude=120,"
     "duration_h=12",
+    "work_orders": "order_id=A{n},turbine_id=T0,started_at={time},ended_at=2021-04-01,planned=no,"
+    "replacement=no,labour_h=2,cost=100,crane_cost=50",
+    "prices": "area=DE,timestamp={time},price_per_mwh=-5",
+    "meter": "timestamp={time},energy_kwh=500,curtailment_loss_kwh=5",
 }
 BETWEEN_COLUMNS = {
     "turbines": [("decommissioned", "2014-01-01", "ends_before_start")],
@@ -48,8 +52,8 @@ def bad_cells(kind):
     """(column, cell, rule) for all that the table's declaration forbids."""
     for column in map(KINDS[kind].column, good_row(kind, 0)):
         name = column.name
-        # Without a kind, the category gives one.
-        if column.required and name != "kind":
+        # Without a kind, the category gives one. An hour without a price or reading is no row.
+        if column.required and name not in ("kind", "price_per_mwh", "energy_kwh"):
             yield name, "", "missing"
         if column.type == "DOUBLE":
             yield from ((name, "inf", "not_finite"), (name, "about 7", "not_a_number"))

@@ -78,6 +78,19 @@ def true_rows(kind, chance):
                 "peak_wind_ms": number(20, 70, False),
                 "duration_h": number(1, 40),
             },
+            "work_orders": {
+                "order_id": f"A-{i}",
+                "turbine_id": turbine,
+                "started_at": moment,
+                "message": chance.choice(['Öl, 5" line', "a;b\tc", None]),
+                "cost": number(-5000, 2_000_000, False),
+            },
+            "prices": {
+                "area": "DE",
+                "timestamp": moment,
+                "price_per_mwh": number(-50, 2000, False),
+            },
+            "meter": {"timestamp": moment, "energy_kwh": number(0, 9000, False)},
         }[kind]
 
     return [row(i) for i in range(8)]
