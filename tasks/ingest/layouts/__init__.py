@@ -9,21 +9,18 @@ from collections.abc import Callable
 from windledger.tasks.ingest.layouts import (
     campbell,
     curves,
-    dwd,
     greenbyte,
     ibtracs,
-    logs,
-    ndbc,
-    nrg,
-    open_meteo,
     scada,
     storms,
     summaries,
     trade,
     turbines,
-    weather,
     work_orders,
 )
+from windledger.tasks.ingest.layouts.logs.plain import plain_log
+from windledger.tasks.ingest.layouts.weather import dwd, ndbc, nrg, open_meteo
+from windledger.tasks.ingest.layouts.weather.plain import plain_weather
 from windledger.tasks.ingest.naming.interval_ends import times_mark_end
 from windledger.tasks.ingest.naming.matching import Columns
 from windledger.tasks.ingest.naming.time_columns import zone_column
@@ -41,8 +38,8 @@ _VENDORS: dict[str, tuple[Callable[[Columns], Plan | None], ...]] = {
 _PLAIN: dict[str, Callable[[Columns], Plan]] = {
     "turbines": turbines.plain,
     "scada": scada.plain,
-    "weather": weather.plain,
-    "events": logs.plain,
+    "weather": plain_weather,
+    "events": plain_log,
     "failure_summaries": summaries.plain,
     "power_curves": curves.plain,
     "storms": storms.plain,

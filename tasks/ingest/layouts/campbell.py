@@ -3,7 +3,8 @@
 import re
 from dataclasses import replace
 
-from windledger.tasks.ingest.layouts import scada, weather
+from windledger.tasks.ingest.layouts import scada
+from windledger.tasks.ingest.layouts.weather.plain import plain_weather
 from windledger.tasks.ingest.naming.matching import Columns
 from windledger.tasks.ingest.plan import Plan
 
@@ -22,7 +23,7 @@ def toa5(columns: Columns) -> Plan | None:
     renamed = columns.under(header)
     station = next(iter(header.above[0].cells[1:]), None)
     if columns.kind == "weather":
-        plan = weather.plain(renamed, _LAYOUT, station)
+        plan = plain_weather(renamed, _LAYOUT, station)
     else:
         # The turbine list may choose the columns of a wide table, which must keep that layout.
         plan = scada.wide(renamed) or replace(scada.plain(renamed), layout=_LAYOUT)

@@ -3,7 +3,8 @@
 import re
 from datetime import datetime
 
-from windledger.tasks.ingest.layouts import logs, scada, turbines
+from windledger.tasks.ingest.layouts import scada, turbines
+from windledger.tasks.ingest.layouts.logs.plain import plain_log
 from windledger.tasks.ingest.naming.matching import Columns
 from windledger.tasks.ingest.plan import Plan
 from windledger.tasks.ingest.refusal import Refusal
@@ -59,6 +60,6 @@ def status(columns: Columns) -> Plan | None:
     # The duration only repeats the two times.
     columns.found.pop("downtime_h", None)
     columns.named("kind", "Status")
-    plan = logs.plain(columns)
+    plan = plain_log(columns)
     plan.layout, plan.period = "Greenbyte status", _period(columns)
     return plan

@@ -1,7 +1,7 @@
 """Text files of NOAA's National Data Buoy Center: historical, monthly and realtime."""
 
 from windledger.schemas.names import buoy_in
-from windledger.tasks.ingest.layouts import weather
+from windledger.tasks.ingest.layouts.weather.plain import plain_weather
 from windledger.tasks.ingest.naming.matching import Columns
 from windledger.tasks.ingest.plan import Plan
 from windledger.tasks.ingest.refusal import NoTable
@@ -43,6 +43,6 @@ def buoy(columns: Columns) -> Plan | None:
     if "STN" in names:
         columns.named("site", "STN")
     # Else only the file's name tells the station, as in 41001h2020.txt.
-    plan = weather.plain(columns, "NOAA NDBC", None if "STN" in names else buoy_in(columns.stem))
+    plan = plain_weather(columns, "NOAA NDBC", None if "STN" in names else buoy_in(columns.stem))
     plan.timezone = "UTC"
     return plan

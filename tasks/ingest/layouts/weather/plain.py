@@ -5,7 +5,13 @@ from dataclasses import replace
 from datetime import date
 
 from windledger.schemas.doubt import Doubt
-from windledger.tasks.ingest.layouts.anemometers import SPEED, TWIN, Level, add_sensors, levels
+from windledger.tasks.ingest.layouts.weather.anemometers import (
+    SPEED,
+    TWIN,
+    Level,
+    add_sensors,
+    levels,
+)
 from windledger.tasks.ingest.naming.content import sampled_times
 from windledger.tasks.ingest.naming.matching import Candidate, Columns
 from windledger.tasks.ingest.naming.sensor_headings import sensor_number
@@ -114,7 +120,7 @@ def _name_site(columns: Columns, series: Series, site: str | None) -> None:
     columns.doubts.append(Doubt("site_from_path", message, subjects=(name,)))
 
 
-def plain(columns: Columns, layout: str = "weather table", site: str | None = None) -> Plan:
+def plain_weather(columns: Columns, layout: str = "weather table", site: str | None = None) -> Plan:
     """`site` is the name that a known layout gives the place."""
     time = time_binding(columns, "timestamp")
     common = Series({"timestamp": time} if time else {})

@@ -5,13 +5,13 @@ from collections import Counter
 
 from windledger.schemas.doubt import STOP_COUNTS, Doubt
 from windledger.tasks.ingest.checking.state_advice import StatesUnclear
-from windledger.tasks.ingest.layouts.log_columns import (
+from windledger.tasks.ingest.layouts.logs.columns import (
     CLASSES,
     ORDER_WORD,
     holds_classes,
     lists_running,
 )
-from windledger.tasks.ingest.layouts.log_marks import (
+from windledger.tasks.ingest.layouts.logs.marks import (
     FAULT,
     IF_FAILURES,
     SAY_WHICH,

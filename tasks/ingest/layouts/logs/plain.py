@@ -4,9 +4,16 @@ import re
 from dataclasses import replace
 
 from windledger.schemas.settings.sources import StateRule
-from windledger.tasks.ingest.layouts import log_columns
-from windledger.tasks.ingest.layouts.log_sorts import sort_of_log
-from windledger.tasks.ingest.layouts.log_times import timed_series
+from windledger.tasks.ingest.layouts.logs.columns import (
+    CLASSES,
+    detail_positions,
+    find_kinds,
+    find_message,
+    find_record_id,
+    reassign,
+)
+from windledger.tasks.ingest.layouts.logs.sorts import sort_of_log
+from windledger.tasks.ingest.layouts.logs.times import timed_series
 from windledger.tasks.ingest.naming.content import without_footers
 from windledger.tasks.ingest.naming.header import Header
 from windledger.tasks.ingest.naming.matching import Columns
@@ -34,20 +41,20 @@ def _rule_column(columns: Columns, series: Series, rule: StateRule) -> int | Non
 
 
 def _with_rows(columns: Columns) -> Plan:
-    log_columns.reassign(columns)
-    log_columns.find_kinds(columns)
+    reassign(columns)
+    find_kinds(columns)
     series = timed_series(columns)
     series.bindings |= columns.bind(
         "code", "message", "component", "replacement", "cost", "record_id"
     )
     if columns.source.log not in ("failures", "warnings"):
-        series.bindings |= columns.bind(*log_columns.CLASSES)
+        series.bindings |= columns.bind(*CLASSES)
     name_turbine(columns, series)
     if len(series.bindings) == 1 and not series.has("turbine_id"):
         refusal = no_turbine(columns, series)
         raise NoTable(refusal.cause, *refusal.settings, line=refusal.line)
-    log_columns.find_record_id(columns, series)
-    log_columns.find_message(columns, series)
+    find_record_id(columns, series)
+    find_message(columns, series)
     try:
         log, rules = sort_of_log(columns, series)
     except Refusal as refusal:
@@ -63,7 +70,7 @@ def _with_rows(columns: Columns) -> Plan:
         [series],
         log=log,
         rules=[(rule, _rule_column(columns, series, rule)) for rule in rules],
-        details=log_columns.detail_positions(columns, series),
+        details=detail_positions(columns, series),
     )
 
 
@@ -83,7 +90,7 @@ def _without_nothing_found(header: Header) -> Header:
     return replace(header, first_line=header.sample[0].next_line, sample=[])
 
 
-def plain(columns: Columns) -> Plan:
+def plain_log(columns: Columns) -> Plan:
     columns.header = without_footers(_without_nothing_found(columns.header))
     try:
         return _with_rows(columns)

@@ -2,7 +2,7 @@
 
 from datetime import datetime, timedelta
 
-from windledger.tasks.ingest.layouts import weather
+from windledger.tasks.ingest.layouts.weather.plain import plain_weather
 from windledger.tasks.ingest.naming.matching import Columns
 from windledger.tasks.ingest.parsing.zones import zone_named
 from windledger.tasks.ingest.plan import Plan
@@ -28,7 +28,7 @@ def station(columns: Columns) -> Plan | None:
     columns.named("pressure_hpa", "P0", "PP_10", unit="hPa")
     if columns.source.site is None:
         columns.named("site", "STATIONS_ID")
-    plan = weather.plain(columns, "DWD")
+    plan = plain_weather(columns, "DWD")
     plan.timezone = "UTC"
     stamps = columns.header.values(plan.series[0].bindings["timestamp"].positions[0])
     is_early = any(stamp[:4] < f"{_UTC_SINCE:%Y}" for stamp in stamps)

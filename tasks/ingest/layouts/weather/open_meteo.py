@@ -2,7 +2,7 @@
 
 import re
 
-from windledger.tasks.ingest.layouts import weather
+from windledger.tasks.ingest.layouts.weather.plain import plain_weather
 from windledger.tasks.ingest.naming.matching import Columns
 from windledger.tasks.ingest.plan import Plan
 from windledger.tasks.ingest.refusal import Refusal
@@ -19,7 +19,7 @@ def export(columns: Columns) -> Plan | None:
     if len(places) > 1 or offset is None:
         raise Refusal("it is not the export of one place. Export each place to its own file.")
     site = " ".join(places[0].get(key, "").replace(",", ".") for key in ("latitude", "longitude"))
-    plan = weather.plain(columns, "Open-Meteo", f"Open-Meteo {site}")
+    plan = plain_weather(columns, "Open-Meteo", f"Open-Meteo {site}")
     # The service shifts the whole series by one offset, also across a clock change.
     hours, minutes = divmod(int(offset[2]) // 60, 60)
     plan.timezone = f"UTC{offset[1] or '+'}{hours:02}:{minutes:02}"

@@ -6,7 +6,7 @@ Both describe each channel above the header. Their times mark the start of the i
 import re
 from dataclasses import dataclass
 
-from windledger.tasks.ingest.layouts import weather
+from windledger.tasks.ingest.layouts.weather.plain import plain_weather
 from windledger.tasks.ingest.naming.content import sampled_times
 from windledger.tasks.ingest.naming.headings import Match, zone_in
 from windledger.tasks.ingest.naming.matching import Candidate, Columns
@@ -132,6 +132,6 @@ def export(columns: Columns) -> Plan | None:
         )
     if cups:
         columns.others = [at for at in columns.others if at not in headings]
-    plan = weather.plain(columns, "NRG", _site(described.site))
+    plan = plain_weather(columns, "NRG", _site(described.site))
     plan.timezone, plan.date_format = _zone(described.site), _date_order(columns, plan)
     return plan

@@ -1,0 +1,1 @@
+"""Event logs: which sort a table is, its times, and its other columns."""

@@ -1,0 +1,1 @@
+"""Weather: plain tables, and the files of loggers and weather services."""
