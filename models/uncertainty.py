@@ -6,9 +6,9 @@ from statistics import NormalDist
 
 import numpy as np
 from numpy.polynomial.legendre import legvander
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Floats = NDArray[np.float64]
+from windledger.models.arrays import Floats
 
 Z90 = NormalDist().inv_cdf(0.9)
 _NOTHING = 1e-9

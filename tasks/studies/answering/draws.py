@@ -11,7 +11,8 @@ from typing import Any, TypeVar
 import numpy as np
 from pydantic import BaseModel
 
-from windledger.models.uncertainty import Floats, range_values
+from windledger.models.arrays import Floats
+from windledger.models.uncertainty import range_values
 from windledger.schemas.components import component_named
 from windledger.schemas.studies.ranges import Range
 from windledger.tasks.studies.answering.overrides import Path

@@ -6,7 +6,7 @@ from typing import Generic, Literal, TypeVar
 
 import polars as pl
 
-from windledger.models.uncertainty import Floats
+from windledger.models.arrays import Floats
 from windledger.schemas.studies.base import StudySettings
 from windledger.schemas.table import Table
 from windledger.tasks.studies.answering.draws import Draws

@@ -14,7 +14,7 @@ from windledger.schemas.settings.base import validated
 from windledger.schemas.studies import STUDY_KINDS
 from windledger.schemas.studies.base import FOR_EACH_KEYS, Observed
 from windledger.schemas.table import Table
-from windledger.schemas.tables import studies as shared
+from windledger.schemas.tables import studies
 from windledger.schemas.tables.actions import STUDY_ACTIONS
 from windledger.tasks.project.toml import read_toml
 from windledger.tasks.studies import package_of
@@ -69,7 +69,7 @@ def answer_study(
         subjects = subjects_of(text, data, only)
     except (Exception, pl.exceptions.PanicException) as error:
         if text.optional and isinstance(error, UnanswerableError):
-            return StudyOutcome({shared.STUDIES.name: shared.STUDIES.empty()})
+            return StudyOutcome({studies.STUDIES.name: studies.STUDIES.empty()})
         return failure(text.name, text.keys, text.label, error)
 
     def answered(subject: Observed, change: Mapping[str, Any]) -> StudyOutcome:
@@ -152,14 +152,14 @@ def _answered(case: Case) -> tuple[dict[Table, Rows], Sequence[Drawn]]:
     }
     tables: dict[Table, Rows] = {
         **answer.tables,
-        shared.STUDIES: [row],
+        studies.STUDIES: [row],
         STUDY_ACTIONS: action_rows(answer, found, case.evidence),
-        shared.STUDY_DECISIONS: decision_rows(answer.decisions, found),
-        shared.STUDY_UNCERTAINTY: uncertainty_rows(found),
-        shared.STUDY_SCENARIOS: scenarios,
-        shared.STUDY_SENSITIVITY: sensitivity,
-        shared.STUDY_INPUTS: input_rows(case, is_drawn=bool(found)),
+        studies.STUDY_DECISIONS: decision_rows(answer.decisions, found),
+        studies.STUDY_UNCERTAINTY: uncertainty_rows(found),
+        studies.STUDY_SCENARIOS: scenarios,
+        studies.STUDY_SENSITIVITY: sensitivity,
+        studies.STUDY_INPUTS: input_rows(case, is_drawn=bool(found)),
     }
     if trace:
-        tables |= {shared.STUDY_SPREAD: trace.origins, shared.STUDY_UNKNOWNS: trace.unknowns}
+        tables |= {studies.STUDY_SPREAD: trace.origins, studies.STUDY_UNKNOWNS: trace.unknowns}
     return tables, draws.decisions

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from windledger.models.uncertainty import Floats, InputEffects, value_of_knowing
+from windledger.models.arrays import Floats
+from windledger.models.uncertainty import InputEffects, value_of_knowing
 from windledger.schemas.tables.studies import ORIGINS
 from windledger.tasks.studies.answering.draws import Unknown
 from windledger.tasks.studies.answering.kind import Decision, Drawn

@@ -10,7 +10,7 @@ import polars as pl
 from windledger.models.repowering import Plan, Search, Strategy, System
 from windledger.tasks.studies.answering.kind import Spread, premise
 from windledger.tasks.studies.observed.evidence import Evidence
-from windledger.tasks.studies.repowering.tables import Solved, planned_age
+from windledger.tasks.studies.repowering.rows import Solved, planned_age
 from windledger.tasks.wording.phrases import counted, listed, money, number, probability, spoken
 
 NO_PLAN = "no feasible plan"

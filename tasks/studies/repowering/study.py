@@ -19,7 +19,7 @@ from windledger.tasks.studies.answering.kind import Advice, Answer, Decision, St
 from windledger.tasks.studies.observed.evidence import Evidence
 from windledger.tasks.studies.repowering import finding
 from windledger.tasks.studies.repowering.inputs import strategy_of, system_of
-from windledger.tasks.studies.repowering.tables import (
+from windledger.tasks.studies.repowering.rows import (
     LATEST_DUE_YEARS,
     Solved,
     outcome,
