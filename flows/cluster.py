@@ -10,9 +10,9 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from windledger.flows.server import NO_TELEMETRY, Server
+from windledger.flows.server import NO_TELEMETRY
 from windledger.schemas.errors import ServerError
-from windledger.tasks.runs.run import code_version
+from windledger.tasks.runs.code_version import code_version
 
 if TYPE_CHECKING:  # Workers import this module before Prefect, whose telemetry it turns off.
     from prefect.task_runners import TaskRunner
@@ -38,16 +38,21 @@ def _with_same_code(code: str, function: Callable[[Item], R], item: Item) -> R:
     return function(item)
 
 
-def _unfitness(store: Path, api_url: str) -> str | None:
+def _unfitness(store: Path, api: dict[str, Any]) -> str | None:
     """Runs on a worker. Says why it cannot serve this project, if it cannot."""
     os.environ.update(NO_TELEMETRY)
     if not store.is_dir():
         return f"does not see {store}. Share the project folder under the same path"
-    if not Server.at(api_url).answers():
-        return (
-            f"cannot reach the Prefect server at {api_url}. Name one that all workers reach in "
-            "serve.prefect_api_url"
-        )
+    from prefect.settings import temporary_settings
+
+    from windledger.flows.connection import silence
+
+    with temporary_settings({f"api.{key}": value for key, value in api.items()}):
+        if silence():
+            return (
+                f"cannot reach the Prefect server at {api['url']}. Name one that all workers reach "
+                "in serve.prefect_api_url"
+            )
     return None
 
 
@@ -57,9 +62,11 @@ def _fault(text: str) -> ServerError:
 
 @dataclass
 class Cluster:
+    """`api` is the part of Prefect's settings with which workers reach the server."""
+
     scheduler: str
     store: Path
-    api_url: str
+    api: dict[str, Any]
     _client: Any = None
 
     @contextmanager
@@ -86,7 +93,7 @@ class Cluster:
             raise _fault(f"{self.scheduler} has no worker. Start one") from None
 
     def _check_workers(self) -> None:
-        arguments = self.store, self.api_url
+        arguments = self.store, self.api
         for worker, found in self._client.run(_unfitness, *arguments, on_error="return").items():
             if isinstance(found, ImportError):
                 raise _fault(f"the worker {worker} lacks Windledger. Install it there")

@@ -1,8 +1,10 @@
 """The engine that makes every flow and task a Prefect run."""
 
-import errno
+import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager
+from concurrent.futures import Future
+from contextlib import AbstractContextManager, suppress
+from contextvars import ContextVar
 from functools import partial
 from typing import Any, TypeVar
 from uuid import UUID
@@ -15,27 +17,45 @@ from prefect.logging import get_run_logger
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
 from windledger.flows.cluster import Cluster, on_worker
-from windledger.flows.engine import WORKERS, Engine, Fan, Progress
-from windledger.flows.server import Server
+from windledger.flows.connection import server_fault
+from windledger.flows.engine import WORKERS, Engine, MappedTask, Progress
+from windledger.warehouse.retries import RETRY_DELAYS_S, is_passing
 
 R = TypeVar("R")
 Item = TypeVar("Item")
 
-# What a shared folder does when its server blinks. A full disk or a bad file would only recur.
-_PASSING = {errno.EAGAIN, errno.EBUSY, errno.EINTR, errno.ESTALE, errno.ETIMEDOUT}
-RETRY_DELAYS_S = [1.0, 5.0, 25.0]
+
+class NotDoneError(Exception):
+    """Shows a task as failed, though the run goes on with its `result`."""
+
+    def __init__(self, message: str, result: Any = None, passing: bool = False) -> None:
+        super().__init__(message)
+        self.result, self.passing = result, passing
 
 
 def _is_passing(_task: object, _task_run: object, state: State[Any]) -> bool:
-    error = state.data
-    return isinstance(error, ConnectionError | TimeoutError) or (
-        isinstance(error, OSError) and error.errno in _PASSING
-    )
+    return state.data.passing if isinstance(state.data, NotDoneError) else is_passing(state.data)
+
+
+def _attempt(mapped: MappedTask[Item, R], function: Callable[[Item], R], item: Item) -> R:
+    result = function(item)
+    failures, passing = mapped.failures(result), mapped.is_worth_retrying(result)
+    if passing or any(failure.subject == mapped.label(item) for failure in failures):
+        raise NotDoneError(" ".join(failure.message for failure in failures), result, passing)
+    return result
 
 
 def _call(work: Callable[[], R]) -> R:
     """Arguments come bound, or Prefect and Dask would search and rebuild every frame and path."""
     return work()
+
+
+_step: ContextVar[Callable[[], None]] = ContextVar("windledger_step")
+
+
+def _take_step() -> None:
+    """Dask gets a copy of the flow with each task, so its function must hold nothing."""
+    _step.get()()
 
 
 class _LoggedProgress(Progress):
@@ -59,9 +79,10 @@ class _LoggedProgress(Progress):
 class PrefectEngine(Engine):
     """The server hears of tasks late. `flow_runs` and `finished` say what it is yet to know."""
 
-    def __init__(self, progress: Progress, server: Server, cluster: Cluster | None) -> None:
+    def __init__(self, progress: Progress, lost: threading.Event, cluster: Cluster | None) -> None:
         super().__init__(_LoggedProgress(progress))
-        self._server = server
+        self._lost = lost
+        self._failed: set[str] = set()
         self._cluster = cluster
         self.flow_runs: set[UUID] = set()
         self.finished = 0
@@ -72,55 +93,88 @@ class PrefectEngine(Engine):
             self.finished += 1
 
     def flow(self, name: str, function: Callable[..., R], *arguments: Any, **named: Any) -> R:
-        @prefect.flow(name=f"windledger-{name}", flow_run_name=name, persist_result=False)
-        def subflow() -> R:
-            return function(*arguments, **named)
-
-        self._count_one()  # To its parent, a subflow is a task.
-        return subflow()
+        declare = prefect.flow(
+            name=f"windledger-{name}", flow_run_name=name, retries=0, persist_result=False
+        )
+        return self._record(declare, partial(function, *arguments, **named))
 
     def task(self, name: str, function: Callable[..., R], *arguments: Any, **named: Any) -> R:
-        # Prefect would spend seconds on each report to a server that is away, and delay the exit.
-        if not self._server.answers():
-            return function(*arguments, **named)
+        return self._record(partial(_task, name, name), partial(function, *arguments, **named))
 
-        @prefect.task(name=name, task_run_name=name, cache_policy=NO_CACHE, persist_result=False)
-        def step() -> R:
-            return function(*arguments, **named)
+    def _record(self, declare: Callable[..., Callable[[], object]], work: Callable[[], R]) -> R:
+        """The work is done once, wherever the server is lost. Prefect never sees its result."""
+        outcome: Future[R] = Future()
 
-        self._count_one()
-        return step()
+        def step() -> None:
+            try:
+                outcome.set_result(work())
+            except Exception as error:
+                outcome.set_exception(error)
+                raise
 
-    def map(self, fan: Fan[Item, R], items: Sequence[Item]) -> Iterator[R]:
-        """Fanned-out tasks change no shared state, so they alone are safe to retry."""
-        cluster = self._cluster if fan.portable else None
+        if not self._lost.is_set():
+            self._count_one()  # To its parent, a subflow is a task.
+            token = _step.set(step)
+            try:
+                declare(_take_step)()
+            except Exception as error:
+                if not server_fault(error):
+                    raise
+            finally:
+                _step.reset(token)
+        return outcome.result() if outcome.done() else work()
+
+    def show_failure(self, name: str, message: str) -> None:
+        """A failed task for something that shared its task with others, or had none."""
+
+        def fail() -> None:
+            raise NotDoneError(message)
+
+        if name not in self._failed:
+            with suppress(NotDoneError):
+                self._record(partial(_task, name.partition(" ")[0], name), fail)
+
+    def map(self, mapped: MappedTask[Item, R], items: Sequence[Item]) -> Iterator[R]:
+        """Mapped tasks change no shared state, so they alone are safe to retry."""
+        if self._lost.is_set():
+            yield from super().map(mapped, items)
+            return
+        cluster = self._cluster if mapped.portable else None
         place: AbstractContextManager[TaskRunner[Any]]
         place = cluster.runner() if cluster else ThreadPoolTaskRunner(WORKERS)
         with place as runner:
-            function = on_worker(fan.function) if cluster else fan.function
+            function = on_worker(mapped.function) if cluster else mapped.function
+            names = [f"{mapped.name} {mapped.label(item)}" for item in items]
             futures = [
                 runner.submit(
-                    _retried(fan.name, fan.label(item)), {"work": partial(function, item)}
+                    _task(mapped.name, name, _call, retries=len(RETRY_DELAYS_S)),
+                    {"work": partial(_attempt, mapped, function, item)},
                 )
-                for item in items
+                for name, item in zip(names, items, strict=True)
             ]
-            for future in futures:
+            for name, future in zip(names, futures, strict=True):
                 if cluster:
                     cluster.wait_for(future)
                 self._count_one()
-                yield future.result()
+                try:
+                    result = future.result()
+                except NotDoneError as error:
+                    self._failed.add(name)
+                    result = error.result
+                yield result
 
 
-def _retried(name: str, label: str) -> prefect.Task[..., Any]:
-    # Prefect fills in braces in a run's name, and file names may have some.
-    label = label.replace("{", "{{").replace("}", "}}")
+def _task(
+    name: str, run_name: str, function: Callable[..., Any], retries: int = 0
+) -> prefect.Task[..., Any]:
     return prefect.Task(
-        _call,
+        function,
         name=name,
-        task_run_name=f"{name} {label}",
+        # Prefect fills in braces in a run's name, and file names may have some.
+        task_run_name=run_name.replace("{", "{{").replace("}", "}}"),
         cache_policy=NO_CACHE,
         persist_result=False,
-        retries=len(RETRY_DELAYS_S),
+        retries=retries,
         retry_delay_seconds=RETRY_DELAYS_S,
         retry_condition_fn=_is_passing,
     )

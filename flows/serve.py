@@ -3,21 +3,21 @@
 import signal
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, nullcontext, suppress
 
 from windledger.flows.engine import Progress
 from windledger.flows.server import (
     Server,
     announce,
     configured_server,
-    environment,
     own_server,
     sole_server,
 )
 from windledger.schemas.errors import ServerError
+from windledger.tasks.project.configuration import Configuration, read_configuration
 from windledger.tasks.publish.webhook import post_failure
-from windledger.tasks.runs.run import Request, Run
 from windledger.warehouse.paths import ProjectPaths
+from windledger.warehouse.store import Store
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
@@ -46,15 +46,15 @@ class _Stop:
 def serve(paths: ProjectPaths, port: int, progress: Progress) -> None:
     """Serve until interrupted or terminated."""
     # Checks the project file, the component map and the store before anything starts.
-    project = Run(paths, Request())
+    project = read_configuration(paths)
+    Store(paths).load()
     handlers = {number: signal.getsignal(number) for number in _STOP_SIGNALS}
     try:
         with suppress(KeyboardInterrupt):
             stop = _Stop()
             with sole_server(paths), _server(project, port, progress) as server:
                 stop.at_once = False
-                with environment(server.environment(paths)):
-                    _keep_schedule(project, server, progress, stop)
+                _keep_schedule(project, server, progress, stop)
     finally:
         for number, handler in handlers.items():
             signal.signal(number, handler)
@@ -62,32 +62,31 @@ def serve(paths: ProjectPaths, port: int, progress: Progress) -> None:
 
 
 @contextmanager
-def _server(project: Run, port: int, progress: Progress) -> Iterator[Server]:
-    if server := configured_server(project.settings):
-        if not server.answers():
-            raise server.silence()
-        yield server
-    else:
-        with own_server(project.paths, port, progress.say) as server:
+def _server(project: Configuration, port: int, progress: Progress) -> Iterator[Server]:
+    configured = configured_server(project.settings)
+    found = nullcontext(configured) if configured else own_server(project.paths, port, progress.say)
+    with found as server, server.in_use(project.paths):
+        if fault := server.fault():
+            raise fault
+        if server.own:
             announce(project.paths, server)
-            yield server
+        yield server
 
 
-def _keep_schedule(project: Run, server: Server, progress: Progress, stop: _Stop) -> None:
+def _keep_schedule(project: Configuration, server: Server, progress: Progress, stop: _Stop) -> None:
+    from windledger.flows.connection import watched_server
     from windledger.flows.schedule import Schedule
 
     paths, settings = project.paths, project.settings
-    schedule = Schedule(project, progress)
-    try:
+    with watched_server() as lost, closing(Schedule(project, progress)) as schedule:
         progress.say(
             f"Serving {paths.root} on the schedule '{settings.schedule}' ({settings.timezone}). "
             f"Prefect: {server.api_url.removesuffix('/api')}"
         )
         while not stop.within(schedule.poll_seconds):
             if server.process and server.process.poll() is not None:
+                lost.set()
                 fault = f"The Prefect server stopped; {paths.prefect / 'server.log'} says why."
                 post_failure(settings, fault, progress.say, paths)
                 raise ServerError(f"{fault} Start `windledger serve` again.")
             schedule.tick()
-    finally:
-        schedule.close(server_is_up=server.answers())

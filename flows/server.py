@@ -1,14 +1,16 @@
-"""Finding or starting a Prefect server, without importing Prefect."""
+"""Finding or starting a Prefect server. Prefect is imported only once there is one to reach."""
 
 import errno
 import os
+import re
 import socket
 import subprocess
 import time
+import tomllib
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from typing import Self
+from pathlib import Path
 
 from filelock import FileLock, Timeout
 
@@ -21,6 +23,12 @@ from windledger.warehouse.paths import ProjectPaths
 HOST = "127.0.0.1"
 _START_SECONDS = 300
 _STOP_SECONDS = 15
+# The files in the working folder from which Prefect takes settings.
+_SIGNS_OF_A_SERVER = {
+    ".env": r"^[^#\n]*PREFECT_(API_URL|PROFILE)",
+    "prefect.toml": r"url|profiles_path",
+    "pyproject.toml": r"^\[tool\.prefect",
+}
 
 NO_TELEMETRY = {
     "DO_NOT_TRACK": "1",
@@ -29,6 +37,8 @@ NO_TELEMETRY = {
     "PREFECT_TELEMETRY_ENABLE_RESOURCE_METRICS": "false",
     "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
 }
+# Standard error belongs to our own progress bars and messages.
+_QUIET = NO_TELEMETRY | {"PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL"}
 
 
 @dataclass(frozen=True)
@@ -39,58 +49,51 @@ class Server:
     own: bool
     process: "subprocess.Popen[bytes] | None" = None
 
-    @classmethod
-    def at(cls, api_url: str) -> Self:
-        """A server known by its address alone. One on loopback is reached without a proxy."""
-        return cls(api_url, own=api_url.startswith(f"http://{HOST}:"))
-
     def environment(self, paths: ProjectPaths) -> dict[str, str]:
         """The environment for a client of this server. It must be in place before the import."""
-        settings = NO_TELEMETRY | {
-            "PREFECT_API_URL": self.api_url,
-            "PREFECT_SERVER_ALLOW_EPHEMERAL_MODE": "false",
-            # Standard error belongs to our own progress bars and messages.
-            "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",
-        }
         if not self.own:
-            return {**os.environ, **settings}
+            return {**os.environ, **_QUIET}
         # The user's Prefect settings are for another server: its profile, key or database.
         inherited = {k: v for k, v in os.environ.items() if not k.startswith("PREFECT_")}
         bypass = ",".join(filter(None, (os.getenv("no_proxy", os.getenv("NO_PROXY")), HOST)))
         return {
             **inherited,
-            **settings,
+            **_QUIET,
             "PREFECT_HOME": str(paths.prefect),
             "NO_PROXY": bypass,
             "no_proxy": bypass,
         }
 
-    def answers(self) -> bool:
-        import httpx
+    @contextmanager
+    def in_use(self, paths: ProjectPaths) -> Iterator[None]:
+        """Point Prefect's client at this server."""
+        with environment(self.environment(paths)):
+            from prefect.settings import temporary_settings
 
-        try:
-            response = httpx.get(
-                f"{self.api_url}/health",
-                timeout=20,
-                trust_env=not self.own,
-                # Ours speaks plain HTTP, and loading certificates takes longer than the request.
-                verify=not self.own,
+            with temporary_settings({"api.url": self.api_url}, {"api.request_timeout": 20}):
+                yield
+
+    def fault(self) -> ServerError | None:
+        """What keeps Prefect's client from working with this server, while it is `in_use`."""
+        from windledger.flows.connection import refusal, silence
+
+        if error := silence():
+            what = "does not answer"
+            remedy = (
+                "Start it, or mend serve.prefect_api_url or PREFECT_API_URL, which end in /api. "
+                "A private certificate authority goes in PREFECT_API_SSL_CERT_FILE."
             )
-        except (httpx.HTTPError, httpx.InvalidURL):
-            return False
-        # A server that wants credentials is still there; Prefect's client has them.
-        if response.status_code in (401, 403):
-            return True
-        # Prefect's own pages answer every other path, as when `/api` is left off the address.
-        return response.is_success and "html" not in response.headers.get("content-type", "")
-
-    def silence(self) -> ServerError:
-        remedy = (
-            "Restart `windledger serve`."
-            if self.own
-            else "Start it, or mend serve.prefect_api_url or PREFECT_API_URL, which end in /api."
-        )
-        return ServerError(f"The Prefect server at {self.api_url} does not answer. {remedy}")
+        elif error := refusal():
+            what = "refuses requests"
+            remedy = (
+                "Mend PREFECT_API_KEY or PREFECT_API_AUTH_STRING, and see that the address is the "
+                "API's, which ends in /api."
+            )
+        else:
+            return None
+        remedy = "Restart `windledger serve`." if self.own else remedy
+        why = str(error).partition("\n")[0] or type(error).__name__
+        return ServerError(f"The Prefect server at {self.api_url} {what} ({why}). {remedy}")
 
 
 def _set_environment(variables: Mapping[str, str]) -> None:
@@ -111,7 +114,28 @@ def environment(variables: Mapping[str, str]) -> Iterator[None]:
 
 def configured_server(settings: ProjectSettings) -> Server | None:
     url = settings.serve.prefect_api_url or os.environ.get("PREFECT_API_URL")
+    if not url and _prefect_files_name_a_server():
+        with environment({**os.environ, **_QUIET}):
+            from prefect.settings import Settings
+
+            url = Settings().api.url
     return Server(url.rstrip("/"), own=False) if url else None
+
+
+def _prefect_files_name_a_server() -> bool:
+    """Whether Prefect, which takes seconds to import, may find an address in its own files."""
+    home = os.getenv("PREFECT_HOME") or "~/.prefect"
+    profiles = Path(os.getenv("PREFECT_PROFILES_PATH") or f"{home}/profiles.toml")
+    with suppress(OSError, ValueError, RuntimeError):
+        file = tomllib.loads(profiles.expanduser().read_text())
+        active = os.getenv("PREFECT_PROFILE") or file.get("active")
+        if "PREFECT_API_URL" in file.get("profiles", {}).get(active, {}):
+            return True
+    for name, sign in _SIGNS_OF_A_SERVER.items():
+        with suppress(OSError, ValueError):
+            if re.search(sign, Path(name).read_text(), re.MULTILINE):
+                return True
+    return False
 
 
 @contextmanager
@@ -181,6 +205,12 @@ def _free_port(wanted: int) -> int:
         ) from None
 
 
+def _listens(port: int) -> bool:
+    """The server opens its port only when it is ready."""
+    with socket.socket() as probe:
+        return probe.connect_ex((HOST, port)) == 0
+
+
 @contextmanager
 def _started(paths: ProjectPaths, port: int, say: Callable[[str], None]) -> Iterator[Server]:
     """A server on loopback, with its database in the store. It dies with this process."""
@@ -206,10 +236,9 @@ def _started(paths: ProjectPaths, port: int, say: Callable[[str], None]) -> Iter
     }
     with log.open("wb") as output:
         process = spawn("server", f"{HOST}:{port}", paths.prefect, variables, output)
-    server = Server(url, own=True, process=process)
     try:
         deadline = time.monotonic() + _START_SECONDS
-        while not server.answers():
+        while not _listens(port):
             if process.poll() is not None or time.monotonic() > deadline:
                 raise ServerError(
                     f"The Prefect server did not start; {log} says why. If its database is "
@@ -217,7 +246,7 @@ def _started(paths: ProjectPaths, port: int, say: Callable[[str], None]) -> Iter
                 )
             time.sleep(0.2)
         set_up.touch()
-        yield server
+        yield Server(url, own=True, process=process)
     finally:
         try:
             process.communicate(timeout=_STOP_SECONDS if set_up.exists() else 0)

@@ -1,5 +1,6 @@
 import os
 import shutil
+import tempfile
 
 import pytest
 from filelock import FileLock
@@ -13,7 +14,11 @@ os.environ["DO_NOT_TRACK"] = "1"
 os.environ["PREFECT_SERVER_ANALYTICS_ENABLED"] = "false"
 os.environ["PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY"] = "false"
 os.environ["PREFECT_TELEMETRY_ENABLE_RESOURCE_METRICS"] = "false"
-os.environ.pop("PREFECT_API_URL", None)
+# Or the tests would run on the server in the developer's own settings.
+for name in ("PREFECT_API_URL", "PREFECT_PROFILE", "PREFECT_PROFILES_PATH"):
+    os.environ.pop(name, None)
+_PREFECT_HOME = tempfile.TemporaryDirectory()
+os.environ["PREFECT_HOME"] = _PREFECT_HOME.name
 
 settings.register_profile(
     "seeded",

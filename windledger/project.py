@@ -101,13 +101,14 @@ def run_project(
 ) -> Summary:
     from windledger.flows.engine import Progress
     from windledger.flows.launch import launch
-    from windledger.tasks.runs.run import Request, Run
+    from windledger.tasks.project.configuration import read_configuration
+    from windledger.tasks.runs.request import Request
     from windledger.warehouse.store import Store
 
     known = list(Store(paths).load().files) if forget else []
     names = tuple(_ingested_name(paths, file, known) for file in forget)
-    run = Run(paths, Request(full=full, forget=names))
-    return launch(run, progress or Progress(), prefect=prefect)
+    request = Request(full=full, forget=names)
+    return launch(read_configuration(paths), request, progress or Progress(), prefect=prefect)
 
 
 def name_in_inbox(paths: ProjectPaths, file: Path) -> str | None:

@@ -9,6 +9,8 @@ from operation.fleet import copy_of, first_files, later_files, results
 from support import make_project, without_report
 from windledger import Project
 
+pytest.register_assert_rewrite("operation.own_prefect")
+
 
 @pytest.fixture(autouse=True)
 def _quick_runs():

@@ -1,5 +1,6 @@
 """The real `windledger serve` in a process of its own, seen through Prefect's API."""
 
+import os
 import re
 import subprocess
 from contextlib import suppress
@@ -18,8 +19,16 @@ def alive(processes):
     return found
 
 
+def last_run(served, project):
+    started = {"start_time": {"is_null_": False}}
+    runs = served.api("/flow_runs/filter", sort="START_TIME_DESC", flow_runs=started)
+    return next(run for run in runs if run["parameters"].get("project") == str(project.path))
+
+
 class Serving:
-    def __init__(self, project):
+    def __init__(self, project, variables=None, api_url=None):
+        """With `api_url`, the tests reach the server there and not as `serve` does."""
+        self._variables, self._api_url = variables or {}, api_url
         self.project = project
         self.process = None
         self._log = project.path.with_suffix(".log")
@@ -29,7 +38,8 @@ class Serving:
         if self.process is None or self.process.poll() is not None:
             with self._log.open("w") as log:
                 serve = [*WINDLEDGER, "serve", "--port", "0", "--project", self.project.path]
-                self.process = subprocess.Popen(serve, stdout=log, stderr=log)
+                variables = os.environ | self._variables
+                self.process = subprocess.Popen(serve, stdout=log, stderr=log, env=variables)
         return self
 
     @property
@@ -68,7 +78,7 @@ class Serving:
 
     def api(self, path, **body):
         def answered():
-            response = self._http.post(self.api_url + path, json=body)
+            response = self._http.post((self._api_url or self.api_url) + path, json=body)
             # Prefect's SQLite says "busy" in this way.
             return response.status_code != 503 and response.raise_for_status()
 

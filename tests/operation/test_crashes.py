@@ -30,7 +30,8 @@ from windledger.flows.engine import Progress
 from windledger.flows.launch import launch
 from windledger.project import run_project
 from windledger.tasks.ingest import read
-from windledger.tasks.runs.run import Request, Run
+from windledger.tasks.project.configuration import read_configuration
+from windledger.tasks.runs.request import Request
 from windledger.warehouse import durable
 from windledger.warehouse.faults import explained
 from windledger.warehouse.paths import ProjectPaths
@@ -170,7 +171,7 @@ def test_a_file_that_grows_while_it_is_read_waits_for_the_next_run(project, expe
 def test_a_scheduled_run_leaves_a_file_that_has_not_settled(project):
     fresh = {"inbox/scada/later.csv": scada(date(2024, 2, 3))}
     write_files(project.path, fresh | {"windledger.toml": "[serve]\nsettle_seconds = 3600"})
-    launch(Run(ProjectPaths(project.path), Request(settled_only=True)), Progress())
+    launch(read_configuration(ProjectPaths(project.path)), Request(settled_only=True), Progress())
     assert manifest(project).files["scada/later.csv"].status == "waiting"
     assert count(project, "scada") == 1728
 

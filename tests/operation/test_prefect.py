@@ -9,6 +9,7 @@ import sqlite3
 import subprocess
 import sys
 from contextlib import closing
+from datetime import UTC, datetime
 from pathlib import Path
 
 import pytest
@@ -23,10 +24,13 @@ from operation.fleet import (
     results,
     until,
 )
-from operation.serving import Serving, alive
+from operation.gateway import Gateway
+from operation.own_prefect import TestInATeamsOwnPrefect, client, example, gateway  # noqa: F401
+from operation.serving import Serving, alive, last_run
 
 from support import command, write_files
-from windledger.flows import cluster, pipeline
+from windledger.flows import cluster, ingestion
+from windledger.tasks.ingest import read
 from windledger.warehouse.paths import ProjectPaths
 from windledger.warehouse.store import Store
 
@@ -59,25 +63,6 @@ def _on_server(served, more=""):
     return {"windledger.toml": f'{more}\n[serve]\nprefect_api_url = "{served.api_url}"\n'}
 
 
-def _last_run(served, project):
-    started = {"start_time": {"is_null_": False}}
-    runs = served.api("/flow_runs/filter", sort="START_TIME_DESC", flow_runs=started)
-    return next(run for run in runs if run["parameters"].get("project") == str(project.path))
-
-
-@pytest.fixture(scope="module")
-def minutely(shared, first, tmp_path_factory):
-    """A second project on that server, with new files and a run every minute."""
-    project = copy_of(first, tmp_path_factory.mktemp("minutely") / "project")
-    settings = _on_server(shared.start(), 'schedule = "* * * * *"')
-    settings["windledger.toml"] += "settle_seconds = 0.5"
-    write_files(project.path, settings | later_files())
-    with closing(Serving(project).start()) as serving:
-        yield serving
-
-
-# Started here, so that the minute passes while other tests run.
-@pytest.mark.usefixtures("minutely")
 def test_a_dropped_file_is_published_and_its_run_is_in_prefect(served, expected):
     write_files(served.project.path, later_files())
     served.until(lambda: count(served.project, "scada") == 2160, "the records")
@@ -113,46 +98,78 @@ def test_a_project_is_served_only_once(served):
 
 def test_a_passing_fault_is_retried_and_a_lasting_one_fails_the_run(served, project, monkeypatch):
     faults = []
-    stage_files = pipeline.stage_files
+    stage_files = ingestion.stage_files
 
     def faulty(*arguments, **named):
         if faults:
             raise OSError(faults.pop(), "")
         return stage_files(*arguments, **named)
 
-    monkeypatch.setattr(pipeline, "stage_files", faulty)
+    monkeypatch.setattr(ingestion, "stage_files", faulty)
+    monkeypatch.setattr("windledger.flows.prefect_engine.RETRY_DELAYS_S", [0.01] * 3)
     write_files(project.path, _on_server(served) | {"inbox/scada/{odd}.csv": b"\x00\x01"})
     faults.append(errno.ENOSPC)
     outcome = command("run", "--project", project.path)
     assert outcome.code == 2
     assert "No space left on device" in outcome.err
-    run = _last_run(served, project)
+    run = last_run(served, project)
     assert run["state_type"] == "FAILED"
     assert "No space left on device" in run["state"]["message"]
     assert served.task(run, "read scada/{odd}.csv", "FAILED")["run_count"] == 1
 
+    # Once for the whole task, and once as the reader's own outcome.
     faults.append(errno.ESTALE)
+    read_file, stale = read.read_file, [OSError(errno.ESTALE, "")]
+
+    def blinking(job):
+        if stale and job.path.name == "{odd}.csv":
+            raise stale.pop()
+        yield from read_file(job)
+
+    monkeypatch.setattr(read, "read_file", blinking)
+    write_files(project.path, {"inbox/stray.csv": "a,b"})
     assert command("run", "--project", project.path).code == 1
-    run = _last_run(served, project)
-    assert served.task(run, "read scada/{odd}.csv")["run_count"] == 2
+    run = last_run(served, project)
+    assert served.task(run, "read scada/{odd}.csv", "FAILED")["run_count"] == 3
+    assert "first folder" in served.task(run, "read stray.csv", "FAILED")["state"]["message"]
+    served.task(run, "commit")
     assert run["state_type"] == "FAILED"
     assert run["state"]["message"].startswith("The rest was published. scada/{odd}.csv")
     assert "## Problems" in served.summary(run)
 
 
-def test_the_schedule_publishes_on_a_configured_server(served, minutely, expected):
+def test_the_schedule_publishes_on_the_server_of_a_profile(served, project, expected, tmp_path):
     """Only the schedule answers studies, so the tables are not as expected without it."""
-    run = minutely.until(
-        lambda: [run for run in minutely.runs("COMPLETED") if run["auto_scheduled"]],
-        "a scheduled run",
-    )[0]
-    assert minutely.api_url == served.api_url
-    assert "2,170 records" in minutely.summary(run)
-    assert_same(results(minutely.project), expected)
-    assert minutely.stop(signal.SIGINT) == (0, [])
-    # Or runs would pile up on the server while nothing serves them.
-    deployment = {"id": {"any_": [run["deployment_id"]]}}
-    assert served.api("/deployments/filter", deployments=deployment)[0]["paused"]
+    hour = (manifest(project).recalculated_at.hour + 12) % 24
+    settings = f'schedule = "0 {hour} * * *"\nserve.settle_seconds = 0.5'
+    write_files(project.path, {"windledger.toml": settings})
+    state = manifest(project)
+    # Its copied files must not start an ingestion before that is paused.
+    (project.path / "inbox").rename(tmp_path / "inbox")
+    with (
+        closing(Gateway(served.api_url, tmp_path)) as way,
+        closing(Serving(project, way.variables, served.api_url).start()) as second,
+    ):
+        assert second.api_url == way.api_url
+        paused = second.deployment("ingest-new-files")["id"]
+        second.api(f"/deployments/{paused}/pause_deployment")
+        (tmp_path / "inbox").rename(project.path / "inbox")
+        write_files(project.path, later_files())
+        run = second.until(lambda: second.runs("SCHEDULED"), "a scheduled run")[0]
+        assert run["auto_scheduled"]
+        assert datetime.fromisoformat(run["expected_start_time"]).hour == hour
+        # Brought forward, to spare the wait.
+        now = {"scheduled_time": datetime.now(UTC).isoformat()}
+        forward = {"type": "SCHEDULED", "state_details": now}
+        second.api(f"/flow_runs/{run['id']}/set_state", state=forward, force=True)
+        second.until(lambda: second.runs("COMPLETED"), "the scheduled run")
+        assert "2,170 records" in second.summary(run)
+        second.task(run, "study monitoring")
+        assert_same(results(project), expected)
+        assert len(manifest(project).runs) == len(state.runs) + 1
+        assert second.stop(signal.SIGINT) == (0, [])
+        # Or runs would pile up on the server while nothing serves them.
+        assert second.deployment("recalculate")["schedules"] == second.runs("SCHEDULED") == []
 
 
 def test_a_killed_run_is_told_and_triggers_that_piled_up_give_one_run(served, webhook):
@@ -225,7 +242,7 @@ def test_dask_gives_the_same_tables_also_when_a_worker_dies(
     assert project.run(full=True)["status"].item() == "ok"
     assert {worker.poll() for worker in workers} == {None, -signal.SIGKILL}
     assert_same(results(project), expected)
-    served.task(_last_run(served, project), "study monitoring")
+    served.task(last_run(served, project), "study monitoring")
 
 
 def test_a_scheduler_that_is_not_there_is_named(served, project, monkeypatch):

@@ -2,6 +2,7 @@
 
 import os
 import socket
+import sys
 from datetime import datetime
 
 import pytest
@@ -9,9 +10,10 @@ from operation.fleet import manifest
 
 from support import command, write_files
 from windledger.flows import cluster
-from windledger.flows.server import Server
+from windledger.flows.server import Server, configured_server
 from windledger.flows.watch import InboxWatch, missed_a_run
 from windledger.schemas.errors import ServerError
+from windledger.schemas.settings.project import ProjectSettings
 from windledger.warehouse.paths import ProjectPaths
 from windledger.warehouse.store import Store
 
@@ -79,6 +81,32 @@ def test_a_silent_server_stops_what_needs_it_but_not_a_plain_run(project, monkey
             assert outcome.code == code
             assert f"{url} does not answer" in outcome.err
     assert len(manifest(project).runs) == 2
+
+
+_URL = "http://127.0.0.1:1/api"
+_PROFILE = f'[profiles.idle]\n[profiles.work]\nPREFECT_API_URL = "{_URL}"'
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "url"),
+    [
+        ("profiles.toml", f'active = "work"\n{_PROFILE}', _URL),
+        (".env", f"PREFECT_API_URL={_URL}", _URL),
+        ("prefect.toml", f'api.url = "{_URL}"', _URL),
+        ("pyproject.toml", f'[tool.prefect.api]\nurl = "{_URL}"', _URL),
+        ("profiles.toml", f'active = "idle"\n{_PROFILE}', None),
+        ("pyproject.toml", '[project]\ndependencies = ["prefect"]', None),
+    ],
+)
+def test_prefect_is_asked_for_its_address_only_if_its_files_have_one(
+    name, text, url, tmp_path, monkeypatch
+):
+    write_files(tmp_path, {name: text})
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PREFECT_HOME", str(tmp_path))
+    if url is None:
+        monkeypatch.setitem(sys.modules, "prefect.settings", None)  # An import would fail.
+    assert configured_server(ProjectSettings()) == (url and Server(url, own=False))
 
 
 def test_a_worker_with_other_code_does_no_work(monkeypatch):
