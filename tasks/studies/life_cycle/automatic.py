@@ -38,7 +38,7 @@ def _price(settings: ProjectSettings, data: Observations, farm: Observed) -> Key
     price = own.get(name_key(farm.id))
     if price is None:
         try:
-            records.captured_price(data, farm)
+            records.captured_price(data, farm, settings.currency)
         except TooThinError:
             price = settings.energy.price_per_mwh
     return {} if price is None else {"prices": [{"per_mwh": price}]}
@@ -64,7 +64,17 @@ def _slips(written: Keys, farms: Sequence[str], data: Observations) -> list[dict
 def answer(
     settings: ProjectSettings, snapshot: Snapshot | None, today: date, only: str | None = None
 ) -> StudyOutcome:
-    """Turbines of which none has a farm count as one, with the id `all`."""
+    """Never raises. Turbines of which none has a farm count as one, with the id `all`."""
+    try:
+        return _answered(settings, snapshot, today, only)
+    except (Exception, pl.exceptions.PanicException) as error:
+        # Under a name of its own, since a study file may have the plain one.
+        return failure(f"{ECONOMICS_KIND}/all", {"kind": ECONOMICS_KIND}, ECONOMICS_KIND, error)
+
+
+def _answered(
+    settings: ProjectSettings, snapshot: Snapshot | None, today: date, only: str | None
+) -> StudyOutcome:
     if snapshot is None or not snapshot.has("fleet"):
         raise SettingsError(f"{ECONOMICS_KIND}: the project has no turbines yet. Run it first.")
     data, shared = Observations(snapshot), shared_keys(settings.economics)
@@ -86,7 +96,7 @@ def answer(
             return failure(name, shared, label, error)
         return answer_keys(name, keys, label, data, today, settings.currency, farm)
 
-    text = StudyText(ECONOMICS_KIND, {**shared, "for_each": "farm"}, _FILE, optional=True)
+    text = StudyText(ECONOMICS_KIND, {**shared, "for_each": subjects[0].scope}, _FILE, optional=True)
     outcome = joined(text, {farm.id: answered(farm) for farm in subjects})
     budgets = outcome.tables.get(LIFE_CYCLE_BUDGET.name)
     if only is not None or budgets is None:

@@ -152,10 +152,11 @@ def inputs_of(settings: LifeCycleSettings, reader: Reader) -> Inputs:
         )
     used = evidence.used.get("energy_mwh: net_energy_mwh")
     measured = used.estimate if used and isinstance(used.estimate, records.Yield) else None
+    captured = partial(records.captured_price, currency=evidence.currency)
     prices = offers.price_periods(reader, "prices", settings.prices or ())
     if (
         not prices
-        and (price := reader.own("prices: price", own, records.captured_price)) is not None
+        and (price := reader.own("prices: price", own, captured)) is not None
     ):
         prices = [PricePeriod(price)]
 

@@ -28,9 +28,10 @@ from windledger.tasks.studies.life_cycle.reading import Reader, or_default
 
 
 def price_periods(reader: Reader, key: str, prices: Sequence[Price]) -> list[PricePeriod]:
+    captured = partial(records.captured_price, currency=reader.evidence.currency)
     return [
         PricePeriod(
-            reader.named(f"{key}[{n}].per_mwh", price.per_mwh, "price", records.captured_price),
+            reader.named(f"{key}[{n}].per_mwh", price.per_mwh, "price", captured),
             or_default(price.until, math.inf),
             price.escalation,
         )

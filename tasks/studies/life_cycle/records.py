@@ -17,9 +17,11 @@ from windledger.tasks.studies.life_cycle.reading import Found
 from windledger.tasks.studies.observed.availability import availability
 from windledger.tasks.studies.observed.failure_records import rates_of
 from windledger.tasks.studies.observed.observations import Observations, TooThinError
-from windledger.tasks.wording.phrases import counted
+from windledger.tasks.wording.phrases import counted, listed
 
 _SECONDS_PER_YEAR = 365.25 * 86_400
+_PRICE_YEARS = 5
+_ENOUGH_PRICE_HOURS = 4380
 _Z90 = NormalDist().inv_cdf(0.9)
 
 
@@ -123,8 +125,34 @@ def net_yield(data: Observations, source: Observed) -> Yield:
     return Yield(each, each, detail)
 
 
-def captured_price(data: Observations, source: Observed) -> Found:
-    raise TooThinError(f"{source} has no market prices")
+def captured_price(data: Observations, source: Observed, currency: str) -> Found:
+    """Over the latest years. Prices persist, so the level is as unsure as one year is."""
+    if "captured_prices" not in all_tables():
+        raise TooThinError(f"{source} has no market prices")
+    years = of_farms(data, "captured_prices", source, currency).drop_nulls("captured_price_per_mwh")
+    years = years.filter(pl.col("year") > pl.max("year") - _PRICE_YEARS, pl.col("energy_mwh") > 0)
+    hours = years.group_by("year").agg(pl.max("hours"))["hours"].sum()
+    if hours < _ENOUGH_PRICE_HOURS:
+        raise TooThinError(f"market prices in {currency} cover under half a year of {source}")
+    prices, energy = years["captured_price_per_mwh"].to_numpy(), years["energy_mwh"].to_numpy()
+    price = float(np.average(prices, weights=energy))
+    spread = float(np.sqrt(np.average((prices - price) ** 2, weights=energy)))
+
+    def draw_all(draws: Draws) -> Floats:
+        # One market: the same draw is a dear one for every farm.
+        z, log_spread = draws.rng("market").standard_normal(draws.count), spread / abs(price or 1)
+        return price * np.exp(min(log_spread, 1) * z)
+
+    period = listed(sorted(map(str, set(years["year"]))))
+    detail = f"{source}: the price that it captured in {period}"
+    return Found(price, price, detail, draw_all=draw_all)
+
+
+def of_farms(data: Observations, table: str, source: Observed, currency: str) -> pl.DataFrame:
+    """The rows about the source's farms, in the project's currency."""
+    farms, farm = data.turbines(source)["farm"].unique(), pl.col("farm")
+    own = farm.is_in(farms.drop_nulls().implode()) | (farm.is_null() & farms.has_nulls())
+    return data.table(table).filter(own, pl.col("currency").fill_null(currency) == currency)
 
 
 def other_downtime(data: Observations, source: Observed) -> Found:
