@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from windledger.models.arrays import Floats
+from windledger.models.arrays import Floats, Indices
 from windledger.models.constants import HOURS_PER_YEAR
 from windledger.models.financing import (
     Number,
@@ -31,7 +31,7 @@ from windledger.models.life_cycle.farm import (
 )
 from windledger.models.life_cycle.renewals import alike_ages, yearly_renewals
 
-_LATE_FROM_YEARS = 10
+LATE_FROM_YEARS = 10
 _NONE = np.zeros((1, 1, 1))
 
 
@@ -87,6 +87,13 @@ def years_of(option: Option) -> Number:
     return whole(option.life_years) + whole(option.gap_years if isinstance(option, Rebuild) else 0)
 
 
+def _shifted(jobs: Floats, dates: Indices) -> Floats:
+    """Each draw's jobs at these dates, which are mostly the same in all draws."""
+    if len(dates) == 1:
+        return jobs[:, dates[0]]
+    return np.take_along_axis(jobs[:, None], dates, axis=2)
+
+
 class Projection:
     """A farm over so many `years`. What its options share is worked out once."""
 
@@ -96,6 +103,7 @@ class Projection:
         self.discount = indexed(1.0, per_draw(farm.discount_rate), -self.dates)
         self.inflated = self._grown(1.0, farm.inflation)
         self._jobs: dict[tuple[str, bool], Floats] = {}
+        self._prices: dict[int, tuple[Floats, object]] = {}
 
     def _grown(self, amount: Number, growth: Number) -> Floats:
         return indexed(per_draw(amount), per_draw(growth), self.dates - 1)
@@ -105,11 +113,14 @@ class Projection:
 
     def _price(self, periods: Sequence[PricePeriod]) -> Floats:
         """The last period goes on for ever."""
-        price = _NONE
-        for position, period in enumerate(reversed(periods)):
-            own = self._grown(period.per_mwh, period.escalation)
-            price = np.where(self._is_until(period.until), own, price) if position else own
-        return price
+        if id(periods) not in self._prices:
+            price = _NONE
+            for position, period in enumerate(reversed(periods)):
+                own = self._grown(period.per_mwh, period.escalation)
+                price = np.where(self._is_until(period.until), own, price) if position else own
+            # Holding on to the periods keeps their id from being used again.
+            self._prices[id(periods)] = price, periods
+        return self._prices[id(periods)][0]
 
     def _part_jobs(self, part: FarmPart, *, new: bool = False) -> Floats:
         """Jobs on one turbine's part, as an array of draws by dates."""
@@ -145,7 +156,7 @@ class Projection:
         farm = self.farm
         cost = per_draw(farm.operation_cost_per_year)
         if farm.late_operation_cost_per_year is not None:
-            is_late = per_draw(whole(farm.age_years)) + self.dates > _LATE_FROM_YEARS
+            is_late = per_draw(whole(farm.age_years)) + self.dates > LATE_FROM_YEARS
             cost = np.where(is_late, per_draw(farm.late_operation_cost_per_year), cost)
         return cost * self._grown(1.0, farm.operation_cost_growth) * self.inflated
 
@@ -176,7 +187,7 @@ class Projection:
         if isinstance(option, Refurbishment):
             since = np.maximum(dates - k, 0).astype(int)
             for part in (part for part in farm.parts if part.name in option.renews):
-                new = np.take_along_axis(self._part_jobs(part, new=True)[:, None], since, axis=2)
+                new = _shifted(self._part_jobs(part, new=True), since)
                 jobs[part.name] = np.where(since > 0, new, jobs[part.name])
             gross = gross * (1 + per_draw(option.energy_gain) * (since > 0))
             outage = per_draw(option.outage_h) * (since == 1)
@@ -270,4 +281,4 @@ class Projection:
 
     def present_value(self, amounts: Floats) -> Floats:
         """As an array of draws by the years after which the option is taken."""
-        return np.asarray((amounts * self.discount).sum(axis=2))
+        return np.asarray(np.einsum("...t,...t->...", amounts, self.discount))

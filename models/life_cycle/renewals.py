@@ -14,6 +14,8 @@ _STEPS_PER_SPREAD = 30
 _STEPS_PER_YEAR = (4, 48)
 # The share of the sequence's far future that the circular transform folds back onto its start.
 _FOLDED = 1e-9
+# Only in the first steps can survival bend too sharply for the trapezoid rule.
+_EXACT_STEPS = 12
 _LARGEST_LOG = 600.0
 _ALIKE_YEARS = 0.25
 
@@ -55,12 +57,20 @@ def yearly_renewals(
     # A part renewed at any time within one step outlives the end of each later step with these
     # chances. Integrating the survival keeps the mean life right on any grid.
     new = hazard(times)
-    lived = scales * special.gamma(1 + 1 / shapes) * special.gammainc(1 / shapes, new)
-    lasts = np.diff(np.where(new < 1e-12, times, lived)) * steps
+    left, early = np.exp(-new), new[:, : _EXACT_STEPS + 1]
+    lived = scales * special.gamma(1 + 1 / shapes) * special.gammainc(1 / shapes, early)
+    lasts = (left[:, 1:] + left[:, :-1]) / 2
+    lasts[:, :_EXACT_STEPS] = (
+        np.diff(np.where(early < 1e-12, times[: _EXACT_STEPS + 1], lived)) * steps
+    )
     size = fft.next_fast_len(2 * count, real=True)
     damping = _FOLDED ** (np.arange(count) / size)
-    first, outliving = (fft.rfft(part * damping, size) for part in (-np.diff(surviving), lasts))
+    first, outliving = (
+        fft.rfft(np.diff(surviving) * -damping, size),
+        fft.rfft(lasts * damping, size),
+    )
     # Renewals = first failures / (1 − lifetime distribution), in terms of generating functions.
     one_step = _FOLDED ** (1 / size) * np.exp(-2j * np.pi * np.arange(size // 2 + 1) / size)
-    renewals = fft.irfft(first / (outliving * (1 - one_step)), size)[:, :count] / damping
+    outliving *= 1 - one_step
+    renewals = fft.irfft(first / outliving, size, overwrite_x=True)[:, :count] / damping
     return np.asarray(np.maximum(renewals, 0).reshape(-1, years, steps).sum(axis=2))

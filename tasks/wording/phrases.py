@@ -7,6 +7,7 @@ from collections.abc import Sequence
 # The endings of inputs' keys that do not read as words.
 _KEY_ENDINGS = {
     r"mean_speed_ms$": "mean wind speed",
+    r"^per_mwh$": "price",
     r"mttr_h$": "repair time",
     r"scale_(years|hours)$": "life",
     r"(rated|cut_in|cut_out)_ms$": r"\1 wind speed",
@@ -55,6 +56,7 @@ def input_words(name: str) -> str:
     """An input's key as words: `groups[rotor].investment` becomes `investment (rotor)`."""
     key, _, taken = name.rpartition(": ")
     path = (key or taken).replace("[*]", "")
+    path = re.sub(r"\bprices\[(\d+)\]", r"prices[period \1]", path)
     owners = re.findall(r"\[([^\]]*)\]", path)
     path = re.sub(r"^components\.(\w+)\[[^\]]*\]", r"\1", path)
     *parents, last = re.sub(r"\w+\[[^\]]*\]\.", "", path).split(".")

@@ -96,7 +96,9 @@ def _answered(
             return failure(name, shared, label, error)
         return answer_keys(name, keys, label, data, today, settings.currency, farm)
 
-    text = StudyText(ECONOMICS_KIND, {**shared, "for_each": subjects[0].scope}, _FILE, optional=True)
+    text = StudyText(
+        ECONOMICS_KIND, {**shared, "for_each": subjects[0].scope}, _FILE, optional=True
+    )
     outcome = joined(text, {farm.id: answered(farm) for farm in subjects})
     budgets = outcome.tables.get(LIFE_CYCLE_BUDGET.name)
     if only is not None or budgets is None:

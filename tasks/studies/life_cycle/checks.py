@@ -11,7 +11,7 @@ from windledger.schemas.components import component_named
 from windledger.schemas.errors import SettingsError
 from windledger.tasks.studies.life_cycle.parts import Parts
 from windledger.tasks.studies.life_cycle.reading import Reader
-from windledger.tasks.studies.life_cycle.summary import LACKS_REPLACEMENTS
+from windledger.tasks.studies.life_cycle.summary import LACKS_REPLACEMENTS, ONLY_ALL_IN
 from windledger.tasks.wording.phrases import listed, spoken
 
 MAJOR_PARTS = ("gearbox", "generator")
@@ -43,12 +43,14 @@ def check_possible(farm: OperatingFarm, options: Mapping[str, Option]) -> None:
 
 def note_part_gaps(reader: Reader, farm: OperatingFarm, parts: Parts) -> None:
     covered = [c for c in farm.service_contracts if c.covers is None and np.isinf(c.until).all()]
-    if farm.all_in or (covered and len(farm.service_contracts) == 1):
+    if covered and len(farm.service_contracts) == 1:
         return
     known = {component_named(part.name) for part in farm.parts if part.is_replacement}
     if (parts.log or not known) and (lacking := [p for p in MAJOR_PARTS if p not in known]):
-        message = f"{LACKS_REPLACEMENTS}: no lifetime is known of {listed(lacking)}."
-        reader.lacks("components", message)
+        opening = ONLY_ALL_IN if farm.all_in else LACKS_REPLACEMENTS
+        reader.lacks("components", f"{opening}: no lifetime is known of {listed(lacking)}.")
+    if farm.all_in:
+        return
     for key, is_major in (("repair_cost", False), ("replacement_cost", True)):
         names = [p.name for p in farm.parts if p.is_replacement == is_major]
         if names := [spoken(name) for name in names if name in parts.uncosted]:

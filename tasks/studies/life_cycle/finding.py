@@ -17,7 +17,7 @@ Row = Mapping[str, Any]
 RUN_CHOICES = ("stop before the design life ends", "run to the design life", "extend the life")
 
 
-def _plan(inputs: Inputs, row: Row) -> str:
+def _plan(inputs: Inputs, row: Row, currency: str) -> str:
     farm, year = inputs.farm, row["year"]
     after, left = year - farm.first_year, farm.design_years_left
     extend = "Extend the turbines' life, run" if after > left >= 0 else "Run"
@@ -26,6 +26,11 @@ def _plan(inputs: Inputs, row: Row) -> str:
         return f"{first} “{row['option']}”{f' in {year}' * (not after)}."
     if not after:
         return f"Take the farm down in {year}, since running it on would lose money."
+    if after == farm.most_years and not farm.extension and row["break_even_cost"]:
+        worth = (
+            f"a longer life is worth up to {money(row['break_even_cost'], currency)} per turbine"
+        )
+        return f"Run the farm at least to the end of its design life in {year - 1}; {worth}."
     if after == farm.most_years:
         return f"{extend} the farm to the end of {year - 1}, when its planned life ends."
     return f"{extend} the farm to the end of {year - 1}, and then take it down."
@@ -37,7 +42,7 @@ def advice(
     if not inputs.is_valued:
         return
     best, *rivals = sorted((r for r in results if "npv" in r), key=lambda row: -row["npv"])
-    yield _plan(inputs, best)
+    yield _plan(inputs, best, currency)
     worth = f"That is worth {money(best['npv'], currency)} today"
     for rival in rivals[:1]:
         what = f"“{rival['option']}” in {rival['year']}"

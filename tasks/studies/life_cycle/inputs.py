@@ -9,6 +9,7 @@ import polars as pl
 
 from windledger.models.financing import Number
 from windledger.models.life_cycle.farm import Extension, OperatingFarm, Option, PricePeriod
+from windledger.models.life_cycle.flows import LATE_FROM_YEARS
 from windledger.schemas.errors import SettingsError, StudyError
 from windledger.schemas.studies.base import Observed
 from windledger.schemas.studies.life_cycle.settings import RUN, LifeCycleSettings
@@ -92,20 +93,19 @@ def _fact(
 
 
 def _operation(
-    settings: LifeCycleSettings, reader: Reader, stand_ins: published.StandIns | None
+    settings: LifeCycleSettings, stand_ins: published.StandIns | None, age: Number | None
 ) -> tuple[Number | None, Number | None]:
     """The yearly cost, and that from the eleventh year if it differs."""
     key = "operation_cost_per_year"
     if settings.operation_cost_per_year is not None or not stand_ins:
         return settings.operation_cost_per_year, None
-    if published.currency_code(reader.evidence.currency) == "USD":
-        early, late = stand_ins.amount(key, published.US_OPERATION), None
-    else:
-        early = stand_ins.amount(f"{key}: operation cost when young", published.YOUNG_OPERATION)
-        late = stand_ins.amount(f"{key}: operation cost", published.OLD_OPERATION)
-    if early is not None:
-        reader.lacks(key, STAND_IN)
-    return early, late
+    is_american = published.currency_code(stand_ins.reader.evidence.currency) == "USD"
+    cost = stand_ins.amount(key, published.US_OPERATION if is_american else published.OLD_OPERATION)
+    if cost is not None:
+        stand_ins.reader.lacks(key, STAND_IN)
+    if is_american or age is None or np.median(age) >= LATE_FROM_YEARS:
+        return cost, None
+    return stand_ins.amount(f"{key}: early operation cost", published.YOUNG_OPERATION), cost
 
 
 def _life(
@@ -154,10 +154,7 @@ def inputs_of(settings: LifeCycleSettings, reader: Reader) -> Inputs:
     measured = used.estimate if used and isinstance(used.estimate, records.Yield) else None
     captured = partial(records.captured_price, currency=evidence.currency)
     prices = offers.price_periods(reader, "prices", settings.prices or ())
-    if (
-        not prices
-        and (price := reader.own("prices: price", own, captured)) is not None
-    ):
+    if not prices and (price := reader.own("prices: price", own, captured)) is not None:
         prices = [PricePeriod(price)]
 
     stand_ins, degradation, removal = None, settings.degradation, settings.decommissioning_cost
@@ -171,7 +168,7 @@ def inputs_of(settings: LifeCycleSettings, reader: Reader) -> Inputs:
             removal = stand_ins.amount("decommissioning_cost", published.DISMANTLING)
     if removal is None and given["age_years"] is not None:
         reader.lacks("decommissioning_cost", "Taking the turbines down is counted at no cost.")
-    operation, late_operation = _operation(settings, reader, stand_ins)
+    operation, late_operation = _operation(settings, stand_ins, given["age_years"])
     given |= {"energy_mwh": energy, "prices": prices or None, "operation_cost_per_year": operation}
     missing = frozenset(key for key in _MISSING if given[key] is None)
     for key in (key for key in _MISSING if key in missing):

@@ -1,7 +1,7 @@
 """What the logs show of a farm's repairs and replacements: how many, how long and how dear."""
 
-from collections.abc import Collection, Iterator
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
@@ -9,14 +9,17 @@ import polars as pl
 from windledger.models.arrays import Floats
 from windledger.schemas.components import TOTAL, UNASSIGNED
 from windledger.schemas.studies.base import Observed
+from windledger.schemas.tables import all_tables
 from windledger.tasks.studies.answering.draws import Draws
 from windledger.tasks.studies.life_cycle.reading import Found
+from windledger.tasks.studies.life_cycle.records import of_farms
 from windledger.tasks.studies.observed.failure_records import rates_of
 from windledger.tasks.studies.observed.observations import Observations, TooThinError
 from windledger.tasks.wording.phrases import counted, number
 
 # The standard deviation of one job's cost or length over its mean, where the log cannot tell.
 _USUAL_VARIATION = 1.0
+_ENOUGH_REPLACEMENTS = 10
 
 
 def like_it(data: Observations, source: Observed) -> Iterator[Observed]:
@@ -60,35 +63,72 @@ def _mean(what: str, values: pl.Series) -> Found:
     return Found(mean, mean, detail, draw_all=draw_all if values.name == "cost" else None)
 
 
-def _is_renewal() -> pl.Expr:
-    return pl.col("replacement") & (pl.col("component") != UNASSIGNED)
+@dataclass(frozen=True)
+class Apart:
+    """The components whose repairs, or replacements, have an entry of their own."""
+
+    repaired: frozenset[str]
+    replaced: frozenset[str]
+    currency: str
+
+    def others(self, part: str) -> pl.Expr:
+        """The jobs that are left to `part`, or to all other repairs."""
+        component = pl.col("component").fill_null(UNASSIGNED)
+        is_renewal = pl.col("replacement").fill_null(False) & component.is_in(list(self.replaced))
+        wanted = ~component.is_in(list(self.repaired)) if part == TOTAL else component == part
+        return wanted & ~is_renewal
 
 
-def _repairs(
-    data: Observations, source: Observed, part: str, apart: Collection[str]
-) -> pl.DataFrame:
-    component = pl.col("component")
-    wanted = ~component.is_in(list(apart)) if part == TOTAL else component == part
-    return _rows(data, "failures", source).filter(wanted, ~_is_renewal())
+def _orders(data: Observations, source: Observed, currency: str) -> tuple[pl.DataFrame, float]:
+    """The unplanned work orders of whole farms, and the turbine-years that all orders cover."""
+    if "orders" not in all_tables() or source.scope not in ("farm", "fleet"):
+        return pl.DataFrame(), 0.0
+    yearly = of_farms(data, "maintenance_costs", source, currency).filter(component=TOTAL)
+    years = yearly.group_by("farm", "year").agg(pl.max("turbine_years"))["turbine_years"].sum()
+    orders = of_farms(data, "orders", source, currency).filter(~pl.col("planned").fill_null(False))
+    return orders, float(years)
 
 
-def repair_rate(data: Observations, source: Observed, part: str, apart: Collection[str]) -> Found:
-    """Failures that renew no part: of one component, or of all but those that stand `apart`."""
-    total = rates_of(data, source)[TOTAL]
-    logged = _rows(data, "failures", source).height
-    # The rates count only failures within the logs' periods.
-    jobs = _repairs(data, source, part, apart).height * total["failures"] / max(logged, 1)
+def repair_rate(data: Observations, source: Observed, part: str, apart: Apart) -> Found:
+    """By the log, or without one by the work orders."""
     what = f"{source}, repairs" + f" of {part}" * (part != TOTAL)
+    try:
+        total = rates_of(data, source)[TOTAL]
+    except TooThinError:
+        orders, years = _orders(data, source, apart.currency)
+        if not years:
+            raise
+        return _rate(f"{what} by its work orders", orders.filter(apart.others(part)).height, years)
+    logged = _rows(data, "failures", source)
+    # The rates count only failures within the logs' periods.
+    jobs = logged.filter(apart.others(part)).height * total["failures"] / max(logged.height, 1)
     found = _rate(what, jobs, total["turbine_years"], total["dispersion"] or 1.0)
-    is_short = total["turbine_years"] < data.turbines(source).height
-    caveat = f"The log of {source} covers less than a year." if is_short else None
-    return replace(found, caveat=caveat)
+    is_short = total["turbine_years"] < 0.9 * data.turbines(source).height
+    return replace(found, caveat=f"The log of {source} covers under a year." if is_short else None)
 
 
-def repair_mean(
-    data: Observations, source: Observed, part: str, apart: Collection[str], column: str
-) -> Found:
-    return _mean(f"{column} of repairs, {source}", _repairs(data, source, part, apart)[column])
+def repair_hours(data: Observations, source: Observed, part: str, apart: Apart) -> Found:
+    hours = _rows(data, "failures", source).filter(apart.others(part))["downtime_h"]
+    return _mean(f"{source}, length of repairs", hours)
+
+
+def repair_cost(data: Observations, source: Observed, part: str, apart: Apart) -> Found:
+    """With work orders, all that was spent is spread over the repairs: many a failure needs no
+    order, and many an order no stop."""
+    what = f"{source}, cost of repairs" + f" of {part}" * (part != TOTAL)
+    orders, years = _orders(data, source, apart.currency)
+    if years and (costs := orders.filter(apart.others(part))["cost"]).sum() > 0:
+        each, rate = _mean(what, costs), repair_rate(data, source, part, apart).value
+        if rate:
+            per_repair, draw_all = costs.len() / years / rate, each.draw_all
+            detail = f"{what}: {counted(costs.len(), 'order')} in {number(years)} turbine-years"
+            cost = each.value * per_repair
+            return Found(
+                cost, cost, detail, draw_all=draw_all and (lambda d: draw_all(d) * per_repair)
+            )
+    costs = _rows(data, "failures", source).filter(apart.others(part))["cost"]
+    caveat = f"Only {costs.count():,} of {costs.len():,} repairs have a cost, which stands for all."
+    return replace(_mean(what, costs), caveat=caveat if 2 * costs.count() < costs.len() else None)
 
 
 def replaced_parts(data: Observations, source: Observed) -> list[str]:
@@ -98,11 +138,16 @@ def replaced_parts(data: Observations, source: Observed) -> list[str]:
 
 
 def fitted(data: Observations, source: Observed, part: str) -> Observed | None:
-    """The nearest scope that has a lifetime of the part."""
+    """The scope whose lifetime of the part to take: its own, unless that rests on few."""
+    found = None
     for each in like_it(data, source):
-        if data.rows("life_fits", each).filter(component=part, status="ok").height:
-            return each
-    return None
+        for count in data.rows("life_fits", each).filter(component=part, status="ok")[
+            "replacements"
+        ]:
+            if count >= _ENOUGH_REPLACEMENTS:
+                return each
+            found = each
+    return found
 
 
 def replacement_rate(data: Observations, source: Observed, part: str) -> Found:
@@ -115,9 +160,25 @@ def replacement_rate(data: Observations, source: Observed, part: str) -> Found:
     raise TooThinError(f"{source} has no replacement of {part}")
 
 
-def replacement_mean(data: Observations, source: Observed, part: str, column: str) -> Found:
+def _of_replacements(data: Observations, source: Observed, part: str, column: str) -> Found:
     for each in like_it(data, source):
         values = _rows(data, "failures", each).filter("replacement", component=part)[column]
         if values.count():
-            return _mean(f"{column} of a new {part}, {each}", values)
+            return _mean(f"{each}, {column} of a new {part}", values)
     raise TooThinError(f"the {column} of a new {part} is unknown for {source}")
+
+
+def replacement_hours(data: Observations, source: Observed, part: str) -> Found:
+    return _of_replacements(data, source, part, "downtime_h")
+
+
+def replacement_cost(data: Observations, source: Observed, part: str, currency: str) -> Found:
+    try:
+        return _of_replacements(data, source, part, "cost")
+    except TooThinError:
+        orders, years = _orders(data, source, currency)
+        if not years:
+            raise
+    return _mean(
+        f"{source}, cost of a new {part}", orders.filter("replacement", component=part)["cost"]
+    )

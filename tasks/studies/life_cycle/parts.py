@@ -50,11 +50,14 @@ class Parts:
                     for name in logged
                     if name not in named
                 ]
-        parts = (
-            self._replaced(entry) if entry.is_replaced else self._repaired(entry, repaired)
-            for entry in entries
+        replaced = [self._replaced(entry) for entry in entries if entry.is_replaced]
+        apart = jobs.Apart(
+            frozenset(repaired),
+            frozenset(component_named(part.name) for part in replaced if part),
+            self.reader.evidence.currency,
         )
-        return [part for part in parts if part]
+        repairs = [self._repaired(entry, apart) for entry in entries if not entry.is_replaced]
+        return [part for part in (*repairs, *replaced) if part]
 
     def _source(self, entry: Component) -> Observed | None:
         return entry.reliability or self.log
@@ -65,39 +68,37 @@ class Parts:
         ask = partial(self.reader.evidence.mttr, f"{key}.mttr_h", entry.mttr_h, part)
         return self.reader.given(f"{key}.mttr_h", entry.mttr_h, ask)
 
-    def _repaired(self, entry: Component, apart: set[str]) -> FarmPart | None:
-        reader, key, source = self.reader, f"components[{entry.name}]", self._source(entry)
-        part = name if (name := component_named(entry.name)) in COMPONENTS else TOTAL
-        which = {"part": part, "apart": apart}
-        given, at = entry.failure_rate_per_year, f"{key}.failure_rate_per_year"
-        if given is None and entry.reliability:
-            given = entry.reliability
-            entry = entry.model_copy(update={"mttr_h": entry.mttr_h or given})
-        if given is not None:
-            rate: Number | None = reader.given(
-                at, given, partial(reader.evidence.rate, at, given, part)
-            )
-        elif source is None:
+    def _of_repairs(self, entry: Component, quantity: str, apart: jobs.Apart) -> Number | None:
+        """The rate, length or cost of repairs, without the jobs that other entries count."""
+        reader, evidence, source = self.reader, self.reader.evidence, self._source(entry)
+        given, key = getattr(entry, quantity), f"components[{entry.name}]"
+        if given is None and source and _is_more_than_a_log(source):
+            # A summary has no costs.
+            given = None if quantity == "repair_cost" else source
+        own = given.component if isinstance(given, Observed) else None
+        part = name if (name := component_named(own or entry.name)) in COMPONENTS else TOTAL
+        read_log, ask = {
+            "failure_rate_per_year": (jobs.repair_rate, evidence.rate),
+            "mttr_h": (jobs.repair_hours, evidence.mttr),
+            "repair_cost": (jobs.repair_cost, evidence.repair_cost),
+        }[quantity]
+        read, at = partial(read_log, part=part, apart=apart), f"{key}.{quantity}"
+        if given is None:
+            return reader.own(f"{key}: {quantity}", source, read)
+        if isinstance(given, Observed) and apart.replaced and not _is_more_than_a_log(given):
+            return reader.named(at, given, quantity, read)
+        return reader.given(at, given, partial(ask, at, given, part))
+
+    def _repaired(self, entry: Component, apart: jobs.Apart) -> FarmPart | None:
+        if entry.failure_rate_per_year is None and self._source(entry) is None:
             raise SettingsError(
-                f"{key}: it never fails. Give failure_rate_per_year, or shape and scale_years."
+                f"components[{entry.name}]: it never fails. Give failure_rate_per_year, or shape "
+                "and scale_years."
             )
-        else:
-            read = partial(jobs.repair_rate, **which)
-            rate = reader.own(f"{key}: failure_rate_per_year", source, read)
-        if rate is None:
-            reader.lacks("components", "No log shows how often the turbines are repaired.")
+        if (rate := self._of_repairs(entry, "failure_rate_per_year", apart)) is None:
+            self.reader.lacks("components", "No log shows how often the turbines are repaired.")
             return None
-        hours, cost = self._hours(entry, key, part), None
-        if hours is None:
-            read = partial(jobs.repair_mean, **which, column="downtime_h")
-            hours = reader.own(f"{key}: mttr_h", self.log, read)
-        if entry.repair_cost is not None:
-            at = f"{key}.repair_cost"
-            ask = partial(reader.evidence.repair_cost, at, entry.repair_cost, part)
-            cost = reader.given(at, entry.repair_cost, ask)
-        elif source and source.scope not in ("site", "benchmark"):
-            read = partial(jobs.repair_mean, **which, column="cost")
-            cost = reader.own(f"{key}: repair_cost", source, read)
+        hours, cost = (self._of_repairs(entry, key, apart) for key in ("mttr_h", "repair_cost"))
         return FarmPart(entry.name, self._cost(entry, cost), or_default(hours), rate)
 
     def _cost(self, entry: Component, cost: Number | None) -> Number:
@@ -108,7 +109,7 @@ class Parts:
     def _replaced(self, entry: Component) -> FarmPart | None:
         reader, key, part = self.reader, f"components[{entry.name}]", component_named(entry.name)
         source = self._source(entry)
-        read = partial(jobs.replacement_mean, part=part, column="cost")
+        read = partial(jobs.replacement_cost, part=part, currency=reader.evidence.currency)
         if entry.replacement_cost is None:
             cost = reader.own(f"{key}: replacement_cost", source, read)
         else:
@@ -129,7 +130,7 @@ class Parts:
                 return None
         hours = self._hours(entry, key, part)
         if hours is None:
-            read = partial(jobs.replacement_mean, part=part, column="downtime_h")
+            read = partial(jobs.replacement_hours, part=part)
             hours = reader.own(f"{key}: mttr_h", source, read)
         age = None if isinstance(entry.age_years, Observed) else entry.age_years
         return FarmPart(
@@ -188,3 +189,8 @@ class Parts:
 def _assumed_life(life: Assumed) -> tuple[Number, Number]:
     hours = or_default(life.scale_hours) / HOURS_PER_YEAR
     return or_default(life.shape), hours if life.scale_years is None else life.scale_years
+
+
+def _is_more_than_a_log(source: Observed) -> bool:
+    """Whether its figures are those of `failure_rates`, which holds summaries and priors."""
+    return source.scope == "benchmark" or bool(source.prior or source.min_failures)

@@ -109,6 +109,7 @@ def _farm_yield(data: Observations, source: Observed) -> Yield | None:
         each,
         each,
         f"{source}: long-term net yield of one turbine, from farm_yield ({row['basis']})",
+        remark=row["reason"] and f"Of its yield: {row['reason'].rstrip('.')}.",
         draw_all=draw_all,
         year_spread=max(one_year**2 - long_term**2, 0) ** 0.5,
     )

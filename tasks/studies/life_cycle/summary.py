@@ -26,6 +26,7 @@ _ELSE = {
     "discount_rate": "",
 }
 STAND_IN = "A published all-in cost of onshore farms stands in for operation."
+ONLY_ALL_IN = "Major replacements count only as far as the all-in cost holds them"
 LACKS_REPLACEMENTS = "The costs lack major replacements"
 
 
@@ -114,17 +115,19 @@ def headline(snapshot: Snapshot, currency: str) -> Iterator[Finding]:
     if not (expected := expectations(total, currency, notes)):
         return
     gaps, told = _gaps(snapshot), []
+    some = " of some parts" * bool(total["replacement_cost"])
     has_cost = total["cost"] is not None
     for opening, words in (
         (STAND_IN, "Published figures stand in for the costs"),
-        (LACKS_REPLACEMENTS, "The budget lacks major replacements"),
+        (ONLY_ALL_IN, "No separate sum is set aside for major replacements"),
+        (LACKS_REPLACEMENTS, f"The budget lacks major replacements{some}"),
         ("The cost of operation is unknown", "The budget lacks the cost of operation"),
     ):
         rows = gaps.filter(pl.col("message").str.starts_with(opening))
         if has_cost and (
             count := len({farm for (names,) in rows.select("farms").rows() for farm in names})
         ):
-            told.append(f"{words} of {counted(count, 'farm')}." if count < farms else f"{words}.")
+            told.append(f"{words} in {counted(count, 'farm')}." if count < farms else f"{words}.")
     studies = snapshot.frame("studies").filter(pl.col("study").str.starts_with(_PREFIX))
     in_doubt = bool(studies["finding"].str.starts_with(IN_DOUBT).any())
     told += ["Some of its inputs are in doubt: see the table doubts."] * in_doubt

@@ -80,7 +80,7 @@ def test_the_fleet_budget_adds_farms_whose_price_moves_together(tmp_path):
     assert total["revenue_low", "revenue", "revenue_high"].row(0) == pytest.approx(
         (4e6, 5e6, 6e6), rel=0.005
     )
-    assert "The budget lacks major replacements." in told(tmp_path, tables)
+    assert "The budget lacks major replacements of some parts." in told(tmp_path, tables)
 
 
 def test_each_real_part_fails_from_its_own_age(tmp_path):
@@ -150,3 +150,10 @@ def test_a_run_needs_no_file_and_leaves_a_file_of_that_name_alone(tmp_path):
 
 
 OWN = 'kind = "life_cycle"\nfarm = "A"\ndraws = 0\nsensitivity = { enabled = false }'
+
+
+def test_named_data_counts_a_replacement_once(tmp_path):
+    data = '{ scope = "farm" }'
+    entry = f'{{ name = "all", failure_rate_per_year = {data}, repair_cost = {data} }}'
+    year = first_year(run(tmp_path, f"{MONEY}farms.A.components = [{entry}]"), "A")
+    assert (year["repair_cost"], year["replacement_cost"]) == pytest.approx((1200, 30_000))
