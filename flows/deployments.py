@@ -71,7 +71,7 @@ class Deployments:
         except ObjectNotFound:
             return cast(UUID, new.apply())  # It would be a coroutine only inside an event loop.
         update = DeploymentUpdate(version=new.version)
-        # Release 0.1 paused the recalculation whenever it stopped. Its version is a digest.
+        # Release 0.1 paused the recalculation whenever it stopped. Its version is a aggregate.
         if flow is deployed.recalculation and "." not in (found.version or ""):
             update.paused = False
         self._client.update_deployment(found.id, update)

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from functools import partial, wraps
 from typing import Any, Generic, ParamSpec, TypeVar
 
-from windledger.warehouse.retries import is_passing, retried
+from windledger.warehouse.disk.retries import is_passing, retried
 
 P = ParamSpec("P")
 R = TypeVar("R")

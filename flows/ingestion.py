@@ -17,9 +17,9 @@ from windledger.tasks.runs.crashes import Watch
 from windledger.tasks.runs.remarks import Remarks
 from windledger.tasks.runs.repair import StoredInputs
 from windledger.tasks.runs.request import Request
-from windledger.warehouse.manifest import Manifest, Partition
-from windledger.warehouse.partitions import Rebuild, rebuild
 from windledger.warehouse.paths import ProjectPaths
+from windledger.warehouse.records.partitions import Rebuild, rebuild
+from windledger.warehouse.storage.manifest import Manifest, Partition
 
 _MERGE: MappedTask[Rebuild, Partition] = MappedTask(
     "merge", rebuild, lambda job: f"{job.table} {job.period}"
@@ -44,8 +44,8 @@ def ingest(
         merged, names = _read_and_merge(project, request, stored, watch)
     else:
         # Only the inbox could make damaged input rows again.
-        if damaged := stored.damaged & stored.manifest.blobs():
-            raise store.blobs.damage(min(damaged))
+        if damaged := stored.damaged & stored.manifest.data_files():
+            raise store.data.damage(min(damaged))
         merged = Ingested(stored.manifest, 0, Remarks())
         names = listed_names(store, stored.manifest)
     account = task(ledger.account_for_files, store, merged.manifest, settings.sources, names)

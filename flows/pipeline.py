@@ -7,7 +7,7 @@ from functools import partial
 
 from windledger.flows.engine import Failure, MappedTask, engine, fan_out, flow, task
 from windledger.flows.ingestion import ingest
-from windledger.tasks.derive.derivation import Derived, StoredDigests, derivation_key, workspace
+from windledger.tasks.derive.derivation import Derived, StoredAggregates, derivation_key, workspace
 from windledger.tasks.project.configuration import Configuration
 from windledger.tasks.publish.commit import commit, prepare_outputs
 from windledger.tasks.publish.outcome import Outcome, record_outcome
@@ -19,8 +19,8 @@ from windledger.tasks.runs.repair import StoredInputs, check_store, upgrade_stor
 from windledger.tasks.runs.request import Request
 from windledger.tasks.runs.run import Run
 from windledger.tasks.studies.answering import batch
-from windledger.warehouse.manifest import Manifest
-from windledger.warehouse.store import Store
+from windledger.warehouse.storage.manifest import Manifest
+from windledger.warehouse.storage.store import Store
 
 _WAITING = "Another run has this project. Waiting for it to finish."
 _ANSWER = MappedTask(
@@ -79,17 +79,17 @@ def _steps(project: Configuration, request: Request, store: Store, watch: Watch)
 def derive(project: Configuration, store: Store, state: Manifest, full: bool) -> Derived:
     key = derivation_key(project, store, state)
     if key == state.derived_key and not full:
-        return Derived(key, state.derived, state.digests)
+        return Derived(key, state.derived, state.aggregates)
     # Imported here because a run with nothing new derives nothing.
     from windledger.tasks.derive.steps import STEPS
 
     engine().progress.begin("Deriving", len(STEPS))
-    cache = StoredDigests(store.blobs, {} if full else state.digests)
+    cache = StoredAggregates(store.data, {} if full else state.aggregates)
     with workspace(project, store, state, cache) as work:
         for step in STEPS:
             task(step, work, project.settings)
             engine().progress.advance("Deriving")
-        return Derived(key, store.blobs.write_tables(work.results()), cache.used)
+        return Derived(key, store.data.write_tables(work.results()), cache.used)
 
 
 @flow

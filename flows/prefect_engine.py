@@ -19,7 +19,7 @@ from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 from windledger.flows.cluster import Cluster, on_worker
 from windledger.flows.connection import server_fault
 from windledger.flows.engine import WORKERS, Engine, MappedTask, Progress
-from windledger.warehouse.retries import RETRY_DELAYS_S, is_passing
+from windledger.warehouse.disk.retries import RETRY_DELAYS_S, is_passing
 
 R = TypeVar("R")
 Item = TypeVar("Item")

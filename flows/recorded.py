@@ -31,7 +31,7 @@ from windledger.tasks.project.configuration import Configuration, read_configura
 from windledger.tasks.publish.summary import Summary
 from windledger.tasks.runs.request import Request
 from windledger.warehouse.paths import ProjectPaths
-from windledger.warehouse.store import Store
+from windledger.warehouse.storage.store import Store
 
 _MOST_FAILED_TASKS = 100
 _HAND_OVER_SECONDS = 60

@@ -23,7 +23,7 @@ from windledger.flows.watch import InboxWatch, missed_a_run
 from windledger.tasks.project.configuration import Configuration
 from windledger.tasks.publish.webhook import post_failure
 from windledger.tasks.runs.clock import utc_now
-from windledger.warehouse.store import Store
+from windledger.warehouse.storage.store import Store
 
 
 def _variables() -> dict[str, str]:

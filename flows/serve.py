@@ -17,7 +17,7 @@ from windledger.schemas.errors import ServerError
 from windledger.tasks.project.configuration import Configuration, read_configuration
 from windledger.tasks.publish.webhook import post_failure
 from windledger.warehouse.paths import ProjectPaths
-from windledger.warehouse.store import Store
+from windledger.warehouse.storage.store import Store
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 

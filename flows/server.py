@@ -17,7 +17,7 @@ from filelock import FileLock, Timeout
 from windledger.flows.child import ALIVE_LOCK, spawn
 from windledger.schemas.errors import ServerError
 from windledger.schemas.settings.project import ProjectSettings
-from windledger.warehouse.durable import write_whole
+from windledger.warehouse.disk.durable import write_whole
 from windledger.warehouse.paths import ProjectPaths
 
 HOST = "127.0.0.1"

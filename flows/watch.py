@@ -9,7 +9,7 @@ from cronsim import CronSim
 from windledger.schemas.errors import StoreError
 from windledger.tasks.ingest.finding.scan import Signature, scan_inbox, signature_of
 from windledger.warehouse.paths import ProjectPaths
-from windledger.warehouse.store import Store
+from windledger.warehouse.storage.store import Store
 
 
 def missed_a_run(schedule: str, timezone: str, last: datetime | None, now: datetime) -> bool:

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from windledger.warehouse.versions import VERSION
+from windledger.warehouse.records.versions import VERSION
 
 _SAID = ("ended_at", "message", "component", "cost", "labour_h", "details")
 

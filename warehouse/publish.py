@@ -13,14 +13,14 @@ from windledger.schemas.errors import StoreError
 from windledger.schemas.table import Column, Table
 from windledger.schemas.tables import all_tables, all_views
 from windledger.warehouse.connection import in_memory
-from windledger.warehouse.durable import put_in_place
-from windledger.warehouse.faults import explained
-from windledger.warehouse.history import history_tables
-from windledger.warehouse.manifest import Manifest
-from windledger.warehouse.partitions import MONTHLY
+from windledger.warehouse.disk.durable import put_in_place
+from windledger.warehouse.disk.faults import explained
 from windledger.warehouse.paths import ProjectPaths
+from windledger.warehouse.records.partitions import MONTHLY
 from windledger.warehouse.sqltext import identifier, literal, select_from_parquet, sql_file
-from windledger.warehouse.store import Store
+from windledger.warehouse.storage.history import history_tables
+from windledger.warehouse.storage.manifest import Manifest
+from windledger.warehouse.storage.store import Store
 
 # The oldest storage version, so that the 1.x clients inside BI tools can open the file.
 _STORAGE_VERSION = "v1.0.0"
@@ -53,7 +53,7 @@ def _statements(store: Store, manifest: Manifest) -> Iterator[str]:
         yield from _described("VIEW", identifier(name), view.description, view.columns)
     yield "CREATE SCHEMA history"
     for table in history_tables():
-        paths = store.blobs.paths(part.blob for part in manifest.history.get(table.name, []))
+        paths = store.data.paths(part.file for part in manifest.history.get(table.name, []))
         yield from _created("VIEW", "history", table, select_from_parquet(table, paths, mixed=True))
 
 

@@ -19,12 +19,12 @@ Frames = Mapping[str, pl.DataFrame]
 
 
 def fingerprint(*parts: object) -> str:
-    """A digest of values and frames that changes when any of them does."""
-    digest = hashlib.sha256()
+    """A checksum of values and frames that changes when any of them does."""
+    checksum = hashlib.sha256()
     for part in parts:
         text = part.write_csv() if isinstance(part, pl.DataFrame) else repr(part)
-        digest.update(text.encode() + b"\0")
-    return digest.hexdigest()[:32]
+        checksum.update(text.encode() + b"\0")
+    return checksum.hexdigest()[:32]
 
 
 @dataclass(frozen=True)

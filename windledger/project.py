@@ -49,7 +49,7 @@ class Project:
 
         Returns a row for each file that is damaged or missing, so none if the store is whole.
         """
-        from windledger.warehouse.verify import verify_store
+        from windledger.warehouse.storage.verify import verify_store
 
         return verify_store(self._paths).faults
 
@@ -69,7 +69,7 @@ class Project:
         from windledger.tasks.project.settings import read_settings
         from windledger.tasks.runs.clock import today_in
         from windledger.tasks.studies.answering.run import run_study
-        from windledger.warehouse.store import Store
+        from windledger.warehouse.storage.store import Store
 
         given = Path(file)
         places = (given, self.path / given, self._paths.studies / given)
@@ -103,7 +103,7 @@ def run_project(
     from windledger.flows.launch import launch
     from windledger.tasks.project.configuration import read_configuration
     from windledger.tasks.runs.request import Request
-    from windledger.warehouse.store import Store
+    from windledger.warehouse.storage.store import Store
 
     known = list(Store(paths).load().files) if forget else []
     names = tuple(_ingested_name(paths, file, known) for file in forget)

@@ -34,7 +34,7 @@ FILES = Table(
     (
         FILE,
         text("kind", "The input table that the file feeds; null if its folder names none"),
-        text("sha256", "Digest of the file's content"),
+        text("sha256", "Checksum of the file's content"),
         text(
             "status",
             "'loaded'; 'duplicate' of another file; 'refused' (rows of an earlier version stay); "

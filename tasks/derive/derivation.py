@@ -11,11 +11,11 @@ from windledger.schemas.tables.operations import DOUBTS, SOURCE_MONTHS
 from windledger.tasks.ingest.merging.file_doubts import file_doubts
 from windledger.tasks.project.configuration import Configuration
 from windledger.tasks.runs.code_version import code_version
-from windledger.warehouse.blobs import Blobs
-from windledger.warehouse.manifest import Blob, Manifest
-from windledger.warehouse.partitions import MONTHLY
+from windledger.warehouse.records.partitions import MONTHLY
 from windledger.warehouse.snapshot import Snapshot
-from windledger.warehouse.store import Store
+from windledger.warehouse.storage.data_files import DataFiles
+from windledger.warehouse.storage.manifest import DataFile, Manifest
+from windledger.warehouse.storage.store import Store
 from windledger.warehouse.workspace import Cache, Frames, Month, Workspace, fingerprint
 
 # Settings that say how files are read or when runs happen change no derived number.
@@ -36,27 +36,29 @@ class Derived:
     """`key` is a hash of everything that `tables` depend on."""
 
     key: str
-    tables: dict[str, Blob]
-    digests: dict[str, dict[str, Blob]]
+    tables: dict[str, DataFile]
+    aggregates: dict[str, dict[str, DataFile]]
 
     def entered_in(self, manifest: Manifest) -> Manifest:
-        return manifest.replacing(derived_key=self.key, derived=self.tables, digests=self.digests)
+        return manifest.replacing(
+            derived_key=self.key, derived=self.tables, aggregates=self.aggregates
+        )
 
 
-class StoredDigests(Cache):
-    """Keeps the digests that this run used, and so drops those that nothing asks for any more."""
+class StoredAggregates(Cache):
+    """Keeps the aggregates that this run used, and so drops those that nothing asks for."""
 
-    def __init__(self, blobs: Blobs, earlier: dict[str, dict[str, Blob]]) -> None:
-        self._blobs, self._earlier = blobs, earlier
-        self.used: dict[str, dict[str, Blob]] = {}
+    def __init__(self, data: DataFiles, earlier: dict[str, dict[str, DataFile]]) -> None:
+        self._data, self._earlier = data, earlier
+        self.used: dict[str, dict[str, DataFile]] = {}
 
     def frames(self, key: str, compute: Callable[[], Frames]) -> Frames:
-        label, key = f"digest-{key.rpartition('-')[0]}", f"{key}-{code_version()[:12]}"
+        label, key = f"aggregate-{key.rpartition('-')[0]}", f"{key}-{code_version()[:12]}"
         if stored := self.used.get(key) or self._earlier.get(key):
             self.used[key] = stored
-            return {name: self._blobs.read(blob) for name, blob in stored.items()}
+            return {name: self._data.read(file) for name, file in stored.items()}
         frames = compute()
-        self.used[key] = {name: self._blobs.write(label, frame) for name, frame in frames.items()}
+        self.used[key] = {name: self._data.write(label, frame) for name, frame in frames.items()}
         return frames
 
 
@@ -83,7 +85,7 @@ def workspace(
     """A workspace on the state's inputs. What the steps put in it becomes the derived tables."""
     months = {
         table: [
-            Month(date.fromisoformat(f"{period}-01"), store.blobs.paths(partition.current))
+            Month(date.fromisoformat(f"{period}-01"), store.data.paths(partition.current))
             for period, partition in sorted(manifest.partitions.get(table, {}).items())
             if partition.current
         ]

@@ -10,9 +10,9 @@ from windledger.tasks.publish.outcome import Outcome, record_remarks
 from windledger.tasks.report.outputs import place_outputs, stage_outputs
 from windledger.tasks.runs.clock import utc_now
 from windledger.tasks.runs.remarks import Remarks
-from windledger.warehouse.manifest import Manifest
 from windledger.warehouse.publish import publish_warehouse, stage_warehouse
-from windledger.warehouse.store import Store
+from windledger.warehouse.storage.manifest import Manifest
+from windledger.warehouse.storage.store import Store
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from pydantic import BaseModel, ValidationError
 
 from windledger.tasks.runs.clock import utc_now
 from windledger.tasks.wording.phrases import counted
-from windledger.warehouse.durable import write_whole
+from windledger.warehouse.disk.durable import write_whole
 from windledger.warehouse.paths import ProjectPaths
 
 Alert = dict[str, str]

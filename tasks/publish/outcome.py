@@ -13,9 +13,9 @@ from windledger.tasks.report.faults import FAULTS, fault_message
 from windledger.tasks.report.findings.gather import findings
 from windledger.tasks.runs.clock import utc_now
 from windledger.tasks.runs.remarks import Remarks
-from windledger.warehouse.history import history_with_run
-from windledger.warehouse.manifest import Manifest
-from windledger.warehouse.store import Store
+from windledger.warehouse.storage.history import history_with_run
+from windledger.warehouse.storage.manifest import Manifest
+from windledger.warehouse.storage.store import Store
 
 _MOST_PROBLEMS = 10
 
@@ -37,7 +37,7 @@ def record_outcome(
     told = record_remarks(store, settings, state, outcome.remarks)
     state, keep_runs = told.manifest, settings.history.keep_runs
     run_id = state.runs[-1].run_id
-    history = history_with_run(state, store.snapshot(state), store.blobs, run_id, keep_runs)
+    history = history_with_run(state, store.snapshot(state), store.data, run_id, keep_runs)
     return Outcome(state.replacing(history=history), told.remarks)
 
 
@@ -46,7 +46,7 @@ def record_remarks(
 ) -> Outcome:
     notices = [NOTICES.frame(map(asdict, remarks.notices))]
     if derived := state.derived.get(NOTICES.name):
-        notices.append(store.blobs.read(derived))
+        notices.append(store.data.read(derived))
     state = store.reporting(state, {NOTICES.name: checked(NOTICES, pl.concat(notices).unique())})
     try:
         found = checked(FINDINGS, findings(store.snapshot(state), settings, list(remarks.problems)))

@@ -7,9 +7,9 @@ import polars as pl
 
 from windledger.tasks.publish.outcome import Outcome
 from windledger.tasks.wording.phrases import counted
-from windledger.warehouse.manifest import Manifest, RunRecord
 from windledger.warehouse.snapshot import Snapshot
-from windledger.warehouse.store import Store
+from windledger.warehouse.storage.manifest import Manifest, RunRecord
+from windledger.warehouse.storage.store import Store
 
 
 @dataclass(frozen=True)

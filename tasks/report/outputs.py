@@ -14,10 +14,10 @@ from windledger.tasks.project.configuration import Configuration
 from windledger.tasks.report.faults import FAULTS, fault_message
 from windledger.tasks.runs.code_version import code_version
 from windledger.tasks.runs.remarks import Notice, Remarks
-from windledger.warehouse.durable import put_in_place, write_whole
-from windledger.warehouse.manifest import RunRecord
+from windledger.warehouse.disk.durable import put_in_place, write_whole
 from windledger.warehouse.paths import ProjectPaths
 from windledger.warehouse.snapshot import Snapshot
+from windledger.warehouse.storage.manifest import RunRecord
 from windledger.warehouse.workspace import fingerprint
 
 _TAIL_BYTES = 64

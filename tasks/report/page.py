@@ -23,8 +23,8 @@ from windledger.tasks.studies import automatic
 from windledger.tasks.wording.doubts import OpenDoubts
 from windledger.tasks.wording.phrases import counted, money, number, probability
 from windledger.tasks.wording.subjects import MOST_SHOWN, MOST_TOLD, by_file
-from windledger.warehouse.manifest import RunRecord
 from windledger.warehouse.snapshot import Snapshot
+from windledger.warehouse.storage.manifest import RunRecord
 
 _BEFORE_STUDIES = {
     "Failures": reliability_section.failures,

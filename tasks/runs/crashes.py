@@ -8,9 +8,9 @@ from filelock import FileLock, Timeout
 
 from windledger.tasks.runs.clock import utc_now
 from windledger.tasks.wording.phrases import listed
-from windledger.warehouse.journal import Entry, Journal
-from windledger.warehouse.manifest import Manifest, RunRecord, RunStatus
-from windledger.warehouse.store import Store
+from windledger.warehouse.storage.journal import Entry, Journal
+from windledger.warehouse.storage.manifest import Manifest, RunRecord, RunStatus
+from windledger.warehouse.storage.store import Store
 
 _SAME_BOOT_SECONDS = 20
 _MOST_STRIKES = 2

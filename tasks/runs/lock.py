@@ -8,9 +8,9 @@ import polars as pl
 
 from windledger.schemas.errors import StoreError, WindledgerError
 from windledger.tasks.runs.crashes import Watch
-from windledger.warehouse.faults import explained
-from windledger.warehouse.manifest import RunRecord
-from windledger.warehouse.store import Store
+from windledger.warehouse.disk.faults import explained
+from windledger.warehouse.storage.manifest import RunRecord
+from windledger.warehouse.storage.store import Store
 
 _DISK_FAULTS = (OSError, duckdb.IOException)
 

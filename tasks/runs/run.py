@@ -8,7 +8,7 @@ from windledger.tasks.runs import request
 from windledger.tasks.runs.clock import utc_now
 from windledger.tasks.runs.code_version import code_version
 from windledger.warehouse.paths import ProjectPaths
-from windledger.warehouse.store import Store
+from windledger.warehouse.storage.store import Store
 
 __all__ = ["Request", "Run", "code_version"]
 

@@ -14,7 +14,7 @@ from windledger.tasks.derive.steps import STEPS
 START = datetime(2024, 1, 1)
 RATED_KW = 2000.0
 _NAMED = {step.__name__: step for step in STEPS}
-_FAILURES = ("derive_exposure", "derive_stops", "digest_weather", "digest_scada")
+_FAILURES = ("derive_exposure", "derive_stops", "aggregate_weather", "aggregate_scada")
 _LOSSES = (
     *_FAILURES,
     *("match_reference_curves", "derive_power_curves", "choose_references"),

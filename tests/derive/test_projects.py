@@ -54,7 +54,7 @@ def test_a_project_gives_what_it_can_and_says_what_is_missing(inputs, filled, mi
         assert words in farm.notices
 
 
-def test_a_new_day_digests_one_month_and_gives_the_tables_of_a_run_from_scratch(
+def test_a_new_day_aggregates_one_month_and_gives_the_tables_of_a_run_from_scratch(
     tmp_path, monkeypatch
 ):
     hourly = breeze(1800)
@@ -76,22 +76,22 @@ def test_a_new_day_digests_one_month_and_gives_the_tables_of_a_run_from_scratch(
     project.run()
     assert project.sql("SELECT sum(downtime_h) FROM unexplained_stops").item() > 20
 
-    digested, digest_month = [], scada_step.digest_month
+    aggregated, aggregate_month = [], scada_step.aggregate_month
 
     def watched(month, paths):
-        digested.append(month.start.month)
-        return digest_month(month, paths)
+        aggregated.append(month.start.month)
+        return aggregate_month(month, paths)
 
-    monkeypatch.setattr(scada_step, "digest_month", watched)
+    monkeypatch.setattr(scada_step, "aggregate_month", watched)
     late = {"inbox/scada/new.csv": rows.filter(is_new), "inbox/events/late.csv": log(stop(100, 30))}
     write_files(tmp_path, late)
     project.run()
-    assert sorted(digested) == [1, 3]
+    assert sorted(aggregated) == [1, 3]
     names = [t.name for group in (energy, failures, lifetimes, wind) for t in group.TABLES]
     grown = {name: project.sql(f"FROM {name}") for name in names}
     assert grown["unexplained_stops"].is_empty()
 
     project.run(full=True)
-    assert sorted(digested) == [1, 1, 2, 3, 3]
+    assert sorted(aggregated) == [1, 1, 2, 3, 3]
     for name in names:
         assert_frame_equal(project.sql(f"FROM {name}"), grown[name], rel_tol=1e-12)

@@ -10,7 +10,7 @@ from windledger.tasks.runs.lock import exclusive
 from windledger.tasks.runs.repair import StoredInputs, check_store, upgrade_store
 from windledger.tasks.runs.request import Request
 from windledger.warehouse.paths import ProjectPaths
-from windledger.warehouse.store import Store
+from windledger.warehouse.storage.store import Store
 
 
 def ingest(project, *, problems=0, **asked):

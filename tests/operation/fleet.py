@@ -13,7 +13,7 @@ from windledger import Project
 from windledger.schemas.tables import all_tables
 from windledger.warehouse.paths import ProjectPaths
 from windledger.warehouse.query import connected
-from windledger.warehouse.store import Store
+from windledger.warehouse.storage.store import Store
 
 WINDLEDGER = (sys.executable, "-m", "windledger")
 TURBINES = ("T1", "T2", "T3")
@@ -102,7 +102,7 @@ def copy_of(project, folder):
     return Project(shutil.copytree(project.path, folder))
 
 
-def digests(folder):
+def checksums(folder):
     """The content of every file in a folder, to show that nothing changed."""
     return {path: hash(path.read_bytes()) for path in folder.rglob("*") if path.is_file()}
 

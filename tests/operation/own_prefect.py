@@ -27,7 +27,7 @@ from windledger.flows.engine import Progress
 from windledger.schemas.errors import WindledgerError
 from windledger.tasks.project.configuration import read_configuration
 from windledger.warehouse.paths import ProjectPaths
-from windledger.warehouse.store import Store
+from windledger.warehouse.storage.store import Store
 
 
 @pytest.fixture

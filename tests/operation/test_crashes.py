@@ -32,10 +32,10 @@ from windledger.project import run_project
 from windledger.tasks.ingest import read
 from windledger.tasks.project.configuration import read_configuration
 from windledger.tasks.runs.request import Request
-from windledger.warehouse import durable
-from windledger.warehouse.faults import explained
+from windledger.warehouse.disk import durable
+from windledger.warehouse.disk.faults import explained
 from windledger.warehouse.paths import ProjectPaths
-from windledger.warehouse.store import Store
+from windledger.warehouse.storage.store import Store
 
 HERE = Path(__file__).parent
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
@@ -49,7 +49,7 @@ def _doomed(project, moment):
 def _assert_tidy(project):
     state = manifest(project)
     stored = {path.name for path in (project.path / "store" / "data").iterdir()}
-    assert stored == state.blobs() | set(state.retired)
+    assert stored == state.data_files() | set(state.retired)
     assert not list(project.path.rglob("*.partial"))
     assert not (project.path / "store" / "scratch").exists()
 

@@ -15,7 +15,7 @@ from windledger.tasks.ingest import read
 from windledger.tasks.ingest.merging.stage import stage_files
 from windledger.tasks.runs.lock import exclusive
 from windledger.warehouse.paths import ProjectPaths
-from windledger.warehouse.store import Store
+from windledger.warehouse.storage.store import Store
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 
@@ -47,7 +47,7 @@ def file_row(project, name=DEADLY):
     )
 
 
-def digest_of(project, name=DEADLY):
+def checksum_of(project, name=DEADLY):
     return hashlib.sha256((project.path / "inbox" / name).read_bytes()).hexdigest()
 
 
@@ -100,9 +100,9 @@ def test_a_file_that_kills_its_reader_is_named_and_the_rest_is_published(
 
 def test_a_power_cut_is_no_files_fault(project):
     write_files(project.path, {f"inbox/{DEADLY}": ROW})
-    digest = digest_of(project)
+    checksum = checksum_of(project)
     for _ in range(3):
-        die(project, [DEADLY], alone=digest, restarted=True)
+        die(project, [DEADLY], alone=checksum, restarted=True)
     assert "the machine went down" in told(project)
     project.run()
     assert statuses(project) == ["ok", "failed", "failed", "failed", "ok"]
@@ -116,7 +116,7 @@ def test_a_file_that_ends_even_the_run_that_waits_for_it_keeps_its_rows_until_it
     log = "events/log.csv"
     monkeypatch.setattr(apart, "_in_a_process", lambda task, paths: stage_files([task], paths))
     for _ in range(2):
-        die(project, [log], alone=digest_of(project, log))
+        die(project, [log], alone=checksum_of(project, log))
     assert project.run(full=True)["status"].item() == "partial"
     status, rows, message = file_row(project, log)
     assert (status, rows, count(project, "failures")) == ("refused", 5, 5)

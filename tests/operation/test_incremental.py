@@ -17,10 +17,10 @@ from operation.fleet import (
 from support import make_project, without_report, write_files
 from windledger.schemas.tables import all_tables
 from windledger.tasks.derive import steps
-from windledger.warehouse.blobs import Blobs
-from windledger.warehouse.history import history_with_run
-from windledger.warehouse.manifest import Manifest, RunRecord
 from windledger.warehouse.snapshot import Snapshot
+from windledger.warehouse.storage.data_files import DataFiles
+from windledger.warehouse.storage.history import history_with_run
+from windledger.warehouse.storage.manifest import Manifest, RunRecord
 
 
 def test_new_files_give_the_tables_of_a_run_from_scratch_and_of_a_full_one(project, expected):
@@ -33,7 +33,7 @@ def test_new_files_give_the_tables_of_a_run_from_scratch_and_of_a_full_one(proje
     after = manifest(project)
     assert after.partitions["scada"]["2024-01"] == before.partitions["scada"]["2024-01"]
     assert after.partitions["scada"]["2024-02"] != before.partitions["scada"]["2024-02"]
-    assert after.digests.keys() & before.digests.keys()
+    assert after.aggregates.keys() & before.aggregates.keys()
 
     assert project.run(full=True)["files_read"].item() == 6
     assert_same(results(project), expected)
@@ -109,7 +109,7 @@ def test_history_keeps_the_last_runs_that_the_project_asks_for(project):
 def test_nightly_history_stays_in_few_files_and_loses_no_run(tmp_path, nights, keep_runs):
     rates = all_tables()["failure_rates"].frame([{"scope": "fleet"}, {"scope": "farm"}])
     snapshot = Snapshot.of({"failure_rates": rates}, tmp_path)
-    state, blobs, now = Manifest(), Blobs(tmp_path), datetime(2026, 1, 1)
+    state, data, now = Manifest(), DataFiles(tmp_path), datetime(2026, 1, 1)
     for run_id in range(1, nights + 1):
         failed = run_id % 50 == 25
         times = {"started_at": now, "finished_at": now}
@@ -118,8 +118,8 @@ def test_nightly_history_stays_in_few_files_and_loses_no_run(tmp_path, nights, k
             RunRecord(run_id=run_id, status=status, files_read=0, version="1", **times)
         )
         if not failed:
-            state.history.update(history_with_run(state, snapshot, blobs, run_id, keep_runs))
+            state.history.update(history_with_run(state, snapshot, data, run_id, keep_runs))
             assert len(state.history["failure_rates"]) <= 22
-    stored = pl.concat(blobs.read(part.blob) for part in state.history["failure_rates"])
+    stored = pl.concat(data.read(part.file) for part in state.history["failure_rates"])
     kept = [run for run in range(1, nights + 1) if run % 50 != 25][-(keep_runs or nights) :]
     assert stored["run_id"].to_list() == sorted(kept * 2)

@@ -4,18 +4,18 @@ import os
 import shutil
 
 import pytest
-from operation.fleet import count, digests, manifest
+from operation.fleet import checksums, count, manifest
 from polars.testing import assert_frame_equal
 
 from support import command
 from windledger.schemas.errors import StoreError
-from windledger.warehouse import history
-from windledger.warehouse import manifest as manifest_module
-from windledger.warehouse.migrations import MIGRATIONS
+from windledger.warehouse.storage import history
+from windledger.warehouse.storage import manifest as manifest_module
+from windledger.warehouse.storage.migrations import MIGRATIONS
 
 
-def flip_a_bit(project, blob):
-    path = project.path / "store" / "data" / blob
+def flip_a_bit(project, file):
+    path = project.path / "store" / "data" / file
     before, content = path.stat(), bytearray(path.read_bytes())
     content[len(content) // 3] ^= 1
     path.write_bytes(content)
@@ -64,13 +64,13 @@ def test_without_its_store_a_warehouse_is_not_overwritten(project, tmp_path, sta
         store.mkdir()
     if state == "dangling":
         store.symlink_to(tmp_path / "unmounted")
-    before = digests(project.path), sorted(project.path.rglob("*"))
+    before = checksums(project.path), sorted(project.path.rglob("*"))
     for words in (["run"], ["run", "--full"], ["serve"], ["status"], ["verify"], ["forget", "a"]):
         outcome = command(*words, "--project", project.path)
         assert outcome.code == 2
         assert "from a backup" in outcome.err
         assert "To start afresh" in outcome.err
-    assert (digests(project.path), sorted(project.path.rglob("*"))) == before
+    assert (checksums(project.path), sorted(project.path.rglob("*"))) == before
     if state == "missing":
         (project.path / "warehouse.duckdb").unlink()
         assert project.run().select("run_id", "status").row(0) == (1, "ok")
@@ -83,11 +83,11 @@ def test_verify_names_each_damaged_file_and_changes_nothing(project):
     project.run()
     state = manifest(project)
     january, february = (month.current[0] for month in state.partitions["scada"].values())
-    past = state.history["failure_rates"][0].blob
-    for blob in (january, february):
-        flip_a_bit(project, blob)
+    past = state.history["failure_rates"][0].file
+    for file in (january, february):
+        flip_a_bit(project, file)
     (project.path / "store/data" / past).unlink()
-    before = digests(project.path)
+    before = checksums(project.path)
     faults = project.verify()
     assert faults.select("file", "status", "holds").rows() == [
         (f"store/data/{past}", "missing", "the history of failure_rates"),
@@ -97,11 +97,11 @@ def test_verify_names_each_damaged_file_and_changes_nothing(project):
     assert ["backup" in remedy for remedy in faults["remedy"]] == [True, True, False]
     outcome = command("verify", "--project", project.path)
     assert (outcome.code, january in outcome.out) == (1, True)
-    assert digests(project.path) == before
+    assert checksums(project.path) == before
 
 
 def test_a_flipped_bit_in_history_is_not_compacted(project, monkeypatch):
-    path = flip_a_bit(project, manifest(project).history["failure_rates"][0].blob)
+    path = flip_a_bit(project, manifest(project).history["failure_rates"][0].file)
     monkeypatch.setattr(history, "_FAN_IN", 2)
     monkeypatch.setattr(history, "_LARGEST_PART_RUNS", 2)
     with pytest.raises(StoreError, match=f"{path.name} is damaged"):
@@ -118,9 +118,9 @@ def test_a_flipped_bit_in_a_result_is_not_copied_into_history(project):
 
 
 def test_a_flipped_bit_is_not_migrated(project, monkeypatch):
-    def rewrite(stored, blobs):
+    def rewrite(stored, data):
         for month in stored["partitions"]["scada"].values():
-            month["current"] = [blobs.write("new", blobs.read(blob)) for blob in month["current"]]
+            month["current"] = [data.write("new", data.read(file)) for file in month["current"]]
         return stored
 
     path = flip_a_bit(project, manifest(project).partitions["scada"]["2024-01"].current[0])

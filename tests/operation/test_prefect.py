@@ -32,7 +32,7 @@ from support import command, write_files
 from windledger.flows import cluster, ingestion
 from windledger.tasks.ingest import read
 from windledger.warehouse.paths import ProjectPaths
-from windledger.warehouse.store import Store
+from windledger.warehouse.storage.store import Store
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 

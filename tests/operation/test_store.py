@@ -11,8 +11,8 @@ import polars as pl
 import pytest
 from operation.fleet import (
     assert_same,
+    checksums,
     count,
-    digests,
     later_files,
     manifest,
     results,
@@ -23,16 +23,16 @@ from support import command, write_files
 from windledger.schemas.errors import StoreError
 from windledger.schemas.tables import all_tables, all_views
 from windledger.tasks.publish import commit
-from windledger.warehouse import manifest as manifest_module
-from windledger.warehouse.history import history_tables
-from windledger.warehouse.migrations import MIGRATIONS
 from windledger.warehouse.paths import ProjectPaths
 from windledger.warehouse.publish import republish
-from windledger.warehouse.store import Store
+from windledger.warehouse.storage import manifest as manifest_module
+from windledger.warehouse.storage.history import history_tables
+from windledger.warehouse.storage.migrations import MIGRATIONS
+from windledger.warehouse.storage.store import Store
 
 
-def _spoil(project, blob):
-    path = project.path / "store" / "data" / blob
+def _spoil(project, file):
+    path = project.path / "store" / "data" / file
     path.write_bytes(path.read_bytes()[:-40] + bytes(40))
     return path
 
@@ -68,7 +68,7 @@ def test_damaged_rows_whose_file_is_gone_stop_the_run_until_it_is_forgotten(proj
 
 
 def test_damaged_history_is_given_up_only_on_request(project):
-    path = _spoil(project, manifest(project).history["failure_rates"][0].blob)
+    path = _spoil(project, manifest(project).history["failure_rates"][0].file)
     with pytest.raises(StoreError, match="Restore it from a backup") as refusal:
         project.run()
     assert str(path) in str(refusal.value)
@@ -81,11 +81,11 @@ def test_damaged_history_is_given_up_only_on_request(project):
 def test_a_lost_manifest_is_named_and_its_spare_restores_it(project, first, content):
     path = project.path / "store" / "manifest.json"
     path.unlink() if content is None else path.write_bytes(content)
-    before = digests(project.path)
+    before = checksums(project.path)
     outcome = command("run", "--project", project.path)
     assert outcome.code == 2
     assert f"{path} is {'missing' if content is None else 'damaged'}" in outcome.err
-    assert digests(project.path) == before
+    assert checksums(project.path) == before
     shutil.copy(path.with_name("manifest.spare.json"), path)
     assert manifest(project) == manifest(first)
 
@@ -93,23 +93,23 @@ def test_a_lost_manifest_is_named_and_its_spare_restores_it(project, first, cont
 @pytest.mark.parametrize("arguments", [["run"], ["run", "--full"], ["status"], ["serve"]])
 def test_a_store_from_a_newer_release_is_refused_untouched(project, arguments):
     write_files(project.path, {"store/manifest.json": '{"format": 999, "unheard_of": true}'})
-    before = digests(project.path)
+    before = checksums(project.path)
     outcome = command(*arguments, "--project", project.path)
     assert outcome.code == 2
     assert "format 999, from a newer Windledger" in outcome.err
-    assert digests(project.path) == before
+    assert checksums(project.path) == before
 
 
 def test_migrations_run_in_order_and_spare_what_the_warehouse_reads(project, monkeypatch):
-    def halve_power(stored, blobs):
+    def halve_power(stored, data):
         for month in stored["partitions"]["scada"].values():
-            frames = (blobs.read(blob) for blob in month["current"])
+            frames = (data.read(file) for file in month["current"])
             month["current"] = [
-                blobs.write("scada", rows.with_columns(pl.col("power_kw") / 2)) for rows in frames
+                data.write("scada", rows.with_columns(pl.col("power_kw") / 2)) for rows in frames
             ]
         return stored | {"in_between": True}
 
-    def tidy(stored, _blobs):
+    def tidy(stored, _data):
         del stored["in_between"]
         return stored
 
@@ -137,13 +137,13 @@ def test_columns_and_tables_can_come_and_go_between_releases(project):
     store = Store(ProjectPaths(project.path))
     state = store.load()
 
-    def without(column, blob):
-        return store.blobs.write(blob.partition(".")[0], store.blobs.read(blob).drop(column))
+    def without(column, file):
+        return store.data.write(file.partition(".")[0], store.data.read(file).drop(column))
 
     for month in state.partitions["scada"].values():
-        month.current = [without("temperature_c", blob) for blob in month.current]
+        month.current = [without("temperature_c", file) for file in month.current]
     (part,) = state.history["failure_rates"]
-    part.blob = without("mttr_h", part.blob)
+    part.file = without("mttr_h", part.file)
     state.derived["failure_rates"] = without("mttr_h", state.derived["failure_rates"])
     del state.history["cms_results"]
     state.studied["dropped_since"] = state.studied["cms_results"]

@@ -15,7 +15,7 @@ from windledger.flows.watch import InboxWatch, missed_a_run
 from windledger.schemas.errors import ServerError
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.warehouse.paths import ProjectPaths
-from windledger.warehouse.store import Store
+from windledger.warehouse.storage.store import Store
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,8 @@ from datetime import date, datetime
 import polars as pl
 
 from windledger.tasks.report.page import render_page
-from windledger.warehouse.manifest import RunRecord
 from windledger.warehouse.snapshot import Snapshot
+from windledger.warehouse.storage.manifest import RunRecord
 
 
 def test_it_stays_small_and_shows_the_worst_turbines(tmp_path):

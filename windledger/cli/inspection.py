@@ -24,7 +24,7 @@ from windledger.tasks.ingest.refusal import listed
 from windledger.tasks.ingest.table_reader import TableReader
 from windledger.tasks.project.settings import read_settings
 from windledger.warehouse.paths import ProjectPaths
-from windledger.warehouse.store import Store
+from windledger.warehouse.storage.store import Store
 
 _SHOWN = 5
 _MOST_COLUMNS = 40

@@ -12,7 +12,7 @@ from windledger.cli import text
 from windledger.cli.rows import write_csv, write_json
 from windledger.project import rows_of
 from windledger.schemas.errors import QueryError
-from windledger.warehouse.durable import replacing
+from windledger.warehouse.disk.durable import replacing
 from windledger.warehouse.paths import ProjectPaths
 from windledger.warehouse.query import distinct_names, result_frame
 from windledger.warehouse.sqltext import sql_file

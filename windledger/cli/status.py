@@ -8,7 +8,7 @@ from windledger.tasks.runs.clock import utc_now
 from windledger.tasks.runs.crashes import runs_with_crash
 from windledger.warehouse.paths import ProjectPaths
 from windledger.warehouse.staleness import stale_sources
-from windledger.warehouse.store import Store
+from windledger.warehouse.storage.store import Store
 
 _LAST_RUNS = 5
 _MOST = 15

@@ -5,7 +5,7 @@ import typer
 from windledger.cli.text import printable
 from windledger.tasks.wording.phrases import counted
 from windledger.warehouse.paths import ProjectPaths
-from windledger.warehouse.verify import verify_store
+from windledger.warehouse.storage.verify import verify_store
 
 
 def show_verification(paths: ProjectPaths) -> None:

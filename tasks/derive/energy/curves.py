@@ -6,7 +6,7 @@ import polars as pl
 
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables import energy as tables
-from windledger.tasks.derive.energy.digest import CURVE_BIN_MS
+from windledger.tasks.derive.energy.aggregates import CURVE_BIN_MS
 from windledger.tasks.derive.timeline.spans import group_sum
 from windledger.tasks.wording.phrases import listed
 from windledger.warehouse.workspace import Workspace

@@ -7,7 +7,7 @@ import polars as pl
 
 from windledger.models.arrays import Floats, Indices
 from windledger.models.wind.power_curve import CUT_OUT_MS, completed_curve, expected_power, power_at
-from windledger.tasks.derive.energy.digest import CURVE_BIN_MS
+from windledger.tasks.derive.energy.aggregates import CURVE_BIN_MS
 from windledger.tasks.derive.energy.month import at_standard_density
 from windledger.tasks.derive.energy.pieces import CONDITIONS
 from windledger.tasks.derive.timeline.series import floats

@@ -1,4 +1,4 @@
-"""Digesting every month of SCADA that has changed, and adding the digests up."""
+"""Aggregating every month of SCADA that has changed, and adding the aggregates up."""
 
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator
@@ -10,7 +10,7 @@ import polars as pl
 
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables.energy import NO_INFORMATION
-from windledger.tasks.derive.energy.digest import digest_month
+from windledger.tasks.derive.energy.aggregates import aggregate_month
 from windledger.tasks.derive.energy.limits import draft_logged_limits
 from windledger.tasks.derive.energy.month import MonthContext, numbered_fleet
 from windledger.tasks.derive.energy.production import derive_production
@@ -23,7 +23,7 @@ from windledger.tasks.derive.wind.seasons import season_weights, weighted
 from windledger.tasks.derive.wind.sites import farm_sites
 from windledger.warehouse.workspace import Frames, Workspace
 
-# Digests that later steps need only as sums, by these keys. The others keep their month.
+# Aggregates that later steps need only as sums, by these keys. The others keep their month.
 _SUMMED = {
     "speeds": ("source", "bin"),
     "sectors": ("source", "sector"),
@@ -36,8 +36,8 @@ _BY_YEAR = ("states", "cells")
 _ROWS_BEFORE_SUMMING = 600_000
 
 
-def digest_scada(work: Workspace, settings: ProjectSettings) -> None:
-    """Leave each digest as the draft `scada_<name>`, if there is any SCADA."""
+def aggregate_scada(work: Workspace, settings: ProjectSettings) -> None:
+    """Leave each aggregate as the draft `scada_<name>`, if there is any SCADA."""
     elevations = work.frame("turbines").select("turbine_id", "elevation_m")
     fleet = numbered_fleet(
         work.frame("fleet")
@@ -59,28 +59,28 @@ def digest_scada(work: Workspace, settings: ProjectSettings) -> None:
             )
         return
     stored = local_months(work, settings.timezone)
-    digests = _digests(work, stored, _contexts(work, settings, fleet, stored))
+    aggregates = _aggregates(work, stored, _contexts(work, settings, fleet, stored))
     work.draft("scada_seasons", season_weights(work.frame("wind_days")))
-    for name, whole in _gathered(digests, work.frame("scada_seasons")).items():
+    for name, whole in _gathered(aggregates, work.frame("scada_seasons")).items():
         work.draft(f"scada_{name}", whole)
     derive_production(work, settings.timezone)
 
 
-def _digests(
+def _aggregates(
     work: Workspace, stored: list[LocalMonth], contexts: list[MonthContext]
 ) -> Iterator[tuple[LocalMonth, Frames]]:
     """In order of time. NumPy lets go of the interpreter, so threads share the work."""
 
-    def digest(month: LocalMonth, context: MonthContext) -> tuple[LocalMonth, Frames]:
+    def aggregate(month: LocalMonth, context: MonthContext) -> tuple[LocalMonth, Frames]:
         depends_on = (month.version, *(getattr(context, field.name) for field in fields(context)))
-        return month, work.cached("scada", depends_on, partial(digest_month, context, month))
+        return month, work.cached("scada", depends_on, partial(aggregate_month, context, month))
 
     threads = min(pl.thread_pool_size(), MOST_THREADS)
     begun: deque[Future[tuple[LocalMonth, Frames]]] = deque()
     with ThreadPoolExecutor(threads) as pool:
-        # Few at a time, or finished digests would pile up in memory.
+        # Few at a time, or finished aggregates would pile up in memory.
         for month, context in zip(stored, contexts, strict=True):
-            begun.append(pool.submit(digest, month, context))
+            begun.append(pool.submit(aggregate, month, context))
             if len(begun) > threads:
                 yield begun.popleft().result()
         while begun:
@@ -88,11 +88,11 @@ def _digests(
 
 
 def _gathered(
-    digests: Iterable[tuple[LocalMonth, Frames]], seasons: pl.DataFrame
+    aggregates: Iterable[tuple[LocalMonth, Frames]], seasons: pl.DataFrame
 ) -> dict[str, pl.DataFrame]:
     parts: dict[str, dict[int | None, list[pl.DataFrame]]] = defaultdict(dict)
-    for month, digest in digests:
-        for name, frame in digest.items():
+    for month, aggregate in aggregates:
+        for name, frame in aggregate.items():
             if name in _BY_SEASON:
                 frame = weighted(frame.with_columns(calendar_month=month.first.month), seasons)
             own = parts[name].setdefault(month.first.year if name in _BY_YEAR else None, [])

@@ -1,4 +1,4 @@
-"""Weather sites: one wind series for each, brought to hub height, and digests like SCADA's."""
+"""Weather sites: one wind series for each, brought to hub height, and aggregates like SCADA's."""
 
 from collections import Counter
 from dataclasses import replace
@@ -55,8 +55,8 @@ def farm_sites(work: Workspace, settings: ProjectSettings) -> pl.DataFrame:
     return pl.DataFrame(sorted(pairs.items()), {"farm": pl.String, "site": pl.String}, orient="row")
 
 
-def digest_weather(work: Workspace, settings: ProjectSettings) -> None:
-    """Leave the drafts `weather_faults`, `site_hours`, and with weather the sites' digests."""
+def aggregate_weather(work: Workspace, settings: ProjectSettings) -> None:
+    """Leave the drafts `weather_faults`, `site_hours`, and with weather the sites' aggregates."""
     fleet, homes = work.frame("fleet"), farm_sites(work, settings)
     versions = [month.version for month in work.months("weather")]
     own_settings = {site_key(site, _sites(work)): own for site, own in settings.wind.sites.items()}
@@ -72,7 +72,7 @@ def digest_weather(work: Workspace, settings: ProjectSettings) -> None:
             hubless.append(site)
         roughness = own.roughness_m or settings.wind.roughness_m
         faults = work.frame("weather_faults").filter(source_id=site).select("kind", *PERIOD)
-        compute = partial(_digest, work, site, hub, roughness, faults)
+        compute = partial(_aggregate, work, site, hub, roughness, faults)
         depends_on = (site, hub, roughness, versions, faults)
         for name, frame in work.cached("weather", depends_on, compute).items():
             gathered.setdefault(name, []).append(frame.with_columns(site=pl.lit(site)))
@@ -110,7 +110,7 @@ def digest_weather(work: Workspace, settings: ProjectSettings) -> None:
         )
 
 
-def _digest(
+def _aggregate(
     work: Workspace, site: str, hub_m: float | None, roughness_m: float | None, faults: pl.DataFrame
 ) -> dict[str, pl.DataFrame]:
     stored = (
@@ -164,7 +164,7 @@ def _digest(
     days = pl.DataFrame({"source": 0, "date": date, "hours": series.hours})
     seasons = season_weights(days.filter(~np.isnan(wind)))
     by_month = replace(series, source=date.dt.month().to_numpy().astype(np.int64))
-    digests = wind_sums(by_month, wind, direction) | {
+    aggregates = wind_sums(by_month, wind, direction) | {
         "air": sums(
             {"source": by_month.source},
             ~np.isnan(density),
@@ -172,11 +172,11 @@ def _digest(
             density_h=or_zero(density) * series.hours,
         )
     }
-    digests = {
+    aggregates = {
         name: weighted(frame.with_columns(calendar_month="source", source=0), seasons)
-        for name, frame in digests.items()
+        for name, frame in aggregates.items()
     }
-    air = digests.pop("air")
+    air = aggregates.pop("air")
     described |= {
         "site": site,
         "air_density_kg_m3": air.select(pl.sum("density_h") / pl.sum("hours")).item()
@@ -185,7 +185,7 @@ def _digest(
         "first_at": chosen["timestamp"].min(),
         "last_at": chosen["timestamp"].max(),
     }
-    return digests | {
+    return aggregates | {
         "seasons": seasons,
         "described": WEATHER_SITES.frame([described]),
         "hours": _hourly(moments),

@@ -15,7 +15,7 @@ _FEWEST_RECORDS = 100
 
 
 def by_scope(work: Workspace, rows: pl.DataFrame, *keys: str) -> pl.DataFrame:
-    """A SCADA digest's other columns, summed by these keys for each scope of its turbines."""
+    """A SCADA aggregate's other columns, summed by these keys for each scope of its turbines."""
     sources = work.frame("numbered_fleet").select("source", "turbine_id")
     members = work.frame("scope_members").join(sources, on="turbine_id", maintain_order="left")
     summed = (
@@ -34,7 +34,7 @@ def by_scope(work: Workspace, rows: pl.DataFrame, *keys: str) -> pl.DataFrame:
 
 
 def _gathered(work: Workspace, name: str, key: str) -> pl.DataFrame | None:
-    """A digest of SCADA and of the weather together, summed by scope."""
+    """An aggregate of SCADA and of the weather together, summed by scope."""
     parts = []
     if work.months("scada"):
         parts.append(by_scope(work, work.frame(f"scada_{name}"), key))

@@ -14,7 +14,7 @@ from windledger.tasks.ingest.merging.stage import FileRead, Staged, ToRead, grou
 from windledger.tasks.ingest.merging.turbine_names import TurbineNames
 from windledger.tasks.runs.code_version import code_version
 from windledger.tasks.runs.repair import StoredInputs
-from windledger.warehouse.manifest import WHOLE, Loaded, Place
+from windledger.warehouse.storage.manifest import WHOLE, Loaded, Place
 from windledger.warehouse.workspace import fingerprint
 
 

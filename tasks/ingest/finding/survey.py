@@ -14,8 +14,8 @@ from windledger.tasks.ingest.merging.records import Records
 from windledger.tasks.ingest.merging.stage import cannot_open, still_changing
 from windledger.tasks.runs.remarks import Notice, Remarks
 from windledger.tasks.runs.request import Request
-from windledger.warehouse.manifest import FileRecord, FileStatus
-from windledger.warehouse.retries import retried
+from windledger.warehouse.disk.retries import retried
+from windledger.warehouse.storage.manifest import FileRecord, FileStatus
 
 _HASHING_THREADS = 4
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import polars as pl
 
 from windledger.schemas.tables.operations import DOUBTS, doubt_rows
-from windledger.warehouse.manifest import Manifest
+from windledger.warehouse.storage.manifest import Manifest
 
 
 def file_doubts(manifest: Manifest) -> pl.DataFrame:

@@ -8,7 +8,7 @@ from dataclasses import replace
 import polars as pl
 
 from windledger.schemas.doubt import Doubt
-from windledger.warehouse.manifest import Loaded
+from windledger.warehouse.storage.manifest import Loaded
 
 _IS_LAST = pl.col("version").is_null()
 _SPAN = ("period_start", "period_end")

@@ -17,10 +17,10 @@ from windledger.tasks.ingest.merging.turbine_ids import FileFarms, fleet_names
 from windledger.tasks.ingest.merging.turbine_names import TurbineNames
 from windledger.tasks.runs.remarks import Notice, Remarks
 from windledger.tasks.wording.phrases import counted, listed
-from windledger.warehouse.manifest import WHOLE, FileRecord, Loaded, Manifest
-from windledger.warehouse.partitions import NO_TALLY
+from windledger.warehouse.records.partitions import NO_TALLY
 from windledger.warehouse.staleness import stale_sources
-from windledger.warehouse.store import Store
+from windledger.warehouse.storage.manifest import WHOLE, FileRecord, Loaded, Manifest
+from windledger.warehouse.storage.store import Store
 
 _COUNTS = ("loaded", "repeated", "conflicts", "held")
 _MOST_NAMES = 5
@@ -67,10 +67,10 @@ def _tally(store: Store, manifest: Manifest) -> pl.DataFrame:
     return pl.concat(
         [none]
         + [
-            store.blobs.read(blob).with_columns(kind=pl.lit(kind), period=pl.lit(period))
+            store.data.read(file).with_columns(kind=pl.lit(kind), period=pl.lit(period))
             for kind in KINDS
             for period, partition in manifest.partitions.get(kind, {}).items()
-            for blob in partition.tally
+            for file in partition.tally
         ]
     )
 

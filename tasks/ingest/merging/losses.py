@@ -6,7 +6,7 @@ from datetime import timedelta
 from windledger.schemas.errors import StoreError
 from windledger.tasks.runs.remarks import Notice, Remarks
 from windledger.tasks.wording.phrases import counted, listed, number
-from windledger.warehouse.blobs import Blobs
+from windledger.warehouse.storage.data_files import DataFiles
 
 _MOST_NAMES = 3
 _WHY = {
@@ -76,9 +76,9 @@ def _named(files: Iterable[str]) -> str:
     return listed(list(files), _MOST_NAMES)
 
 
-def beyond_repair(blobs: Blobs, blob: str, files: Iterable[str]) -> StoreError:
+def beyond_repair(data: DataFiles, damaged: str, files: Iterable[str]) -> StoreError:
     return StoreError(
-        f"{blobs.path(blob)} is damaged or missing, and what these files gave to it "
+        f"{data.path(damaged)} is damaged or missing, and what these files gave to it "
         f"cannot be read again: {', '.join(sorted(files))}. Restore it from a backup, put them "
         "back in the inbox as they were, or give up their rows with `windledger forget`."
     )

@@ -18,8 +18,8 @@ from windledger.tasks.ingest.merging.turbine_ids import (
 from windledger.tasks.ingest.merging.turbine_names import TurbineNames
 from windledger.tasks.runs.remarks import Remarks
 from windledger.tasks.runs.repair import StoredInputs
-from windledger.warehouse.manifest import WHOLE, Loaded, Manifest, Partition, Place
-from windledger.warehouse.partitions import Rebuild, rows_as_read
+from windledger.warehouse.records.partitions import Rebuild, rows_as_read
+from windledger.warehouse.storage.manifest import WHOLE, Loaded, Manifest, Partition, Place
 from windledger.warehouse.workspace import fingerprint
 
 LISTS = frozenset({TURBINES.name})
@@ -103,7 +103,7 @@ def _rebuilds(
     tables: Collection[str],
     also: set[Place],
 ) -> list[Rebuild]:
-    loaded, ids, blobs = state.loaded(), state.turbine_ids, stored.store.blobs
+    loaded, ids, data = state.loaded(), state.turbine_ids, stored.store.data
     files_in: dict[Place, list[str]] = {}
     staged_in: dict[Place, set[str]] = {}
     touched = _vacated(records, loaded) | also
@@ -121,9 +121,9 @@ def _rebuilds(
         files = files_in.get(place, [])
         kept = frozenset(files) - staged_in.get(place, set())
         if kept and not stored.check([place]):
-            raise blobs.damage(stored.damage(place)[0])
+            raise data.damage(stored.damage(place)[0])
         if kept and (damage := stored.damage(place)):
-            raise beyond_repair(blobs, damage[0], kept)
+            raise beyond_repair(data, damage[0], kept)
         names = (name for file in files for name in loaded[file].all_turbine_names)
         rebuilds.append(
             Rebuild(
@@ -134,7 +134,7 @@ def _rebuilds(
                 added=frozenset(files) - kept,
                 modified_ns={name: loaded[name].modified_ns for name in files},
                 turbine_ids={name: ids[name] for name in names if name in ids},
-                blobs=blobs,
+                data=data,
                 ids_by_file={name: own for name in files if (own := loaded[name].turbine_ids)},
             )
         )

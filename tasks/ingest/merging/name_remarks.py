@@ -9,7 +9,7 @@ from windledger.tasks.ingest.merging.turbine_ids import FileFarms
 from windledger.tasks.ingest.merging.turbine_names import TurbineNames
 from windledger.tasks.runs.remarks import Notice
 from windledger.tasks.wording.phrases import counted, listed
-from windledger.warehouse.manifest import FileRecord, Manifest
+from windledger.warehouse.storage.manifest import FileRecord, Manifest
 
 UNKNOWN = "the turbine list does not have"
 _MOST_NAMES = 5

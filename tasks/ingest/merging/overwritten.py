@@ -34,10 +34,10 @@ from windledger.tasks.ingest.merging.losses import Losses, beyond_repair
 from windledger.tasks.ingest.merging.records import KeptRows, Records
 from windledger.tasks.runs.remarks import Remarks
 from windledger.tasks.runs.repair import StoredInputs
-from windledger.warehouse.manifest import WHOLE, Kept, Loaded, Place
-from windledger.warehouse.partitions import stored_rows
+from windledger.warehouse.records.partitions import stored_rows
+from windledger.warehouse.records.versions import VERSION, labelled
 from windledger.warehouse.snapshot import scan_files
-from windledger.warehouse.versions import VERSION, labelled
+from windledger.warehouse.storage.manifest import WHOLE, Kept, Loaded, Place
 
 _LONGEST_WINDOW = timedelta(days=370)
 _IS_LAST = pl.col("version").is_null()
@@ -226,10 +226,10 @@ class _Overwrite:
 
     def _stored(self, table: str, period: str) -> pl.LazyFrame:
         """The file's earlier rows, with the `version` that they are kept from."""
-        partition, blobs = self._inputs.partition((table, period)), self._inputs.store.blobs
+        partition, data = self._inputs.partition((table, period)), self._inputs.store.data
         if damage := self._damage(table, period):
-            raise beyond_repair(blobs, damage[0], [self._name])
-        rows = stored_rows(all_tables()[table], partition, frozenset([self._name]), blobs)
+            raise beyond_repair(data, damage[0], [self._name])
+        rows = stored_rows(all_tables()[table], partition, frozenset([self._name]), data)
         rows = rows.with_columns(version=VERSION)
         return rows if self._before.rows else rows.filter(_IS_LAST)
 

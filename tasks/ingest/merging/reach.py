@@ -58,7 +58,7 @@ def moment_of(table: Table, turbines: dict[str, str]) -> dict[str, pl.Expr]:
 
 
 def moments(table: Table, rows: pl.LazyFrame, *by: str) -> pl.DataFrame:
-    """Of rows that have `subject` and `time`: how many, a digest of their values, and their end."""
+    """Of rows that have `subject` and `time`: how many, a hash of their values, and their end."""
     end = pl.col("ended_at") if "ended_at" in table.names else pl.lit(None, pl.Datetime("us"))
     values = [
         column.name

@@ -12,7 +12,7 @@ from windledger.tasks.ingest.merging.stage import FileRead
 from windledger.tasks.ingest.merging.turbine_ids import FileFarms
 from windledger.tasks.ingest.merging.turbine_list import OtherFiles, folder_names, stem_name
 from windledger.tasks.ingest.merging.turbine_names import TurbineNames
-from windledger.warehouse.manifest import FileRecord, FileStatus, Kept, Loaded, Place
+from windledger.warehouse.storage.manifest import FileRecord, FileStatus, Kept, Loaded, Place
 
 # Raised by a release whose readers make something else of a file, so that the inbox is read again.
 READER_REVISION = 2

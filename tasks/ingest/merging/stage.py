@@ -16,9 +16,9 @@ from windledger.schemas.errors import FileRefusedError
 from windledger.schemas.tables.inputs import LOG_PERIODS, QUARANTINE, QUIET_PERIODS
 from windledger.tasks.ingest.finding.scan import InboxFile
 from windledger.tasks.ingest.job import Batch, ReadJob
-from windledger.warehouse.journal import Journal
-from windledger.warehouse.partitions import by_period
 from windledger.warehouse.paths import ProjectPaths
+from windledger.warehouse.records.partitions import by_period
+from windledger.warehouse.storage.journal import Journal
 
 _ROWS_IN_MEMORY = 400_000
 _ROW_GROUP = 65_536

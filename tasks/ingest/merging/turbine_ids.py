@@ -16,9 +16,9 @@ from windledger.tasks.ingest.merging.turbine_names import TurbineNames
 from windledger.tasks.runs.remarks import Notice, Remarks
 from windledger.tasks.runs.repair import StoredInputs
 from windledger.tasks.wording.phrases import listed
-from windledger.warehouse.manifest import WHOLE, FileRecord, Loaded, Manifest
-from windledger.warehouse.partitions import stored_rows
-from windledger.warehouse.store import Store
+from windledger.warehouse.records.partitions import stored_rows
+from windledger.warehouse.storage.manifest import WHOLE, FileRecord, Loaded, Manifest
+from windledger.warehouse.storage.store import Store
 
 
 @dataclass(frozen=True)
@@ -155,7 +155,7 @@ def _earlier_names(stored: StoredInputs, file_farms: FileFarms) -> tuple[set[str
         return set(), TurbineNames(TURBINES.empty())
     farms: dict[str, set[str]] = {}
     if lists:
-        rows = stored_rows(TURBINES, lists, frozenset(state.files), stored.store.blobs)
+        rows = stored_rows(TURBINES, lists, frozenset(state.files), stored.store.data)
         for name, farm in rows.select("turbine_id", "farm").drop_nulls().collect().iter_rows():
             farms.setdefault(name_key(name), set()).add(farm_key(farm))
     shared = {key for key, each in farms.items() if len(each) > 1}

@@ -20,9 +20,9 @@ from windledger.tasks.runs.remarks import Notice, Remarks
 from windledger.tasks.runs.request import Request
 from windledger.tasks.studies import automatic
 from windledger.tasks.wording.subjects import FILE_OF_STUDY
-from windledger.warehouse.manifest import Blob, Manifest, StudyRecord
 from windledger.warehouse.snapshot import Snapshot
-from windledger.warehouse.store import Store
+from windledger.warehouse.storage.manifest import DataFile, Manifest, StudyRecord
+from windledger.warehouse.storage.store import Store
 from windledger.warehouse.workspace import fingerprint
 
 if TYPE_CHECKING:
@@ -49,7 +49,7 @@ class StudyJob:
 @dataclass(frozen=True)
 class Answers:
     records: dict[str, StudyRecord]
-    tables: dict[str, Blob]
+    tables: dict[str, DataFile]
     remarks: Remarks
 
     def entered_in(self, manifest: Manifest) -> Manifest:
@@ -139,7 +139,7 @@ def store_answers(
             if kept:
                 frames.append(earlier.frame(name).filter(FILE_OF_STUDY.is_in(kept)))
             rows[name] = pl.concat(frames).sort("study", maintain_order=True)
-        tables = store.blobs.write_tables(rows)
+        tables = store.data.write_tables(rows)
     problems = tuple(record.error for record in records.values() if record.error)
     gaps = automatic("summary").notices(store.snapshot(manifest.replacing(studied=tables)))
     return Answers(records, tables, Remarks((*_on_waiting(jobs, records), *gaps), problems))

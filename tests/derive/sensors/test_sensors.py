@@ -23,7 +23,7 @@ from scipy.signal import lfilter
 
 from support import make_project, without_report
 
-FIND = STOPS[: [step.__name__ for step in STOPS].index("digest_scada") + 1]
+FIND = STOPS[: [step.__name__ for step in STOPS].index("aggregate_scada") + 1]
 SPEED, POWER, VANE = (pl.col(n) for n in ("wind_speed_ms", "power_kw", "wind_direction_deg"))
 HOURS = 1440  # January and February, which meet at hour 744.
 

@@ -11,7 +11,7 @@ from windledger.schemas.farms import FarmNames
 from windledger.schemas.studies.base import Observed
 from windledger.schemas.tables.inputs import TURBINES
 from windledger.tasks.studies.observed.observations import Observations, UnknownNameError
-from windledger.warehouse import partitions
+from windledger.warehouse.records import partitions
 from windledger.warehouse.snapshot import Snapshot
 
 HEAD = "turbine_id,farm,rated_power_kw,aliases\n"
@@ -116,7 +116,7 @@ def test_lists_without_a_farm_column(inbox, lists, settings, expected):
 
 
 def test_each_farm_s_scada_is_held_against_its_own_rating(inbox, monkeypatch):
-    monkeypatch.setattr(partitions, "ROWS_PER_BLOB", 1)
+    monkeypatch.setattr(partitions, "ROWS_PER_FILE", 1)
     times = [f"2021-03-01 00:{minute}0" for minute in range(3)]
     wide = "timestamp,T01 power (kW)\n" + "".join(map("{},{}\n".format, times, (900, 2900, 800)))
     long = "site,turbine,timestamp,power_kw\n"

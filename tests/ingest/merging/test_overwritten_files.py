@@ -12,7 +12,7 @@ from ingest.overwrites import CASES, LOG, SCADA, A, B, C, D, at, day, hours, log
 
 from support import command
 from windledger.tasks.ingest.merging.losses import Losses
-from windledger.warehouse import partitions
+from windledger.warehouse.records import partitions
 
 
 def _own(case, rows):

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import polars as pl
 
 from windledger.schemas.errors import StoreError
-from windledger.warehouse.manifest import Blob, Manifest
 from windledger.warehouse.paths import ProjectPaths
-from windledger.warehouse.store import Store
+from windledger.warehouse.storage.manifest import DataFile, Manifest
+from windledger.warehouse.storage.store import Store
 
 _COLUMNS = dict.fromkeys(("file", "status", "holds", "remedy"), pl.String)
 _AGAIN = "`windledger run --full` makes it again."
@@ -27,26 +27,26 @@ def verify_store(paths: ProjectPaths) -> Verification:
     if not paths.manifest.exists():
         raise StoreError(f"{paths.store} does not exist yet. Make it with `windledger run`.")
     # A run may have replaced a file and swept it away in the meantime.
-    damaged = store.damaged(manifest, thorough=True) & store.load().blobs()
+    damaged = store.damaged(manifest, thorough=True) & store.load().data_files()
     rows = [
         (
-            store.blobs.path(blob).relative_to(paths.root).as_posix(),
-            "damaged" if store.blobs.stamp(blob) else "missing",
-            *_content_and_remedy(manifest, blob),
+            store.data.path(file).relative_to(paths.root).as_posix(),
+            "damaged" if store.data.stamp(file) else "missing",
+            *_content_and_remedy(manifest, file),
         )
-        for blob in sorted(damaged)
+        for file in sorted(damaged)
     ]
-    return Verification(len(manifest.blobs()), pl.DataFrame(rows, _COLUMNS, orient="row"))
+    return Verification(len(manifest.data_files()), pl.DataFrame(rows, _COLUMNS, orient="row"))
 
 
-def _content_and_remedy(manifest: Manifest, blob: Blob) -> tuple[str, str]:
+def _content_and_remedy(manifest: Manifest, file: DataFile) -> tuple[str, str]:
     for table, parts in manifest.history.items():
-        if any(part.blob == blob for part in parts):
+        if any(part.file == file for part in parts):
             remedy = "Restore it from a backup, or give it up with `windledger run --full`."
             return f"the history of {table}", remedy
     for table, periods in manifest.partitions.items():
         for period, partition in periods.items():
-            if blob in partition.blobs():
+            if file in partition.data_files():
                 return f"{table}, {period}", _remedy_for_rows(manifest, table, period)
     return "results", _AGAIN
 

@@ -13,10 +13,10 @@ import polars as pl
 from windledger.schemas.table import Table
 from windledger.schemas.tables import all_tables
 from windledger.schemas.tables.inputs import QUARANTINE
-from windledger.warehouse.blobs import Blobs
-from windledger.warehouse.manifest import WHOLE, Partition
-from windledger.warehouse.overlaps import Resolved, resolve
+from windledger.warehouse.records.overlaps import Resolved, resolve
 from windledger.warehouse.snapshot import scan_files
+from windledger.warehouse.storage.data_files import DataFiles
+from windledger.warehouse.storage.manifest import WHOLE, Partition
 
 # The bulk tables, with the column that decides a row's month and the one that names its source.
 MONTHLY = {
@@ -24,7 +24,7 @@ MONTHLY = {
     "weather": ("timestamp", "site"),
     "events": ("started_at", "turbine_id"),
 }
-ROWS_PER_BLOB = 1_000_000
+ROWS_PER_FILE = 1_000_000
 
 NO_TALLY = pl.DataFrame(
     schema={
@@ -58,7 +58,7 @@ class Rebuild:
     added: frozenset[str]
     modified_ns: Mapping[str, int]
     turbine_ids: Mapping[str, str | None]
-    blobs: Blobs
+    data: DataFiles
     ids_by_file: Mapping[str, Mapping[str, str | None]] = field(default_factory=dict)
     identities: pl.DataFrame | None = None
 
@@ -79,14 +79,14 @@ def by_period(table: str, rows: pl.DataFrame) -> dict[str, pl.DataFrame]:
 
 
 def stored_rows(
-    table: Table, partition: Partition, files: frozenset[str], blobs: Blobs
+    table: Table, partition: Partition, files: frozenset[str], data: DataFiles
 ) -> pl.LazyFrame:
     """These files' rows as they were read, with turbines under the names that the files use."""
     stored = []
     if files and partition.current:
-        stored.append(scan_files(blobs.paths(partition.current)).filter(~pl.col("shared")))
+        stored.append(scan_files(data.paths(partition.current)).filter(~pl.col("shared")))
     if files and partition.reserve:
-        stored.append(scan_files(blobs.paths(partition.reserve)))
+        stored.append(scan_files(data.paths(partition.reserve)))
     if "turbine_id" in table.names:
         stored = [rows.with_columns(turbine_id="named_as") for rows in stored]
     own = (rows.filter(pl.col("file").is_in(files)).select(table.names) for rows in stored)
@@ -95,7 +95,7 @@ def stored_rows(
 
 def rows_as_read(table: Table, job: Rebuild) -> pl.LazyFrame:
     """Every row that counts."""
-    rows = stored_rows(table, job.old, job.kept, job.blobs)
+    rows = stored_rows(table, job.old, job.kept, job.data)
     if not job.staged:
         return rows
     staged = scan_files(job.staged).filter(pl.col("file").is_in(job.added))
@@ -108,7 +108,7 @@ def _in_pieces(table: Table, job: Rebuild) -> Iterator[pl.DataFrame]:
     if table.name not in MONTHLY:
         yield rows.collect()
         return
-    if (whole := rows.head(ROWS_PER_BLOB + 1).collect()).height <= ROWS_PER_BLOB:
+    if (whole := rows.head(ROWS_PER_FILE + 1).collect()).height <= ROWS_PER_FILE:
         if whole.height:
             yield whole
         return
@@ -119,10 +119,10 @@ def _in_pieces(table: Table, job: Rebuild) -> Iterator[pl.DataFrame]:
     for name, count in rows.group_by(source).len().collect().iter_rows():
         groups.setdefault(ids.get(name) or name, []).append((name, count))
     pieces: list[list[str]] = []
-    size = ROWS_PER_BLOB
+    size = ROWS_PER_FILE
     for _, spellings in sorted(groups.items()):
         count = sum(count for _, count in spellings)
-        if size + count > ROWS_PER_BLOB:
+        if size + count > ROWS_PER_FILE:
             pieces.append([])
             size = 0
         pieces[-1] += [name for name, _ in spellings]
@@ -209,7 +209,7 @@ def _as_quarantine(held: pl.DataFrame) -> pl.DataFrame:
 
 
 def rebuild(job: Rebuild) -> Partition:
-    """Write the period's new blobs. The old ones stay as they are."""
+    """Write the period's new data files. The old ones stay as they are."""
     table = all_tables()[job.table]
     label = f"{job.table}-{job.period}"
     new = Partition()
@@ -223,13 +223,13 @@ def rebuild(job: Rebuild) -> Partition:
             reserve = pl.concat([held, resolved.shared_rows.select(held.columns)])
             tallies.append(_tally(table, resolved, held))
             if held.height:
-                new.unknown.append(job.blobs.write(f"{label}-unknown", _as_quarantine(held)))
+                new.unknown.append(job.data.write(f"{label}-unknown", _as_quarantine(held)))
         else:
             records = rows.sort(table.names, nulls_last=True).with_columns(shared=False)
         if records.height:
-            new.current.append(job.blobs.write(label, records))
+            new.current.append(job.data.write(label, records))
         if reserve.height:
-            new.reserve.append(job.blobs.write(f"{label}-reserve", reserve))
+            new.reserve.append(job.data.write(f"{label}-reserve", reserve))
     if tallies and (tally := pl.concat(tallies)).height:
-        new.tally.append(job.blobs.write(f"{label}-tally", tally.sort(pl.all())))
+        new.tally.append(job.data.write(f"{label}-tally", tally.sort(pl.all())))
     return new

@@ -8,25 +8,25 @@ import polars as pl
 from windledger.schemas.table import Table
 from windledger.schemas.tables import all_tables
 from windledger.schemas.tables.inputs import QUARANTINE
-from windledger.warehouse.blobs import Blobs
-from windledger.warehouse.manifest import Blob, Manifest
+from windledger.warehouse.storage.data_files import DataFiles
+from windledger.warehouse.storage.manifest import DataFile, Manifest
 
 
-def add_new_columns(manifest: Manifest, blobs: Blobs, damaged: set[Blob]) -> None:
+def add_new_columns(manifest: Manifest, data: DataFiles, damaged: set[DataFile]) -> None:
     """Write the files of such tables again, with nulls there. Damaged ones are left to repair."""
-    lists: dict[str, list[list[Blob]]] = {}
+    lists: dict[str, list[list[DataFile]]] = {}
     for name, periods in manifest.partitions.items():
         for partition in periods.values():
             lists.setdefault(name, []).extend((partition.current, partition.reserve))
             lists.setdefault(QUARANTINE.name, []).append(partition.unknown)
     for name, stored in lists.items():
         table = all_tables()[name]
-        sample = next((blob for each in stored for blob in each if blob not in damaged), None)
-        if sample and not set(table.names) <= set(blobs.columns(sample)):
+        sample = next((file for each in stored for file in each if file not in damaged), None)
+        if sample and not set(table.names) <= set(data.columns(sample)):
             for each in stored:
-                each[:] = [b if b in damaged else _widened(b, table, blobs) for b in each]
+                each[:] = [b if b in damaged else _widened(b, table, data) for b in each]
 
 
-def _widened(blob: Blob, table: Table, blobs: Blobs) -> Blob:
-    rows = pl.concat([table.empty(), blobs.read(blob)], how="diagonal")
-    return blobs.write(blob.partition(".")[0], rows)
+def _widened(file: DataFile, table: Table, data: DataFiles) -> DataFile:
+    rows = pl.concat([table.empty(), data.read(file)], how="diagonal")
+    return data.write(file.partition(".")[0], rows)

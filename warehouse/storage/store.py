@@ -12,12 +12,12 @@ from filelock import FileLock, Timeout
 from pydantic import ValidationError
 
 from windledger.schemas.errors import StoreError
-from windledger.warehouse.blobs import Blobs
-from windledger.warehouse.durable import sync_folder, write_whole
-from windledger.warehouse.manifest import Blob, Manifest
-from windledger.warehouse.migrations import migrated
+from windledger.warehouse.disk.durable import sync_folder, write_whole
 from windledger.warehouse.paths import ProjectPaths
 from windledger.warehouse.snapshot import Snapshot
+from windledger.warehouse.storage.data_files import DataFiles
+from windledger.warehouse.storage.manifest import DataFile, Manifest
+from windledger.warehouse.storage.migrations import migrated
 
 _AFRESH = (
     "To start afresh from the inbox, without the history and the rows of files that have left "
@@ -28,7 +28,7 @@ _AFRESH = (
 class Store:
     def __init__(self, paths: ProjectPaths) -> None:
         self.paths = paths
-        self.blobs = Blobs(paths.data)
+        self.data = DataFiles(paths.data)
         self._spare = paths.store / "manifest.spare.json"
 
     def load(self) -> Manifest:
@@ -36,7 +36,7 @@ class Store:
         path = self.paths.manifest
         try:
             stored = json.loads(self._manifest_bytes())
-            return Manifest.model_validate(migrated(stored, self.blobs, str(path)))
+            return Manifest.model_validate(migrated(stored, self.data, str(path)))
         except FileNotFoundError:
             fault = "is missing"
         except (ValidationError, ValueError, KeyError, TypeError):
@@ -103,19 +103,19 @@ class Store:
 
     def commit(self, new: Manifest, old: Manifest, now: datetime, grace: timedelta) -> Manifest:
         """Make `new` the state. What only `old` used stays on disk for `grace`."""
-        in_use = new.blobs()
-        retired = {blob: since for blob, since in old.retired.items() if now - since < grace}
+        in_use = new.data_files()
+        retired = {file: since for file, since in old.retired.items() if now - since < grace}
         # After a migration, only `verified` still names the files of the published warehouse.
-        retired |= dict.fromkeys(sorted({*old.blobs(), *old.verified}), now)
+        retired |= dict.fromkeys(sorted({*old.data_files(), *old.verified}), now)
         committed = new.replacing(
-            retired={blob: since for blob, since in retired.items() if blob not in in_use},
-            verified={blob: stamp for blob in sorted(in_use) if (stamp := self.blobs.stamp(blob))},
+            retired={file: since for file, since in retired.items() if file not in in_use},
+            verified={file: stamp for file in sorted(in_use) if (stamp := self.data.stamp(file))},
         )
         self.save(committed)
         return committed
 
     def sweep(self, manifest: Manifest) -> None:
-        """Delete what this state does not need: expired blobs, and what broken runs left."""
+        """Delete what this state does not need: expired data files, and what broken runs left."""
         self._delete(self._unused(manifest))
 
     def sweep_uncommitted(self, manifest: Manifest) -> None:
@@ -124,56 +124,56 @@ class Store:
         self._delete([path for path in self._unused(manifest) if path.stat().st_mtime_ns > since])
 
     def _unused(self, manifest: Manifest) -> list[Path]:
-        keep = {*manifest.blobs(), *manifest.verified, *manifest.retired}
+        keep = {*manifest.data_files(), *manifest.verified, *manifest.retired}
         return [path for path in self.paths.data.iterdir() if path.name not in keep]
 
-    def _delete(self, blobs: list[Path]) -> None:
-        for path in (*blobs, *self.paths.store.glob(".*.partial")):
+    def _delete(self, files: list[Path]) -> None:
+        for path in (*files, *self.paths.store.glob(".*.partial")):
             # On Windows a reader may still hold it; the next sweep gets it.
             with suppress(OSError):
                 path.unlink()
         shutil.rmtree(self.paths.scratch, ignore_errors=True)
 
-    def damaged(self, manifest: Manifest, *, thorough: bool) -> set[Blob]:
-        """Blobs that are gone or altered.
+    def damaged(self, manifest: Manifest, *, thorough: bool) -> set[DataFile]:
+        """Data files that are gone or altered.
 
         Unless `thorough`, input rows and history are taken on trust while their size and time
         stand; whoever writes them again checks them first. The rest is small, and each run uses it.
         """
         partitions = [p for periods in manifest.partitions.values() for p in periods.values()]
-        small = {*manifest.result_blobs(), *(blob for p in partitions for blob in p.tally)}
-        doubted = manifest.blobs() if thorough else small
+        small = {*manifest.result_files(), *(file for p in partitions for file in p.tally)}
+        doubted = manifest.data_files() if thorough else small
         return {
-            blob
-            for blob in manifest.blobs()
-            if (blob in doubted or self.blobs.stamp(blob) != manifest.verified.get(blob, ()))
-            and not self.blobs.is_whole(blob)
+            file
+            for file in manifest.data_files()
+            if (file in doubted or self.data.stamp(file) != manifest.verified.get(file, ()))
+            and not self.data.is_whole(file)
         }
 
     def require_whole(self, manifest: Manifest) -> None:
         """For those who only read the store, and so cannot mend it."""
         if damaged := self.damaged(manifest, thorough=False):
             raise StoreError(
-                f"{self.blobs.path(min(damaged))} is damaged or missing. `windledger run` makes it "
+                f"{self.data.path(min(damaged))} is damaged or missing. `windledger run` makes it "
                 "again if it can, and otherwise says what to do."
             )
 
     def reporting(self, manifest: Manifest, frames: dict[str, pl.DataFrame]) -> Manifest:
         """The state with new rows for some of the tables in which runs account for themselves."""
-        others = {table: blob for table, blob in manifest.reported.items() if table not in frames}
-        return manifest.replacing(reported=others | self.blobs.write_tables(frames))
+        others = {table: file for table, file in manifest.reported.items() if table not in frames}
+        return manifest.replacing(reported=others | self.data.write_tables(frames))
 
     def inputs(self, manifest: Manifest) -> Snapshot:
         """The input tables of a state, without any results."""
-        files: dict[str, list[Blob]] = {}
+        files: dict[str, list[DataFile]] = {}
         for table, periods in sorted(manifest.partitions.items()):
             for _, partition in sorted(periods.items()):
                 files.setdefault(table, []).extend(partition.current)
                 files.setdefault("quarantine", []).extend(partition.unknown)
-        return Snapshot({table: self.blobs.paths(blobs) for table, blobs in files.items()})
+        return Snapshot({table: self.data.paths(each) for table, each in files.items()})
 
     def snapshot(self, manifest: Manifest) -> Snapshot:
         results = manifest.derived | manifest.studied | manifest.reported
         return self.inputs(manifest).replacing(
-            {table: (self.blobs.path(blob),) for table, blob in results.items()}
+            {table: (self.data.path(file),) for table, file in results.items()}
         )

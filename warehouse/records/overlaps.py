@@ -7,9 +7,9 @@ import polars as pl
 
 from windledger.schemas.table import Table
 from windledger.schemas.tables.columns import PROVENANCE
-from windledger.warehouse.occurrences import with_occurrences
 from windledger.warehouse.order_lines import with_line_numbers
-from windledger.warehouse.versions import VERSION_MODIFIED_US
+from windledger.warehouse.records.occurrences import with_occurrences
+from windledger.warehouse.records.versions import VERSION_MODIFIED_US
 
 _PLACE = [column.name for column in PROVENANCE]
 # How a file was laid out is no measurement, so a difference in it is no conflict.

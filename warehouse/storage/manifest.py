@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Literal, Self
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 from windledger.schemas.doubt import Doubt
 from windledger.schemas.tables.inputs import KINDS
@@ -17,12 +17,13 @@ WHOLE = "all"  # The one period of a table that is not kept by month.
 
 FileStatus = Literal["loaded", "duplicate", "refused", "waiting", "forgotten"]
 RunStatus = Literal["ok", "partial", "failed"]
-Blob = str  # A Parquet file under store/data, named after its content.
+DataFile = str  # A Parquet file under store/data, named after its content.
 Place = tuple[str, str]  # An input table, and one of its periods.
 
 
 class Record(BaseModel):
-    model_config = ConfigDict(extra="forbid")
+    # An alias is the key under which released stores have a field.
+    model_config = ConfigDict(extra="forbid", validate_by_name=True, serialize_by_alias=True)
 
 
 class Kept(Record):
@@ -89,7 +90,7 @@ class Loaded(Record):
 
 
 class FileRecord(Record):
-    """An inbox file as last seen. `reading` digests the settings that it was last read with."""
+    """An inbox file as last seen. `reading` hashes the settings that it was last read with."""
 
     kind: str | None
     status: FileStatus
@@ -110,12 +111,12 @@ class Partition(Record):
     turbines. With both, any file can be taken out again without reading the others.
     """
 
-    current: list[Blob] = []
-    reserve: list[Blob] = []
-    unknown: list[Blob] = []
-    tally: list[Blob] = []
+    current: list[DataFile] = []
+    reserve: list[DataFile] = []
+    unknown: list[DataFile] = []
+    tally: list[DataFile] = []
 
-    def blobs(self) -> list[Blob]:
+    def data_files(self) -> list[DataFile]:
         return [*self.current, *self.reserve, *self.unknown, *self.tally]
 
 
@@ -131,14 +132,14 @@ class RunRecord(Record):
 
 
 class StudyRecord(Record):
-    """`key` digests everything that the stored answer depends on."""
+    """`key` hashes everything that the stored answer depends on."""
 
     key: str
     error: str | None = None
 
 
 class HistoryPart(Record):
-    blob: Blob
+    file: DataFile = Field(alias="blob")
     first_run: int
     last_run: int
 
@@ -164,18 +165,18 @@ class Manifest(Record):
 
     # What can: by table, from the derivations, the studies and the run's own account.
     derived_key: str | None = None
-    derived: dict[str, Blob] = {}
-    digests: dict[str, dict[str, Blob]] = {}
+    derived: dict[str, DataFile] = {}
+    aggregates: dict[str, dict[str, DataFile]] = Field({}, alias="digests")
     studies: dict[str, StudyRecord] = {}
-    studied: dict[str, Blob] = {}
-    reported: dict[str, Blob] = {}
+    studied: dict[str, DataFile] = {}
+    reported: dict[str, DataFile] = {}
 
-    # Size and modification time of each blob when it was last known to be whole.
-    verified: dict[Blob, tuple[int, int]] = {}
-    # The digest of the code that last held every blob against its checksum.
+    # Size and modification time of each data file when it was last known to be whole.
+    verified: dict[DataFile, tuple[int, int]] = {}
+    # The hash of the code that last held every data file against its checksum.
     checked_by: str | None = None
-    # Blobs out of use that an open connection may still read, and since when.
-    retired: dict[Blob, datetime] = {}
+    # Data files out of use that an open connection may still read, and since when.
+    retired: dict[DataFile, datetime] = {}
 
     def replacing(self, **fields: object) -> Self:
         return self.model_copy(update=fields)
@@ -189,15 +190,15 @@ class Manifest(Record):
         ids = {name: self.turbine_ids.get(name) for name in file.all_turbine_names}
         return ids | file.turbine_ids
 
-    def result_blobs(self) -> Iterator[Blob]:
-        for tables in (self.derived, self.studied, self.reported, *self.digests.values()):
+    def result_files(self) -> Iterator[DataFile]:
+        for tables in (self.derived, self.studied, self.reported, *self.aggregates.values()):
             yield from tables.values()
 
-    def blobs(self) -> set[Blob]:
-        """Every blob in use."""
+    def data_files(self) -> set[DataFile]:
+        """Every data file in use."""
         partitions = (p for periods in self.partitions.values() for p in periods.values())
         return {
-            *(blob for partition in partitions for blob in partition.blobs()),
-            *(part.blob for parts in self.history.values() for part in parts),
-            *self.result_blobs(),
+            *(file for partition in partitions for file in partition.data_files()),
+            *(part.file for parts in self.history.values() for part in parts),
+            *self.result_files(),
         }

@@ -8,15 +8,15 @@ from pathlib import Path
 
 from pydantic import BaseModel, ValidationError
 
-from windledger.warehouse.durable import sync_folder, write_whole
-from windledger.warehouse.manifest import RunRecord
+from windledger.warehouse.disk.durable import sync_folder, write_whole
 from windledger.warehouse.paths import ProjectPaths
+from windledger.warehouse.storage.manifest import RunRecord
 
 
 class Entry(BaseModel):
     """`run` is the one under way, as it is to be recorded if it never ends.
 
-    `suspects` were being read when a run ended so. `alone` is the digest of the one that is being
+    `suspects` were being read when a run ended so. `alone` is the checksum of the one that is being
     read with nothing else going on, and `strikes` count the runs that ended at such a time.
     """
 

@@ -1,6 +1,6 @@
 """How a row says that it is kept from an earlier version of its file.
 
-Its `member` starts with that version's time and digest, so file, member and line still name one
+Its `member` starts with that version's time and checksum, so file, member and line still name one
 row, in every table that cites it.
 """
 

@@ -1,7 +1,7 @@
 """One pass over a month of SCADA, which leaves small sums that add up across months.
 
-Nothing in a digest depends on another month, or on a power curve. So a new day costs one month's
-pass, and the results are those of a run from scratch.
+Nothing in an aggregate depends on another month, or on a power curve. So a new day costs one
+month's pass, and the results are those of a run from scratch.
 """
 
 from collections import defaultdict
@@ -24,7 +24,7 @@ _MOST_POWER_BINS = 160
 _SIGNALS = ("step_s", "power_kw", "wind_speed_ms", "wind_direction_deg", "temperature_c")
 
 
-def digest_month(month: MonthContext, stored: LocalMonth) -> dict[str, pl.DataFrame]:
+def aggregate_month(month: MonthContext, stored: LocalMonth) -> dict[str, pl.DataFrame]:
     """Frames by name, in which `source` is a turbine's row in the fleet; none without records."""
     parts: dict[str, list[pl.DataFrame]] = defaultdict(list)
     pieces = Pieces(month)
@@ -35,12 +35,12 @@ def digest_month(month: MonthContext, stored: LocalMonth) -> dict[str, pl.DataFr
         pieces.add(found)
         parts["frozen"].append(series.totals(records=np.ones_like(faulty), frozen_records=faulty))
         parts["gaps"].append(gaps(series, ~(np.isnan(wind) & np.isnan(power)), month.seconds))
-        digests = wind_sums(series, wind, floats(rows, "wind_direction_deg")) | {
+        aggregates = wind_sums(series, wind, floats(rows, "wind_direction_deg")) | {
             "turbines": _energy(month, found),
             "offsets": _clock_offsets(month, found),
             **_operation(month, found),
         }
-        for name, frame in digests.items():
+        for name, frame in aggregates.items():
             parts[name].append(frame)
     if not parts:
         return {}

@@ -1,0 +1,1 @@
+"""Living with file systems: whole writes, passing faults, and what a fault means."""
