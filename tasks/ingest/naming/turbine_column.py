@@ -20,9 +20,9 @@ from windledger.tasks.ingest.parsing.vocabulary import (
 )
 
 # A spreadsheet may have written a serial number as 5500101.0 or 5,500,101.
+_FORMATTED = re.compile(r"\d{5,}\.0|\d{1,3}([,.\s]\d{3}){2,}")
 _NAME = re.compile(
-    r"(?!.*\d[.,:]\d+$)(?!\d+[-./]\d+[-./]\d)\w[\w ./#-]{0,31}|"
-    r"\d{5,}\.0|\d{1,3}([,.\s]\d{3}){2,}"
+    r"(?!.*\d[.,:]\d+$)(?!\d+[-./]\d+[-./]\d)\w[\w ./#-]{0,31}|" + _FORMATTED.pattern
 )
 _TURBINE_NAME = re.compile(
     r"(?i)(.*[\W_])?(t|wt|wtg|wea|wec|wka|wtu|ag|aeg|eol|turb\w*?|anlage|[ée]olienne)"
@@ -127,6 +127,9 @@ def _weighed(
     is_few, is_unique = rows <= _FEW_ROWS, len(names) > 0.9 * rows
     if share(names, _means_something_else) > 0.5 or (is_unique and not is_few):
         return None
+    if all(map(_FORMATTED.fullmatch, names)):
+        # Read as written, it would be another turbine than the same number in other files.
+        return 0
     if by_heading > 0:
         return by_names + by_heading
     if not by_names and (by_heading or len(names) == 1 or set(names) == {"0", "1"}):

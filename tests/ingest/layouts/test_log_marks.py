@@ -161,9 +161,10 @@ def test_a_folder_may_say_warnings_and_a_name_that_says_alarms_too_is_unclear(
 
 
 @pytest.mark.parametrize("form", ["550010{}.0", "5,500,10{}"])
-def test_serial_numbers_that_a_spreadsheet_has_formatted_are_still_turbines(read, form):
+def test_serial_numbers_that_a_spreadsheet_has_formatted_are_offered_as_turbines(refusal, form):
     names = [form.format(number) for number in (1, 2, 1)]
-    assert read("events", log(start=STARTS, end=ENDS, StationNr=names))["turbine_id"] == names
+    message = refusal("events", log(start=STARTS, end=ENDS, StationNr=names))
+    assert "columns.turbine_id = \"<one of 'StationNr'>\"" in message
 
 
 def test_only_a_log_of_states_says_that_its_rows_last_until_the_next(read):
