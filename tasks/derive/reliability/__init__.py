@@ -1,1 +1,1 @@
-"""From event logs to failures, rates and lifetimes."""
+"""From failures to rates, lifetimes, trends and the forecast."""

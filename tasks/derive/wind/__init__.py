@@ -1,1 +1,1 @@
-"""From SCADA and weather to wind states, long-term yield and data quality."""
+"""From SCADA and weather to wind states and long-term yield."""
