@@ -63,9 +63,6 @@ class MappedTask(Generic[Item, R]):
         return retried(partial(self.function, item), self.is_worth_retrying)
 
 
-Fan = MappedTask
-
-
 class Engine:
     """Calls the functions directly."""
 

@@ -17,7 +17,6 @@ from windledger.tasks.runs.crashes import Watch
 from windledger.tasks.runs.lock import exclusive
 from windledger.tasks.runs.repair import StoredInputs, check_store, upgrade_store
 from windledger.tasks.runs.request import Request
-from windledger.tasks.runs.run import Run
 from windledger.tasks.studies.answering import batch
 from windledger.warehouse.storage.manifest import Manifest
 from windledger.warehouse.storage.store import Store
@@ -32,10 +31,6 @@ _ANSWER = MappedTask(
         [Failure(outcome.tables["studies"]["study"][0], outcome.error)] if outcome.error else []
     ),
 )
-
-
-def recalculate(run: Run) -> Summary:
-    return run_pipeline(run.project, run.request)
 
 
 def run_pipeline(project: Configuration, request: Request) -> Summary:
