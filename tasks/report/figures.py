@@ -4,8 +4,8 @@ import html
 import math
 from collections.abc import Iterable, Sequence
 
-from windledger.tasks.report.exhibits import Spec
 from windledger.tasks.report.findings.finding import aligned
+from windledger.tasks.report.visuals import Spec
 from windledger.tasks.wording.phrases import number
 
 INK, MUTED, RULE, PALE = "#1c2733", "#5b6876", "#e4e9ee", "#b4bfca"

@@ -9,7 +9,6 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from windledger.schemas.doubt import Figure
-from windledger.tasks.report.exhibits import Chart, Exhibit, Section, Source
 from windledger.tasks.report.faults import FAULTS
 from windledger.tasks.report.figures import THEME
 from windledger.tasks.report.findings.energy import COMPLETE, some_turbines
@@ -19,6 +18,7 @@ from windledger.tasks.report.sections import energy as energy_section
 from windledger.tasks.report.sections import reliability as reliability_section
 from windledger.tasks.report.sections import wind as wind_section
 from windledger.tasks.report.sections.study import study_section, subjects_section
+from windledger.tasks.report.visuals import Chart, Section, Source, Visual
 from windledger.tasks.studies import automatic
 from windledger.tasks.wording.doubts import OpenDoubts
 from windledger.tasks.wording.phrases import counted, money, number, probability
@@ -59,9 +59,9 @@ def render_page(
             except FAULTS as error:
                 faults[title] = error
             else:
-                if section.exhibits or section.study:
+                if section.visuals or section.study:
                     sections.append(section)
-    charts = [e for section in sections for e in section.exhibits if isinstance(e, Chart)]
+    charts = [e for section in sections for e in section.visuals if isinstance(e, Chart)]
     page = (
         _templates()
         .get_template("report.html")
@@ -80,11 +80,11 @@ def render_page(
 
 
 def _builders(source: Source) -> Iterator[tuple[str, Callable[[], Section]]]:
-    def section(title: str, exhibits: Callable[[Source], Iterator[Exhibit]]) -> Section:
-        return Section(title, list(exhibits(source)))
+    def section(title: str, visuals: Callable[[Source], Iterator[Visual]]) -> Section:
+        return Section(title, list(visuals(source)))
 
-    for title, exhibits in _BEFORE_STUDIES.items():
-        yield title, partial(section, title, exhibits)
+    for title, visuals in _BEFORE_STUDIES.items():
+        yield title, partial(section, title, visuals)
     yield "Fleet budget", partial(automatic("charts").fleet_section, source)
     for file, studies in by_file(source.session.snapshot.frame("studies")):
         if studies.height > MOST_TOLD:

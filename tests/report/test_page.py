@@ -115,7 +115,7 @@ def figures_of(project):
     return re.findall(r"<figure.*?</figure>", report_of(project).read_text(), re.S)
 
 
-def test_each_exhibit_shows_a_query_that_runs_as_it_stands(demo):
+def test_each_visual_shows_a_query_that_runs_as_it_stands(demo):
     figures = figures_of(demo)
     assert len(figures) > 25
     for figure in figures:

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from operator import itemgetter
 
-from windledger.tasks.report.exhibits import Exhibit, Listing, Source
 from windledger.tasks.report.findings.finding import capital, percent
+from windledger.tasks.report.visuals import Listing, Source, Visual
 from windledger.tasks.wording.phrases import spoken
 
 _KINDS = {"scada": "SCADA", "events": "Logs"}
 
 
-def data(source: Source) -> Iterator[Exhibit]:
+def data(source: Source) -> Iterator[Visual]:
     if inputs := source.ask("inputs_read"):
         yield Listing(
             "What was read",

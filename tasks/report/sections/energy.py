@@ -5,8 +5,8 @@ from operator import itemgetter
 
 from windledger.schemas.components import UNASSIGNED
 from windledger.tasks.report import figures as f
-from windledger.tasks.report.exhibits import Chart, Exhibit, Key, Listing, Result, Source
 from windledger.tasks.report.findings.finding import Row, capital, percent
+from windledger.tasks.report.visuals import Chart, Key, Listing, Result, Source, Visual
 from windledger.tasks.wording.phrases import money, spoken
 
 _SHADES = {1.0: f.BAND, 0.9: "#f0c794", 0.8: "#cf7048", 0.7: "#7c2d22"}
@@ -14,7 +14,7 @@ _DARKEST = min(_SHADES)
 _MOST_LINES = 5
 
 
-def availability(source: Source) -> Iterator[Exhibit]:
+def availability(source: Source) -> Iterator[Visual]:
     if (months := source.ask("availability_by_month")).known("time_based"):
         yield _by_month(months)
     if len(set((years := source.ask("availability_by_year"))["year"])) > 1:
@@ -98,7 +98,7 @@ def _by_year(years: Result) -> Chart:
     return Chart("Availability by year", note, years, traces, layout, keys)
 
 
-def losses(source: Source) -> Iterator[Exhibit]:
+def losses(source: Source) -> Iterator[Visual]:
     for column, query, what in (
         ("category", "loss_by_category", "by kind of stop"),
         ("component", "loss_by_component", "in forced outages, by component"),

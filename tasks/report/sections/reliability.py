@@ -7,8 +7,8 @@ import numpy as np
 
 from windledger.schemas.components import UNASSIGNED
 from windledger.tasks.report import figures as f
-from windledger.tasks.report.exhibits import Chart, Exhibit, Key, Listing, Result, Source, Spec
 from windledger.tasks.report.findings.finding import Row, capital
+from windledger.tasks.report.visuals import Chart, Key, Listing, Result, Source, Spec, Visual
 from windledger.tasks.wording.phrases import counted, number, spoken
 
 _MOST_COMPONENTS = 20
@@ -19,7 +19,7 @@ _PANELS = {
 }
 
 
-def failures(source: Source) -> Iterator[Exhibit]:
+def failures(source: Source) -> Iterator[Visual]:
     if rates := source.ask("component_rates"):
         yield _rate_and_downtime(rates)
     if (years := source.ask("rate_by_year")).frame.height > 1:
@@ -103,7 +103,7 @@ def _by_year(years: Result) -> Chart:
     )
 
 
-def lifetimes(source: Source) -> Iterator[Exhibit]:
+def lifetimes(source: Source) -> Iterator[Visual]:
     for component in source.ask("fitted_components")["component"]:
         if points := source.ask("survival", component=component):
             yield _survival(component, points)

@@ -8,8 +8,8 @@ from operator import itemgetter
 import polars as pl
 
 from windledger.tasks.report import figures as f
-from windledger.tasks.report.exhibits import Chart, Exhibit, Key, Listing, Result, Section, Source
 from windledger.tasks.report.findings.finding import Row, capital, percent, sentences
+from windledger.tasks.report.visuals import Chart, Key, Listing, Result, Section, Source, Visual
 from windledger.tasks.studies import package_of
 from windledger.tasks.wording.phrases import input_words, number, probability, spoken
 from windledger.tasks.wording.subjects import summed_up
@@ -21,24 +21,24 @@ MoneyMeasures = Mapping[str, tuple[str, str]]
 
 def study_section(source: Source, study: Row) -> Section:
     name = study["study"]
-    exhibits: list[Exhibit] = []
+    visuals: list[Visual] = []
     money: MoneyMeasures = {}
     if study["finding"]:
         package = package_of(study["kind"])
         own = import_module(f"{package}.charts")
-        exhibits += own.charts(replace(source, package=package), name)
+        visuals += own.charts(replace(source, package=package), name)
         money = own.MONEY_MEASURES
     if swings := source.ask("sensitivity", study=name):
-        exhibits.append(_sensitivity(swings, money, source.currency))
+        visuals.append(_sensitivity(swings, money, source.currency))
     if (choices := source.ask("choices", study=name)).frame.height > 1:
-        exhibits.append(_choices(choices))
+        visuals.append(_choices(choices))
     scenarios = source.ask("scenarios", study=name, measures=list(money))
     if len(scenarios.split("scenario")) > 1:
-        exhibits.append(_scenarios(scenarios, money, source.currency))
-    exhibits[1:] = sorted(exhibits[1:], key=lambda exhibit: exhibit.wide)
+        visuals.append(_scenarios(scenarios, money, source.currency))
+    visuals[1:] = sorted(visuals[1:], key=lambda visual: visual.wide)
     inputs = [row | {"shown": _shown(row)} for row in source.ask("study_inputs", study=name).rows]
     title = ": ".join(filter(None, (study["title"], study["scope_id"]))) if study["title"] else name
-    return Section(title, exhibits, study, inputs)
+    return Section(title, visuals, study, inputs)
 
 
 def subjects_section(source: Source, file: str, studies: pl.DataFrame) -> Section:

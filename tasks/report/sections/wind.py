@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from windledger.tasks.report import figures as f
-from windledger.tasks.report.exhibits import Chart, Exhibit, Key, Result, Source
 from windledger.tasks.report.findings.finding import Row
+from windledger.tasks.report.visuals import Chart, Key, Result, Source, Visual
 from windledger.tasks.wording.phrases import number
 
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
@@ -15,7 +15,7 @@ def _among(subjects: Result, plural: str) -> str:
     return f" Of {total:,} {plural}, the {shown} with the most data are shown." * (total > shown)
 
 
-def wind(source: Source) -> Iterator[Exhibit]:
+def wind(source: Source) -> Iterator[Visual]:
     places = source.ask("wind_places")
     for position, place in enumerate(places.rows):
         where = {"scope": place["scope"], "id": place["scope_id"]}
@@ -100,7 +100,7 @@ def _rose(name: str, sectors: Result) -> Chart:
     return Chart(f"Wind rose of {name}", note, sectors, [trace | f.hover(tips)], layout)
 
 
-def power_curves(source: Source) -> Iterator[Exhibit]:
+def power_curves(source: Source) -> Iterator[Visual]:
     subjects = source.ask("curve_subjects")
     for place, subject in enumerate(subjects.rows):
         curve = source.ask("power_curve", scope=subject["scope"], id=subject["scope_id"])

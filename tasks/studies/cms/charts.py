@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 
 from windledger.tasks.report import figures as f
-from windledger.tasks.report.exhibits import Chart, Exhibit, Key, Result, Source
 from windledger.tasks.report.findings.finding import capital
+from windledger.tasks.report.visuals import Chart, Key, Result, Source, Visual
 from windledger.tasks.wording.phrases import money, number
 
 MONEY_MEASURES = {"npv": ("Net present value", "{} a turbine")}
 
 
-def charts(source: Source, study: str) -> Iterator[Exhibit]:
+def charts(source: Source, study: str) -> Iterator[Visual]:
     if flows := source.ask("npv", study=study):
         yield _npv(flows, source.currency)
     if (groups := source.ask("groups", study=study)).frame.height > 1:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from operator import itemgetter
 
 from windledger.tasks.report import figures as f
-from windledger.tasks.report.exhibits import Chart, Exhibit, Key, Listing, Result, Section, Source
+from windledger.tasks.report.visuals import Chart, Key, Listing, Result, Section, Source, Visual
 from windledger.tasks.wording.phrases import money, probability, spoken
 
 MONEY_MEASURES = {
@@ -20,7 +20,7 @@ _COSTS = {
 }
 
 
-def charts(source: Source, study: str) -> Iterator[Exhibit]:
+def charts(source: Source, study: str) -> Iterator[Visual]:
     currency = source.currency
     if options := source.ask("options", study=study):
         yield _options(options, currency)

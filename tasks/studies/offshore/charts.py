@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from operator import itemgetter
 
 from windledger.tasks.report import figures as f
-from windledger.tasks.report.exhibits import Chart, Exhibit, Listing, Source
 from windledger.tasks.report.findings.finding import capital
+from windledger.tasks.report.visuals import Chart, Listing, Source, Visual
 from windledger.tasks.wording.phrases import spoken
 
 MONEY_MEASURES = {"lcoe_per_mwh": ("Cost of energy", "{} a MWh")}
 _MOST_SITES = 3
 
 
-def charts(source: Source, study: str) -> Iterator[Exhibit]:
+def charts(source: Source, study: str) -> Iterator[Visual]:
     currency = source.currency
     if (sites := source.ask("sites", study=study)).frame.height > 1:
         divisor, unit = f.money_scale(sites["life_cycle_cost"], currency)

@@ -5,8 +5,8 @@ from itertools import cycle
 from operator import itemgetter
 
 from windledger.tasks.report import figures as f
-from windledger.tasks.report.exhibits import Chart, Exhibit, Key, Listing, Result, Source, Spec
 from windledger.tasks.report.findings.finding import Row, percent
+from windledger.tasks.report.visuals import Chart, Key, Listing, Result, Source, Spec, Visual
 from windledger.tasks.wording.phrases import money, number, probability
 
 MONEY_MEASURES = {"cost_per_year": ("Cost", "{} a turbine-year")}
@@ -14,7 +14,7 @@ _PANEL, _GAP, _STRIP_ROW = 150, 18, 32
 _MOST_STRATEGIES = 12
 
 
-def charts(source: Source, study: str) -> Iterator[Exhibit]:
+def charts(source: Source, study: str) -> Iterator[Visual]:
     if curves := source.ask("curves", study=study):
         yield _over_age(curves, source.currency)
     if plans := source.ask("plans", study=study):

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from windledger.tasks.report import figures as f
-from windledger.tasks.report.exhibits import Chart, Exhibit, Key, Source
 from windledger.tasks.report.findings.finding import percent
+from windledger.tasks.report.visuals import Chart, Key, Source, Visual
 from windledger.tasks.wording.phrases import counted, money
 
 MONEY_MEASURES = {
@@ -18,7 +18,7 @@ _PARTS = {
 }
 
 
-def charts(source: Source, study: str) -> Iterator[Exhibit]:
+def charts(source: Source, study: str) -> Iterator[Visual]:
     if not (sizes := source.ask("costs", study=study)):
         return
     divisor, unit = f.money_scale(sizes["annual_cost"], source.currency)

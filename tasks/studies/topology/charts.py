@@ -5,14 +5,14 @@ from collections.abc import Iterator
 import polars as pl
 
 from windledger.tasks.report import figures as f
-from windledger.tasks.report.exhibits import Chart, Exhibit, Key, Result, Source
 from windledger.tasks.report.findings.finding import capital, percent
+from windledger.tasks.report.visuals import Chart, Key, Result, Source, Visual
 from windledger.tasks.wording.phrases import money, spoken
 
 MONEY_MEASURES = {"cost": ("Investment", "{}")}
 
 
-def charts(source: Source, study: str) -> Iterator[Exhibit]:
+def charts(source: Source, study: str) -> Iterator[Visual]:
     if front := source.ask("front", study=study):
         yield _front(front, source.currency)
     if split := source.ask("costs", study=study):

@@ -142,7 +142,7 @@ def _shown(column: list[object]) -> list[str]:
     return list(map(text, column))
 
 
-Exhibit = Chart | Listing
+Visual = Chart | Listing
 
 
 @dataclass(frozen=True)
@@ -150,13 +150,13 @@ class Section:
     """`study` is the row of the table `studies` that the section is about, with its `inputs`."""
 
     title: str
-    exhibits: list[Exhibit]
+    visuals: list[Visual]
     study: Row | None = None
     inputs: list[Row] = field(default_factory=list)
 
     @property
-    def arranged(self) -> list[Exhibit]:
-        """Exhibits stand in pairs, so one without a partner takes the whole width."""
-        halves = [exhibit for exhibit in self.exhibits if not exhibit.wide]
+    def arranged(self) -> list[Visual]:
+        """Visuals stand in pairs, so one without a partner takes the whole width."""
+        halves = [visual for visual in self.visuals if not visual.wide]
         odd = halves[-1] if len(halves) % 2 else None
-        return [replace(e, wide=True) if e is odd else e for e in self.exhibits]
+        return [replace(e, wide=True) if e is odd else e for e in self.visuals]
