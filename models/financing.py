@@ -7,7 +7,6 @@ itself, and t the end of year t. An asset's `ages` are the dates less the one at
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from windledger.models.arrays import Floats
 
@@ -44,12 +43,12 @@ class Debt:
     outstanding_years: Number = 1.0
 
 
-def indexed(amount: ArrayLike, growth: ArrayLike, years: ArrayLike) -> Floats:
+def indexed(amount: Number, growth: Number, years: Number) -> Floats:
     """`amount` after so many `years` of compound `growth`."""
     return np.asarray(amount * np.power(np.add(1.0, growth), years), dtype=float)
 
 
-def depreciation(amount: ArrayLike, years: ArrayLike, ages: Floats, life: ArrayLike) -> Floats:
+def depreciation(amount: Number, years: Number, ages: Floats, life: Number) -> Floats:
     """Equal parts over `years`. What is left when the asset's `life` ends is written off then."""
 
     def written_off(age: Floats) -> Floats:
@@ -59,7 +58,7 @@ def depreciation(amount: ArrayLike, years: ArrayLike, ages: Floats, life: ArrayL
 
 
 def loan_payments(
-    principal: ArrayLike, rate: ArrayLike, years: ArrayLike, ages: Floats, life: ArrayLike
+    principal: Number, rate: Number, years: Number, ages: Floats, life: Number
 ) -> tuple[Floats, Floats]:
     """Interest on the opening balance, and repayment, of an annuity loan.
 
@@ -76,7 +75,7 @@ def loan_payments(
     return principal * (opening * (ages > 0) * rate), principal * (opening - owed(ages))
 
 
-def tax_due(profit: Floats, rate: ArrayLike, *, carried_forward: bool = False) -> Floats:
+def tax_due(profit: Floats, rate: Number, *, carried_forward: bool = False) -> Floats:
     """Tax on each year's `profit`; negative for a loss, unless that is carried forward."""
     if carried_forward:
         taxed_so_far = np.maximum.accumulate(np.maximum(np.cumsum(profit, axis=-1), 0), axis=-1)
