@@ -64,11 +64,14 @@ class Project:
         """Run one study now and store nothing. Returns its tables by name, the results first.
 
         Observed data comes from the project's last run. `file` may be a name in `studies/`, and
-        `<name>/<id>` answers a file with `for_each` for that subject alone.
+        `<name>/<id>` answers a file with `for_each` for that subject alone, as it does the
+        study that every farm has.
         """
+        from windledger.schemas.studies import ECONOMICS_KIND
         from windledger.tasks.project.settings import read_settings
         from windledger.tasks.runs.clock import today_in
-        from windledger.tasks.studies.answering.run import run_study
+        from windledger.tasks.studies import automatic
+        from windledger.tasks.studies.answering.run import StudyOutcome, run_study
         from windledger.warehouse.storage.store import Store
 
         given = Path(file)
@@ -78,14 +81,19 @@ class Project:
         only = None
         if found is None and subject and (each := self._paths.studies / f"{name}.toml").is_file():
             found, only = each, subject
-        if found is None:
+        if found is None and name != ECONOMICS_KIND:
             raise SettingsError(f"{given}: there is no such study file. Check the path.")
         settings = read_settings(self._paths, required=False)
         store = Store(self._paths)
         manifest = store.load()
         store.require_whole(manifest)
         snapshot = store.snapshot(manifest) if manifest.reported else None
-        outcome = run_study(found, snapshot, today_in(settings.timezone), settings.currency, only)
+        today = today_in(settings.timezone)
+        outcome: StudyOutcome = (
+            run_study(found, snapshot, today, settings.currency, only)
+            if found
+            else automatic("automatic").answer(settings, snapshot, today, subject or None)
+        )
         if outcome.error and (outcome.wrong_file or not outcome.has_answer):
             raise (SettingsError if outcome.wrong_file else StudyError)(outcome.error)
         return outcome.tables

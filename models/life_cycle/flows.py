@@ -125,7 +125,7 @@ class Projection:
     def _part_jobs(self, part: FarmPart, *, new: bool = False) -> Floats:
         """Jobs on one turbine's part, as an array of draws by dates."""
         if part.shape is None or part.scale_years is None:
-            return np.reshape(part.failure_rate_per_year, (-1, 1)) * (self.dates > 0)
+            return np.outer(part.failure_rate_per_year, self.dates > 0)
         if (part.name, new) not in self._jobs:
             own = self.farm.age_years if part.age_years is None else part.age_years
             ages, shares = np.array([0.0 if new else own]), np.ones(1)

@@ -45,7 +45,7 @@ def yearly_renewals(
     def hazard(age: Floats) -> Floats:
         with np.errstate(divide="ignore"):
             logs = shapes * (np.log(age) - np.log(scales))
-        return np.exp(np.minimum(logs, _LARGEST_LOG))
+        return np.asarray(np.exp(np.minimum(logs, _LARGEST_LOG)))
 
     surviving = np.zeros((1, count + 1))
     for age, share in zip(np.asarray(ages, dtype=float), np.asarray(shares), strict=True):

@@ -42,6 +42,7 @@ Life = Annotated[float, Field(ge=1, le=100)]
 Age = Annotated[float, Field(ge=0, le=100)]
 Hours = Annotated[float, Field(ge=0, le=8760)]
 Turbines = Annotated[int, Field(ge=1, le=100_000)]
+Currency = Annotated[str, Field(pattern="^[A-Z]{3}$")]
 Label = Annotated[Name, Field(min_length=1)]
 AgeOrData = Annotated[Annotated[Age, GIVEN] | NamedData, EITHER]
 HoursOrData = Annotated[Annotated[Hours, GIVEN] | NamedData, EITHER]
@@ -227,7 +228,7 @@ class LifeCycleSettings(StudySettings):
     components: tuple[Component, ...] = ()
     options: tuple[Offer, ...] = Field(default=(), max_length=20)
     published: bool = True
-    exchange_rates: dict[Literal["EUR", "USD"], PositiveFloat] = Field(default_factory=dict)
+    exchange_rates: dict[Currency, PositiveFloat] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

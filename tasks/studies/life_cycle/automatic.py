@@ -124,7 +124,7 @@ def _fleet_budget(
 
     def ranges(year: int | None) -> dict[str, float]:
         farms = [one.measures for one in each if one.subject == subject_of(year)]
-        found = {}
+        found: dict[str, float] = {}
         for name in RANGED:
             if draws := [farm[name] for farm in farms if name in farm]:
                 ends = np.quantile(np.sum(draws, axis=0), (0.1, 0.9)).tolist()

@@ -17,13 +17,17 @@ Row = Mapping[str, Any]
 RUN_CHOICES = ("stop before the design life ends", "run to the design life", "extend the life")
 
 
-def _plan(inputs: Inputs, row: Row, currency: str) -> str:
+def plan(inputs: Inputs, row: Row, currency: str) -> str:
     farm, year = inputs.farm, row["year"]
     after, left = year - farm.first_year, farm.design_years_left
     extend = "Extend the turbines' life, run" if after > left >= 0 else "Run"
     if row["option"] != RUN:
         first = f"{extend} on to the end of {year - 1}, then choose" if after else "Choose"
         return f"{first} “{row['option']}”{f' in {year}' * (not after)}."
+    if not farm.most_years:
+        return f"The farm's planned life is over, so it is taken down in {year}."
+    if after == farm.most_years and farm.extension and inputs.is_open_ended:
+        return f"Keep the farm running: it pays at least to the end of {year - 1}."
     if not after:
         return f"Take the farm down in {year}, since running it on would lose money."
     if after == farm.most_years and not farm.extension and row["break_even_cost"]:
@@ -42,7 +46,7 @@ def advice(
     if not inputs.is_valued:
         return
     best, *rivals = sorted((r for r in results if "npv" in r), key=lambda row: -row["npv"])
-    yield _plan(inputs, best, currency)
+    yield plan(inputs, best, currency)
     worth = f"That is worth {money(best['npv'], currency)} today"
     for rival in rivals[:1]:
         what = f"“{rival['option']}” in {rival['year']}"
@@ -73,7 +77,9 @@ def budget(total: Row, first_year: int, currency: str) -> Iterator[str]:
         yield "There is too little data for a budget."
 
 
-def last_years(rows: Sequence[Row]) -> Iterator[str]:
+def last_years(inputs: Inputs, rows: Sequence[Row]) -> Iterator[str]:
+    is_limited = inputs.is_open_ended or not inputs.farm.extension
+    it = "Unless the farm runs longer, it" if is_limited else "It"
     years: dict[str, list[int]] = {}
     for row in (row for row in rows if row["replacement_cost"] is not None):
         years.setdefault(spoken(row["component"]), []).append(row["last_year"] or 0)
@@ -83,9 +89,9 @@ def last_years(rows: Sequence[Row]) -> Iterator[str]:
             some = f" (in some turbines {f'only {min(last)}' if min(last) else 'never'})"
             paying.append(f"a failed {part} until {max(last)}{some * (min(last) < max(last))}")
     if paying:
-        yield f"It pays to replace {listed(paying, 3)}."
+        yield f"{it} pays to replace {listed(paying, 3)}."
     if never := [part for part, last in years.items() if not max(last)]:
-        yield f"It no longer pays to replace a failed {' or '.join(never)}."
+        yield f"{it} no longer pays to replace a failed {' or '.join(never)}."
 
 
 def confidence(spreads: Sequence[Spread], evidence: Evidence) -> str:

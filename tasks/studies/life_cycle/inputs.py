@@ -1,7 +1,7 @@
 """The farm of a life-cycle study: from its keys, else from its data, else from the literature."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -85,11 +85,13 @@ def _fact(
     read = partial(records.count if key == "turbines" else records.age, first_year=year)
     if given is not None:
         return reader.named(key, given, key, read)
+    if farm is None:
+        return None
     try:
-        found = farm and read(reader.evidence.data, farm)
+        found = read(reader.evidence.data, farm)
     except TooThinError:
         return None
-    return found and reader.note(key, found.value, found.detail)
+    return reader.note(key, found.value, found.detail)
 
 
 def _operation(
@@ -126,8 +128,8 @@ def _life(
     if offer and (offer.cost is not None or np.median(age) > np.median(design)):
         extension, is_open = Extension(or_default(offer.cost), offer.max_life_years), False
     longest = extension.max_life_years if extension else design
-    if settings.age_years is None and np.median(age) - np.median(longest) > 0.5:
-        message = "The turbines have outlived their planned life; five more years are assumed."
+    if settings.age_years is None and np.median(age) - np.median(longest) > -0.5:
+        message = "The turbines have lived out their planned life; five more years are assumed."
         reader.lacks("extension", message)
         return design, Extension(0.0, age + BUDGET_YEARS), True
     return design, extension, is_open
@@ -137,7 +139,7 @@ def inputs_of(settings: LifeCycleSettings, reader: Reader) -> Inputs:
     evidence = reader.evidence
     year, own = settings.first_year or evidence.today.year + 1, settings.farm or evidence.subject
     source = own or next(_sources(settings), None)
-    real = source and _turbines(reader, source, year, needed=own is not None)
+    real = _turbines(reader, source, year, needed=own is not None) if source else None
     source = source if real is not None else None
     given = {key: getattr(settings, key) for key in _REQUIRED}
     given |= {key: _fact(reader, key, given[key], source, year) for key in _REQUIRED[:2]}
@@ -157,7 +159,9 @@ def inputs_of(settings: LifeCycleSettings, reader: Reader) -> Inputs:
     if not prices and (price := reader.own("prices: price", own, captured)) is not None:
         prices = [PricePeriod(price)]
 
-    stand_ins, degradation, removal = None, settings.degradation, settings.decommissioning_cost
+    stand_ins = None
+    degradation: Number | None = settings.degradation
+    removal: Number | None = settings.decommissioning_cost
     if own and real is not None and settings.published:
         rated_kw, rates = records.mean_of(real, "rated_power_kw"), settings.exchange_rates
         stand_ins = published.StandIns(reader, rated_kw, year, settings.inflation, rates)
@@ -193,22 +197,20 @@ def inputs_of(settings: LifeCycleSettings, reader: Reader) -> Inputs:
         degradation=or_default(degradation),
         other_downtime_h=reader.named(key, other_h, "downtime_h_per_year", records.other_downtime),
         operation_cost_growth=settings.operation_cost_growth,
-        decommissioning_cost=or_default(removal),
+        decommissioning_cost=0.0 if "age_years" in missing else or_default(removal),
         investment=settings.investment,
         parts=components,
         service_contracts=[
             offers.contract_of(each, names, logged=logged) for each in settings.service_contracts
         ],
         extension=extension,
-        tax=settings.tax and offers.tax_of(settings.tax),
-        debt=settings.debt and offers.debt_of(settings.debt),
+        tax=offers.tax_of(settings.tax) if settings.tax else None,
+        debt=offers.debt_of(settings.debt) if settings.debt else None,
         is_net=measured is not None,
         all_in=operation is not None
         and (settings.all_in or settings.operation_cost_per_year is None),
         late_operation_cost_per_year=late_operation,
     )
-    if "age_years" in missing:
-        farm = replace(farm, decommissioning_cost=0.0)
     note_part_gaps(reader, farm, parts)
     priced: dict[str, Option] = {RUN: None}
     unpriced: dict[str, Option] = {}

@@ -132,13 +132,15 @@ class Parts:
         if hours is None:
             read = partial(jobs.replacement_hours, part=part)
             hours = reader.own(f"{key}: mttr_h", source, read)
+        shape, scale = life or (None, None)
         age = None if isinstance(entry.age_years, Observed) else entry.age_years
         return FarmPart(
             entry.name,
             self._cost(entry, cost),
             or_default(hours),
             or_default(rate),
-            *(life or (None, None)),
+            shape,
+            scale,
             age_years=age,
             real_ages_years=self.real_ages(part, entry.age_years) if age is None else (),
             is_replacement=True,

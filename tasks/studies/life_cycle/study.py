@@ -6,12 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from windledger.models.arrays import Floats
+from windledger.models.arrays import Floats, Indices
+from windledger.models.finance import annuity_factor
+from windledger.models.life_cycle.flows import years_of
 from windledger.models.life_cycle.value import option_values
 from windledger.schemas.studies.life_cycle import tables as t
 from windledger.schemas.studies.life_cycle.settings import RUN, LifeCycleSettings
 from windledger.tasks.studies.answering.draws import Draws
-from windledger.tasks.studies.answering.kind import Answer, Decision, Drawn, Spread, StudyKind
+from windledger.tasks.studies.answering.kind import (
+    Advice,
+    Answer,
+    Decision,
+    Drawn,
+    Spread,
+    StudyKind,
+)
 from windledger.tasks.studies.life_cycle import finding, plans
 from windledger.tasks.studies.life_cycle.budget import RANGED, budget_of, by_period, subject_of
 from windledger.tasks.studies.life_cycle.inputs import Inputs, inputs_of
@@ -34,6 +43,28 @@ def _choices(inputs: Inputs, values: Floats) -> tuple[list[str | None], Floats]:
     return words[np.where(option > 0, option + 2, beyond + 1)].tolist(), after
 
 
+def _as_designed(inputs: Inputs) -> Indices:
+    """The years to the end of the design life, against which a plan's gain is measured."""
+    return np.asarray(np.maximum(inputs.farm.design_years_left, 0), dtype=int)
+
+
+def _advice(inputs: Inputs, best: Mapping[str, Any], currency: str) -> Advice | None:
+    """Running on past a life that nobody has set is no action."""
+    farm, turbines = inputs.farm, inputs.parts.turbines
+    is_assumed = inputs.is_open_ended and farm.extension is not None
+    if turbines is None or (is_assumed and best["option"] == RUN):
+        return None
+    planned = best["year"] - farm.first_year + int(years_of(inputs.options[best["option"]]))
+    years = max(planned, int(_as_designed(inputs)), 1)
+    return Advice(
+        finding.plan(inputs, best, currency).rstrip("."),
+        f"This is its gain over stopping when the design life ends, spread over {years} years.",
+        turbines,
+        "gain",
+        1 / annuity_factor(float(farm.discount_rate), years),
+    )
+
+
 def _decisions(inputs: Inputs, values: Floats | None, budget: Periods) -> list[Decision]:
     """The advice, then each option's value, then the budget. `detail` is a plan's place."""
     budgets = [
@@ -48,7 +79,11 @@ def _decisions(inputs: Inputs, values: Floats | None, budget: Periods) -> list[D
         for n, (name, yearly) in enumerate(zip(inputs.options, values[0], strict=True))
     ]
     best, (choices, after) = each[int(values[0].max(axis=1).argmax())], _choices(inputs, values)
-    measures = {**best.measures, "best_year": float(inputs.farm.first_year + after[0])}
+    measures = {
+        **best.measures,
+        "best_year": float(inputs.farm.first_year + after[0]),
+        "gain": float(values.max() - values[0, 0, _as_designed(inputs)]),
+    }
     return [Decision(choices[0], measures, None, best.detail), *each, *budgets]
 
 
@@ -73,13 +108,14 @@ def decide_all(settings: LifeCycleSettings, draws: Draws, base: Sequence[Decisio
     latest = np.broadcast_to(inputs.farm.most_years, draws.count).astype(int)
 
     def kept_to(plan: Any) -> Floats:
-        return values[np.arange(draws.count), plan[0], np.minimum(plan[1], latest)]
+        return np.asarray(values[np.arange(draws.count), plan[0], np.minimum(plan[1], latest)])
 
     each = [Drawn(d.subject, none, {"npv": kept_to(d.detail)}) for d in base[1:] if d.detail]
     payoffs = {str(one.subject): one.measures["npv"] for one in each}
-    payoffs["no extension"] = kept_to((0, np.maximum(inputs.farm.design_years_left, 0).astype(int)))
+    payoffs["no extension"] = kept_to((0, _as_designed(inputs)))
     choices, after = _choices(inputs, values)
     measures = {"npv": kept_to(base[0].detail), "best_year": inputs.farm.first_year + 1.0 * after}
+    measures["gain"] = measures["npv"] - payoffs["no extension"]
     return [Drawn(None, choices, measures, payoffs), *each, *budgets]
 
 
@@ -89,10 +125,11 @@ def answer(settings: LifeCycleSettings, evidence: Evidence) -> Answer:
     first_year, values = inputs.farm.first_year, _values(inputs)
     budget = by_period(budget_of(inputs), first_year)
     results = plans.result_rows(settings, inputs, None if values is None else values[0])
-    replacements = []
+    replacements, advice = [], None
     for best in (row for row in results if row.get("best")):
         option, after = inputs.options[best["option"]], best["year"] - first_year
         replacements = list(replacement_rows(inputs, option, after))
+        advice = _advice(inputs, best, evidence.currency)
     budget_rows = [
         {"farm": inputs.name, "period": "year" if year else "total", "year": year}
         | {name: values.item() for name, values in figures.items()}
@@ -101,7 +138,7 @@ def answer(settings: LifeCycleSettings, evidence: Evidence) -> Answer:
     sentences = (
         *finding.advice(settings, inputs, results, evidence.currency),
         *finding.budget(budget_rows[-1], first_year, evidence.currency),
-        *finding.last_years(replacements),
+        *finding.last_years(inputs, replacements),
         *reader.gaps,
     )
     return Answer(
@@ -121,6 +158,7 @@ def answer(settings: LifeCycleSettings, evidence: Evidence) -> Answer:
         decisions=_decisions(inputs, values, budget),
         finding=" ".join(sentences),
         remarks=[f"{message} Set {key}." for message, key in reader.gaps.items()],
+        advice=advice,
     )
 
 

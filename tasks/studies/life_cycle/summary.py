@@ -133,7 +133,7 @@ def headline(snapshot: Snapshot, currency: str) -> Iterator[Finding]:
     told += ["Some of its inputs are in doubt: see the table doubts."] * in_doubt
     if failed := studies.filter(status="failed").height:
         told.append(f"It leaves out {counted(failed, 'farm')} whose study failed.")
-    period = f"{years.min():d} to {years.max():d}"
+    period = f"{min(years)} to {max(years)}"
     yield Finding(
         "study",
         " ".join((f"Budget for {period}: the fleet should {listed(expected)}.", *told)),

@@ -117,7 +117,7 @@ def test_a_farm_that_has_stopped_or_is_past_its_life_does_not_stop_the_other(tmp
     assert tables["studies"]["status"].to_list() == ["ok", "unanswerable"]
     assert tables["fleet_budget"].filter(period="total")["energy_mwh"].item() == pytest.approx(5e4)
     notices = told(tmp_path, tables)
-    assert "outlived" in notices
+    assert "lived out" in notices
     assert 'economics.farms."C" is not used' in notices
 
 
@@ -147,6 +147,8 @@ def test_a_run_needs_no_file_and_leaves_a_file_of_that_name_alone(tmp_path):
     assert studies.to_list() == ["life_cycle", "life_cycle/A", "life_cycle/B"]
     notices = project.sql("SELECT message FROM notices WHERE topic = 'life_cycle'")["message"]
     assert "energy_mwh" in " ".join(notices)
+    (tmp_path / "studies/life_cycle.toml").unlink()
+    assert set(project.study("life_cycle/b")["life_cycle_budget"]["farm"]) == {"B"}
 
 
 OWN = 'kind = "life_cycle"\nfarm = "A"\ndraws = 0\nsensitivity = { enabled = false }'
@@ -157,3 +159,20 @@ def test_named_data_counts_a_replacement_once(tmp_path):
     entry = f'{{ name = "all", failure_rate_per_year = {data}, repair_cost = {data} }}'
     year = first_year(run(tmp_path, f"{MONEY}farms.A.components = [{entry}]"), "A")
     assert (year["repair_cost"], year["replacement_cost"]) == pytest.approx((1200, 30_000))
+
+
+def test_a_paying_extension_is_an_action_worth_its_yearly_gain(tmp_path):
+    offer = "extension = { cost = 100_000, max_life_years = 22 }\ndecommissioning_cost = 0"
+    tables = run(tmp_path, MONEY.replace("0.05", "0") + offer)
+    (action,) = tables["study_actions"].filter(farm="B").to_dicts()
+    assert action["action"].startswith("Extend the turbines' life")
+    # Two turbines earn 150,000 for two more years, and the plan spans ten.
+    assert action["value_per_year"] == pytest.approx(2 * (300_000 - 100_000) / 10)
+
+
+def test_a_new_farm_and_a_farm_without_dates_get_their_budget(tmp_path):
+    fleet = FLEET.with_columns(commissioned=pl.when(farm="B").then(datetime(2026, 5, 1)))
+    tables = run(tmp_path, MONEY, fleet=fleet)
+    assert tables["life_cycle_results"]["npv"].is_null().to_list() == [True, False]
+    assert tables["fleet_budget"].filter(period="total")["revenue"].item() == pytest.approx(5e6)
+    assert "age_years (for A" in told(tmp_path, tables)
