@@ -8,12 +8,15 @@ from windledger.flows.server import configured_server, own_server, serving_serve
 from windledger.tasks.project.configuration import Configuration
 from windledger.tasks.publish.summary import Summary
 from windledger.tasks.runs.request import Request
+from windledger.warehouse.storage.store import Store
 
 
 def launch(
     project: Configuration, request: Request, progress: Progress, *, prefect: bool = False
 ) -> Summary:
     """With `prefect`, or with a Dask scheduler to reach, a server is started if none is running."""
+    # A lost store is refused before a lock or a server puts anything in its place.
+    Store(project.paths).load()
     prefect = prefect or project.settings.dask.scheduler is not None
     running = configured_server(project.settings) or serving_server(project.paths)
     if running or prefect:
