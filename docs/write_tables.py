@@ -19,6 +19,7 @@ SUBJECTS = {
     "rates": "Failure rates",
     "lifetimes": "Lifetimes and trends",
     "energy": "Availability and energy",
+    "money": "Costs, prices and meters",
     "sensors": "Faulty sensors",
     "common_stops": "Common stops",
     "wind": "Wind and data quality",

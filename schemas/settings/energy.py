@@ -13,6 +13,8 @@ Price = Annotated[NonNegativeFloat, Field(le=1e15)]
 class EnergySettings(Settings):
     price_per_mwh: Price | None = None
     farm_prices_per_mwh: dict[str, Price] = Field(default_factory=dict)
+    price_area: str | None = None
+    farm_price_areas: dict[str, str] = Field(default_factory=dict)
     enough_wind_ms: Annotated[float, Field(gt=0, lt=20)] = 5
 
 

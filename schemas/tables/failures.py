@@ -26,7 +26,7 @@ LOSS = (
     real(
         "lost_energy_kwh", "Energy not produced; null unless estimated for 90% of the time", low=0
     ),
-    real("lost_revenue", "That energy at the project's price; null without a price", low=0),
+    real("lost_revenue", "That energy at the price of its hours; null without a price"),
     text(
         "energy_basis",
         "Where most of the potential power came from",
@@ -92,8 +92,8 @@ STOPS = Table(
         text(
             "component_source",
             "What assigned the component: a 'correction', the 'log', the 'map', a 'built_in' "
-            "message rule, or the 'failure' that the stop repairs",
-            choices=("correction", "log", "map", "built_in", "failure"),
+            "message rule, the 'failure' that the stop repairs, or a work 'order'",
+            choices=("correction", "log", "map", "built_in", "failure", "order"),
         ),
         flag("replacement", "Whether the part was replaced", required=True),
         integer("failure_id", "The failure that the stop is part of, if any"),
@@ -120,7 +120,7 @@ FAILURES = Table(
         text("code", "Status code of the first stop"),
         text("message", "Message of the first stop"),
         flag("replacement", "Whether a part was replaced", required=True),
-        real("cost", "Repair cost, where the log gives one", low=0),
+        real("cost", "Repair cost: that of its work orders, else the log's", low=0),
         *LOSS[:2],
         *PROVENANCE,
         integer("incident_id", "The incident that it is part of"),

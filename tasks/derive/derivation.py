@@ -71,6 +71,9 @@ def derivation_key(project: Configuration, store: Store, manifest: Manifest) -> 
     return fingerprint(
         code_version(),
         project.settings.model_dump(exclude=_NOT_DERIVING),
+        project.settings.economics.get("exchange_rates"),
+        # The period that work orders cover is not stored with their rows.
+        [(source.path, source.covers) for source in project.settings.sources if source.covers],
         project.component_rules,
         project.corrections,
         file_doubts(manifest),

@@ -15,6 +15,7 @@ from windledger.tasks.derive.incidents import (
     quiet_days,
     stops,
 )
+from windledger.tasks.derive.money import meter, repairs, revenue
 from windledger.tasks.derive.quality import coverage, doubts
 from windledger.tasks.derive.reliability import (
     benchmarks,
@@ -29,6 +30,7 @@ from windledger.warehouse.workspace import Workspace
 
 STEPS: tuple[Callable[[Workspace, ProjectSettings], None], ...] = (
     fleet.derive_fleet,
+    meter.derive_meter,
     quiet_days.add_quiet_periods,
     future_periods.end_future_periods,
     exposure.derive_exposure,
@@ -39,9 +41,11 @@ STEPS: tuple[Callable[[Workspace, ProjectSettings], None], ...] = (
     curves.derive_power_curves,
     references.choose_references,
     incidents.derive_incidents,
+    repairs.match_orders,
     losses.estimate_losses,
     failures.publish_stops,
     losses.total_losses,
+    revenue.derive_revenue,
     availability.derive_availability,
     common_stops.derive_common_stops,
     rates.derive_failure_rates,

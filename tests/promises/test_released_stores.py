@@ -9,7 +9,7 @@ import pytest
 from polars.testing import assert_frame_equal
 from promises.history import INPUTS, carry_on
 
-from support import command, without_report
+from support import command, without_report, write_files
 from windledger import Project
 
 RELEASES = sorted(Path(__file__).with_name("releases").glob("*.zip"))
@@ -79,3 +79,19 @@ def test_a_run_keeps_every_row_and_what_was_held_back(project):
     carry_on(project)
     for name in INPUTS:
         assert_shows(project, name, shown(project, name, "carried_on"))
+
+
+def test_it_takes_in_the_kinds_of_file_that_the_release_did_not_know(project):
+    turbine, farm = shown(project, "turbines").select("turbine_id", "farm").row(0)
+    files = {
+        "work_orders/a.csv": f"turbine_id,started_at,cost\n{turbine},2024-03-20,1250\n",
+        "prices/a.csv": "month,price_per_mwh\n2024-03,-5\n",
+        "meter/a.csv": f"farm,month,energy_kwh\n{farm},2024-03,900\n",
+    }
+    write_files(project.path / "inbox", files)
+    assert project.run()["files_read"].item() == 3
+    assert project.sql("SELECT cost FROM orders").item() == 1250
+    assert project.sql("SELECT price_per_mwh FROM prices").item() == -5
+    assert project.sql("SELECT energy_kwh FROM meter_months").item() == 900
+    for name in INPUTS:
+        assert_shows(project, name, shown(project, name))

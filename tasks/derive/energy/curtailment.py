@@ -10,13 +10,14 @@ from windledger.tasks.derive.energy.pieces import in_batches, with_times
 from windledger.tasks.derive.energy.potential import Potential
 from windledger.tasks.derive.energy.scada import monthly_segments
 from windledger.tasks.derive.energy.valuation import BASIS_HOURS, LOSS_SUMS, valued
+from windledger.tasks.derive.money.market import PRICED, Market
 from windledger.tasks.derive.timeline.series import floats
 from windledger.tasks.derive.timeline.spans import group_sum, hours, with_runs
 from windledger.tasks.wording.phrases import listed
 from windledger.warehouse.workspace import Workspace
 
 _PART = ("source", "month", "segment", "episode")
-_SUMS = ("measured_h", "lost_kwh", "surplus_kwh", "produced_kwh", *BASIS_HOURS)
+_SUMS = ("measured_h", "lost_kwh", "surplus_kwh", "produced_kwh", *BASIS_HOURS, *PRICED)
 _NO_PARTS = pl.DataFrame(
     schema={"source": pl.Int32, "month": pl.Date, "segment": pl.Int64, "episode": pl.Int64}
     | dict.fromkeys(("start", "end"), pl.Datetime("us"))
@@ -68,7 +69,9 @@ def _confirmed(work: Workspace, episodes: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def estimate_curtailment(work: Workspace, potential: Potential | None, zone: str) -> None:
+def estimate_curtailment(
+    work: Workspace, potential: Potential | None, market: Market, zone: str
+) -> None:
     """Leave the draft `curtailed`: each period's parts within one month, with their lost energy.
 
     `potential` is None without SCADA.
@@ -76,7 +79,7 @@ def estimate_curtailment(work: Workspace, potential: Potential | None, zone: str
     parts, shown = _NO_PARTS, _NO_PARTS
     if potential:
         batches = (with_times(batch, zone) for batch in in_batches(work.frame("scada_limits")))
-        found = (_summed(_with_losses(batch, potential)) for batch in batches)
+        found = (_summed(market.priced(_with_losses(batch, potential))) for batch in batches)
         parts = _summed(pl.concat([parts, *found], how="diagonal_relaxed"))
         shown = _confirmed(work, parts.drop_nulls("episode"))
     limits = work.frame("logged_limits")
@@ -92,7 +95,7 @@ def estimate_curtailment(work: Workspace, potential: Potential | None, zone: str
         .with_columns(pl.col(_SUMS).fill_null(0), hours=hours())
     )
     # Gains are set off within a period's month, so that months and periods have the same total.
-    lost, month = pl.col("lost_kwh"), ("limit_id", "month")
+    lost, month = pl.col("lost_kwh", *PRICED), ("limit_id", "month")
     gains_exceed = group_sum("lost_kwh").over(month) < 0
     logged = logged.with_columns(pl.when(~gains_exceed).then(lost).fill_null(0))
     names = work.frame("numbered_fleet").select("source", "turbine_id")

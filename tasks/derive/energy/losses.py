@@ -23,6 +23,7 @@ from windledger.tasks.derive.energy.valuation import (
     prices_of,
     valued,
 )
+from windledger.tasks.derive.money.market import Market
 from windledger.tasks.derive.timeline.local_time import start_of
 from windledger.tasks.derive.timeline.series import floats
 from windledger.tasks.derive.timeline.spans import group_sum, hours, with_runs
@@ -70,7 +71,8 @@ def estimate_losses(work: Workspace, settings: ProjectSettings) -> None:
     """Leave the draft `losses`: each segment and unexplained interval, with its lost energy."""
     zone = settings.timezone
     potential = Potential(work) if work.months("scada") else None
-    estimate_curtailment(work, potential, zone)
+    market = Market(work, settings)
+    estimate_curtailment(work, potential, market, zone)
     segments = stopped_segments(work, zone).with_columns(hours=hours())
     nothing = dict.fromkeys(LOSS_SUMS[1:], 0.0)
     if potential is None:
@@ -78,7 +80,7 @@ def estimate_losses(work: Workspace, settings: ProjectSettings) -> None:
         return
     sums, unlogged = [], []
     for pieces in _all_pieces(work, segments, zone):
-        pieces = _with_losses(with_times(pieces, zone), potential)
+        pieces = market.priced(_with_losses(with_times(pieces, zone), potential))
         sums.append(pieces.drop_nulls("segment").group_by(_SEGMENT).agg(group_sum(*nothing)))
         unlogged.append(pieces.filter(pl.col("segment").is_null()))
     summed = pl.concat(sums).group_by(_SEGMENT).agg(group_sum(*nothing))
@@ -140,8 +142,11 @@ def _notice_gaps(work: Workspace, total: pl.DataFrame) -> None:
             "power in that time, and a power curve or neighbours that ran freely.",
         )
     if row["lost_energy_kwh"] and row["lost_revenue"] is None:
+        lack = "a price"
+        if work.snapshot.has("prices"):
+            lack = "a price for the hours and farms that those in inbox/prices/ do not cover"
         work.notice(
             "lost_energy",
             "missing",
-            "Lost revenue needs a price. Set price_per_mwh under [energy] in windledger.toml.",
+            f"Lost revenue needs {lack}. Set price_per_mwh under [energy] in windledger.toml.",
         )

@@ -16,6 +16,7 @@ from windledger.models.reliability.wear import wear_out_test
 from windledger.schemas.components import TOTAL, UNASSIGNED
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.tables.lifetimes import LIFE_FITS, LIFE_POINTS, PART_LIVES
+from windledger.tasks.derive.money.repairs import replacements_by_order
 from windledger.tasks.derive.reliability.bursts import with_dispersion
 from windledger.tasks.wording.phrases import counted, listed
 from windledger.warehouse.workspace import Workspace
@@ -38,11 +39,11 @@ def with_adjusted_p_values(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def derive_lifetimes(work: Workspace, settings: ProjectSettings) -> None:
-    replacing = work.frame("all_stops").filter("replacement")
+    ordered = replacements_by_order(work)
+    replacing = work.frame("all_stops").filter("replacement").select(ordered.columns)
+    replacing = pl.concat([replacing, ordered])
     named = replacing.filter(pl.col("component") != UNASSIGNED)
-    work.register(
-        "replacing_stops", named.select("turbine_id", "component", "start", "end", "broke")
-    )
+    work.register("replacing_stops", named)
     lives = work.put(PART_LIVES, work.run("part_lives", year=SECONDS_PER_YEAR))
     scoped = lives.join(group_members(work), on="turbine_id", maintain_order="left")
     groups = scoped.partition_by(KEY, as_dict=True)
@@ -179,7 +180,8 @@ def _notice_uncounted(work: Workspace, lives: pl.DataFrame) -> None:
     farms = work.frame("fleet").select("turbine_id", "farm")
     said = work.query("SELECT DISTINCT turbine_id FROM events WHERE replacement IS NOT NULL")
     mapped = work.frame("all_stops").filter("replacement").select("turbine_id")
-    marking = pl.concat([said, mapped]).join(farms, on="turbine_id")
+    ordered = replacements_by_order(work).select("turbine_id")
+    marking = pl.concat([said, mapped, ordered]).join(farms, on="turbine_id")
     lived = lives.join(farms, on="turbine_id").drop_nulls("farm")
     if silent := sorted(set(lived["farm"]) - set(marking["farm"])):
         work.notice(
