@@ -47,7 +47,8 @@ def _unfitness(store: Path, api: dict[str, Any]) -> str | None:
 
     from windledger.flows.connection import silence
 
-    with temporary_settings({f"api.{key}": value for key, value in api.items()}):
+    settings: dict[Any, Any] = {f"api.{key}": value for key, value in api.items()}
+    with temporary_settings(settings):
         if silence():
             return (
                 f"cannot reach the Prefect server at {api['url']}. Name one that all workers reach "

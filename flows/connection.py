@@ -93,6 +93,6 @@ def _watch(lost: threading.Event, ended: threading.Event) -> None:
 def _drop_backlog() -> None:
     """Prefect holds up the exit for seconds for each unsent event, and has no way to drop them."""
     with suppress(AttributeError):
-        for worker in list(EventsWorker._instances.values()):
+        for worker in list(EventsWorker._instances.values()):  # type: ignore[misc]
             if worker._loop and worker._task:
                 worker._loop.call_soon_threadsafe(worker._task.cancel)

@@ -8,7 +8,7 @@ from uuid import UUID
 
 import httpx
 from prefect.client.orchestration import get_client
-from prefect.client.schemas import FlowRun, State, StateType
+from prefect.client.schemas import FlowRun, OrchestrationResult, State, StateType
 from prefect.client.schemas.actions import DeploymentScheduleCreate, DeploymentUpdate
 from prefect.client.schemas.filters import FlowRunFilter, TaskRunFilter
 from prefect.client.schemas.objects import DeploymentSchedule
@@ -97,7 +97,7 @@ class Deployments:
 
     def claim(self, flow_run: FlowRun) -> bool:
         """Whether the server lets it start, which a concurrency limit may not."""
-        answer = self._client.set_flow_run_state(flow_run.id, Pending())
+        answer: OrchestrationResult[Any] = self._client.set_flow_run_state(flow_run.id, Pending())
         return answer.status == SetStateStatus.ACCEPT
 
     def due(self) -> list[FlowRun]:

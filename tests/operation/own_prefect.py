@@ -106,11 +106,11 @@ class TestInATeamsOwnPrefect:
             assert answers() == before
             write_files(project.path, {"inbox/scada/unseen.csv": b"\x00\x01"})
             # The parent's only thread is taken, so the flow must bring its own.
-            studies = prefect.task(lambda: run_studies(str(project.path), ["monitoring"]))
+            studies = prefect.task(lambda: run_studies(str(project.path), list(before)))
             return studies.submit().result()
 
         assert nightly()["files_read"] == 0
-        assert answers().keys() == {"monitoring"}
+        assert answers().keys() == before.keys()
         tables = results(project)
         # The study that was not named is the one difference from a whole run.
         tables["notices"] = tables["notices"].remove(topic="studies")
