@@ -98,14 +98,11 @@ def confidence(spreads: Sequence[Spread], evidence: Evidence) -> str:
     main, currency = spreads[0], evidence.currency
     measure = next(iter(main.decision.measures), "")
     low, _, high = main.deciles.get(measure, (0, 0, 0))
-    if number(low) == number(high):
-        return ""
-    span = f"in eight draws out of ten the {{}} is {between(low, high, currency)}"
-    if main.probability_best is None:
-        return f"{premise(evidence)}, {span.format('five-year cost')}."
-    first, _, last = main.deciles["best_year"]
-    years = f", and the best year to change is {first:.0f} to {last:.0f}" * (last - first >= 1)
-    return (
-        f"{premise(evidence)}, this is the best course with probability "
-        f"{probability(main.probability_best)}; {span.format('value')}{years}."
-    )
+    what = "five-year cost" if main.probability_best is None else "value"
+    spans = [f"the {what} is {between(low, high, currency)}"] * (number(low) != number(high))
+    first, _, last = main.deciles.get("best_year", (0, 0, 0))
+    spans += [f"the best year to change is {first:.0f} to {last:.0f}"] * (last - first >= 1)
+    clauses = [f"in eight draws out of ten {', and '.join(spans)}"] * bool(spans)
+    if (best := main.probability_best) is not None and (spans or best < 1):
+        clauses.insert(0, f"this is the best course with probability {probability(best)}")
+    return f"{premise(evidence)}, {'; '.join(clauses)}." if clauses else ""
