@@ -9,7 +9,6 @@ import polars as pl
 from windledger.models.arrays import Floats
 from windledger.schemas.components import TOTAL, UNASSIGNED
 from windledger.schemas.studies.base import Observed
-from windledger.schemas.tables import all_tables
 from windledger.tasks.studies.answering.draws import Draws
 from windledger.tasks.studies.life_cycle.reading import Found
 from windledger.tasks.studies.life_cycle.records import of_farms
@@ -81,7 +80,7 @@ class Apart:
 
 def _orders(data: Observations, source: Observed, currency: str) -> tuple[pl.DataFrame, float]:
     """The unplanned work orders of whole farms, and the turbine-years that all orders cover."""
-    if "orders" not in all_tables() or source.scope not in ("farm", "fleet"):
+    if source.scope not in ("farm", "fleet"):
         return pl.DataFrame(), 0.0
     yearly = of_farms(data, "maintenance_costs", source, currency).filter(component=TOTAL)
     years = yearly.group_by("farm", "year").agg(pl.max("turbine_years"))["turbine_years"].sum()

@@ -20,7 +20,7 @@ from windledger.tasks.studies.observed.observations import Observations, TooThin
 from windledger.tasks.wording.phrases import counted, listed
 
 _SECONDS_PER_YEAR = 365.25 * 86_400
-_PRICE_YEARS = 5
+_PRICE_YEARS = 3
 _ENOUGH_PRICE_HOURS = 4380
 _Z90 = NormalDist().inv_cdf(0.9)
 
@@ -128,13 +128,13 @@ def net_yield(data: Observations, source: Observed) -> Yield:
 
 def captured_price(data: Observations, source: Observed, currency: str) -> Found:
     """Over the latest years. Prices persist, so the level is as unsure as one year is."""
-    if "captured_prices" not in all_tables():
-        raise TooThinError(f"{source} has no market prices")
     years = of_farms(data, "captured_prices", source, currency).drop_nulls("captured_price_per_mwh")
     years = years.filter(pl.col("year") > pl.max("year") - _PRICE_YEARS, pl.col("energy_mwh") > 0)
     hours = years.group_by("year").agg(pl.max("hours"))["hours"].sum()
     if hours < _ENOUGH_PRICE_HOURS:
-        raise TooThinError(f"market prices in {currency} cover under half a year of {source}")
+        raise TooThinError(
+            f"market prices in {currency} cover under half a year of the energy of {source}"
+        )
     prices, energy = years["captured_price_per_mwh"].to_numpy(), years["energy_mwh"].to_numpy()
     price = float(np.average(prices, weights=energy))
     spread = float(np.sqrt(np.average((prices - price) ** 2, weights=energy)))

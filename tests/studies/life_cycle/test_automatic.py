@@ -176,3 +176,22 @@ def test_a_new_farm_and_a_farm_without_dates_get_their_budget(tmp_path):
     assert tables["life_cycle_results"]["npv"].is_null().to_list() == [True, False]
     assert tables["fleet_budget"].filter(period="total")["revenue"].item() == pytest.approx(5e6)
     assert "age_years (for A" in told(tmp_path, tables)
+
+
+def test_work_orders_and_captured_prices_supply_the_money(tmp_path):
+    own = {"farm": "A", "currency": "EUR"}
+    kinds = {"planned": [True, False, False, False], "replacement": [False, False, False, True]}
+    orders = pl.DataFrame(kinds | {"cost": [9e4, 5e3, 7e3, 3e5]})
+    years = {"year": [2021, 2024, 2025], "energy_mwh": [1e4, 1e4, 3e4], "hours": 8760.0}
+    tables = run(
+        tmp_path,
+        "energy.price_per_mwh = 70\n[economics]\noperation_cost_per_year = 100_000",
+        orders=orders.with_columns(farm=pl.lit("A"), component=pl.lit("gearbox")),
+        maintenance_costs=pl.DataFrame([own | {"component": "all", "turbine_years": 4.0}]),
+        captured_prices=pl.DataFrame(own | years | {"captured_price_per_mwh": [200.0, 80, 40]}),
+    )
+    a, b = first_year(tables, "A"), first_year(tables, "B")
+    # Neither the planned order nor the new gearbox is a repair; 2021 is too long ago.
+    assert a["repair_cost"] == pytest.approx(2 * 12_000 / 4)
+    assert (a["revenue"], b["revenue"]) == pytest.approx((10_000 * 50, 10_000 * 70))
+    assert a["revenue_low"] < a["revenue"] < a["revenue_high"]
