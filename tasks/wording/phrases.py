@@ -7,7 +7,7 @@ from collections.abc import Sequence
 # The endings of inputs' keys that do not read as words.
 _KEY_ENDINGS = {
     r"mean_speed_ms$": "mean wind speed",
-    r"^per_mwh$": "price",
+    r"^(prices )?per_mwh$": "price",
     r"mttr_h$": "repair time",
     r"scale_(years|hours)$": "life",
     r"(rated|cut_in|cut_out)_ms$": r"\1 wind speed",

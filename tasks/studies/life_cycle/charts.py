@@ -77,7 +77,7 @@ def _options(options: Result, currency: str) -> Chart:
     best = max(options.rows, key=itemgetter("npv"))
     mark = f.dots([best["year"]], [best["npv"] / divisor], f.INK, symbol="diamond", size=10)
     return Chart(
-        "What each option is worth, by the year in which it is taken",
+        "Each option, by the year it is taken",
         "Until that year the farm runs as it is.",
         options,
         [*traces, mark | {"hoverinfo": "skip"}],

@@ -58,7 +58,7 @@ def advice(
         yield f"It beats running on for as long as it costs less than {limit} per turbine."
     run = results[0]
     limits = [(f"“{row['option']}”", row["break_even_cost"]) for row in results if "npv" not in row]
-    if run["break_even_cost"] is not None:
+    if run is best and run["break_even_cost"] is not None:
         life = number(longest_life(settings, inputs.farm))
         limits.insert(0, (f"an extension of life to at most {life} years", run["break_even_cost"]))
     if "break_even_rebuild_cost" in run:

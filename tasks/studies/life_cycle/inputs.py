@@ -128,7 +128,7 @@ def _life(
     if offer and (offer.cost is not None or np.median(age) > np.median(design)):
         extension, is_open = Extension(or_default(offer.cost), offer.max_life_years), False
     longest = extension.max_life_years if extension else design
-    if settings.age_years is None and np.median(age) - np.median(longest) > -0.5:
+    if (is_open or settings.age_years is None) and np.median(age) - np.median(longest) > -0.5:
         message = "The turbines have lived out their planned life; five more years are assumed."
         reader.lacks("extension", message)
         return design, Extension(0.0, age + BUDGET_YEARS), True
