@@ -16,7 +16,7 @@ from windledger.warehouse.workspace import Frames, Month, Workspace
 
 SALES = ("hours", "kwh", "value", "price_h")
 _NO_SALES = pl.DataFrame(
-    schema={"farm": pl.String, "year": pl.Int64} | dict.fromkeys(SALES, pl.Float64)
+    schema={"farm": pl.String, "year": pl.Int64, **dict.fromkeys(SALES, pl.Float64)}
 )
 _NO_INTERVALS = pl.DataFrame(
     schema={"farm": pl.String, "start": pl.Datetime("us")}

@@ -17,6 +17,10 @@ _REPLACING = re.compile(
     r"(?i)replace(ment|d)?|exchanged?|swap(ped)?|(aus)?(ge)?tausch(t|en)?|ersetz(t|en)|"
     r"remplac(ement|é)|sustituci[oó]n"
 )
+# Statuses of Maximo, SAP and plain sheets for work that was called off or has not begun.
+_NOT_DONE = (
+    r"(?i)status: (can|cancel+ed|storniert|wappr|appr|wsch|wmatl|crtd|eröf|planned|geplant)\b"
+)
 _BEARING = re.compile(r"(?i)bearing|lager")
 
 
@@ -67,7 +71,12 @@ def order_lines(work: Workspace, settings: ProjectSettings) -> pl.DataFrame:
     lines = _once(
         lines.with_columns(pl.when(pl.col("order_id").is_not_null()).then(first).otherwise("order"))
     )
-    messages, message = lines["message"].drop_nulls().unique(), pl.col("message")
+    # Beside a column of components, "replaced" says enough.
+    is_bare = pl.col("message").str.contains(f"^({_REPLACING.pattern})$")
+    message = pl.coalesce(
+        pl.when(is_bare).then(pl.concat_str("component", "message", separator=" ")), "message"
+    )
+    messages = lines.select(message.drop_nulls().unique()).to_series()
     replacing, planned = (
         message.replace_strict(
             {m: says(m) for m in messages}, default=None, return_dtype=pl.Boolean
@@ -76,13 +85,14 @@ def order_lines(work: Workspace, settings: ProjectSettings) -> pl.DataFrame:
     )
     nothing = pl.lit(None, pl.String)
     lines = lines.with_columns(code=nothing, category=nothing, stated="replacement")
+    lines = lines.with_columns(sounds_replaced=replacing, sounds_planned=planned)
     return (
         classified(lines, work.frame("component_rules"))
         .sort("order", (pl.col("cost") < 0).fill_null(False), "started_at", "file", "line")
         .with_columns(
             order_number=pl.col("order").rank("dense").cast(pl.Int64),
-            replacement=pl.coalesce("stated", "map_replacement", replacing, False),
-            sounds_planned=planned,
+            replacement=pl.coalesce("stated", "map_replacement", "sounds_replaced", False)
+            & ~pl.col("details").str.contains(_NOT_DONE).fill_null(False),
         )
     )
 

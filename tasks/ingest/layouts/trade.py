@@ -120,6 +120,10 @@ def prices(columns: Columns) -> Plan:
         plan.date_format = "day-first"
     if is_smard and not columns.source.timezone:
         plan.timezone = "Europe/Berlin"
+    if (at := columns.find("Zeitzone von")) is not None:
+        # The German grid operators' export.
+        is_utc = set(header.values(at)) == {"UTC"}
+        plan.timezone = "UTC" if is_utc else "Europe/Berlin"
     if price:
         positions = {"price_per_mwh": price.positions[0]}
         plan.preparations.append(partial(without_currencies, positions=positions))

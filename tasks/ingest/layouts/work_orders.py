@@ -4,6 +4,8 @@ import re
 from dataclasses import replace
 from functools import partial
 
+import polars as pl
+
 from windledger.schemas.doubt import Doubt
 from windledger.tasks.ingest.layouts.trade import name_farm
 from windledger.tasks.ingest.naming.content import filled, share
@@ -68,6 +70,23 @@ def _time(columns: Columns, field: str) -> Binding | None:
     return joined(days[0], clocks[0]) if clocks and is_bare and len(set(values)) == 1 else days[0]
 
 
+def _with_any_date(chunk: pl.DataFrame, positions: list[int]) -> pl.DataFrame:
+    """An order that has no actual start takes the surest of its other dates."""
+    texts = (
+        pl.col(str(at)).cast(pl.String).str.strip_chars().replace("", None) for at in positions
+    )
+    return chunk.with_columns(pl.coalesce(texts))
+
+
+def _fall_back_on_other_dates(columns: Columns, plan: Plan) -> None:
+    start = plan.series[0].bindings["started_at"].positions
+    rivals = _first_filled(columns, "started_at")
+    dates = [each.position for each in rivals if not is_time_of_day(columns, each.binding)]
+    if len(dates) > 1 and start == (dates[0],) and "started_at" not in columns.mapped:
+        plan.beside += dates[1:]
+        plan.preparations.append(partial(_with_any_date, positions=dates))
+
+
 def _work_type(columns: Columns) -> Binding | None:
     """A column with a vague heading counts only if its values speak of planned work or repairs."""
     if "planned" in columns.mapped:
@@ -116,6 +135,7 @@ def plain(columns: Columns) -> Plan:
         columns.require(series, "turbine_id", setting='farm = "<the name of the farm>"')
     name_farm(columns, series)
     plan = Plan("work orders", columns.header, [series])
+    _fall_back_on_other_dates(columns, plan)
     plan.details = [at for at, name in enumerate(columns.header.names) if name in plan.unread]
     positions = {field: binding.positions[0] for field, binding in costs.items()}
     plan.preparations.append(partial(without_currencies, positions=positions))

@@ -70,7 +70,7 @@ WORK_ORDERS = {
         "lohn, personal, arbeit, arbeits, montage",
         "coût main oeuvre, coste mano obra",
     ),
-    "crane_cost": _costs("crane, lifting", "kran", "coût grue, coste grúa"),
+    "crane_cost": _costs("crane, crane hire, lifting", "kran", "coût grue, coste grúa"),
     "service_cost": _costs(
         "service, services, serv, contractor, external",
         "fremdleistung, fremdleistungen, fremdleistungs, fremd, dienstleistung",

@@ -113,11 +113,14 @@ _MONEY = _units(
 )
 
 _PRICE = _units(
-    (Unit("per MWh"), _money("{}/MWh", "{} per MWh", "{} pro MWh") + ", MWh, Currency/MWh"),
+    (
+        Unit("per MWh"),
+        _money("{}/MWh", "{}/MWhe", "{} per MWh", "{} pro MWh") + ", MWh, Currency/MWh",
+    ),
     (Unit("per kWh", 1e3), _money("{}/kWh", "{} per kWh")),
     (
         Unit("ct/kWh", 10),
-        "c/kWh, cent/kWh, cents/kWh, ct per kWh, €ct/kWh, p/kWh, öre/kWh, øre/kWh",
+        "c/kWh, cent/kWh, cents/kWh, ct per kWh, €ct/kWh",
     ),
 )
 _METERED = _units(

@@ -100,6 +100,7 @@ def _by_calendar(
     is_month = IS_MONTH in records.columns and records[IS_MONTH].any()
     if not is_month and days["day"].n_unique() < 2:
         return None
+    usual: tuple[int, ...]
     on_first, on_last = ((each.dt.day() == 1).all() for each in (wall, wall + _DAY))
     if on_first or on_last:
         gaps, unit, usual = day.dt.year() * 12 + day.dt.month(), "mo", (3, 6, 12)
@@ -147,5 +148,5 @@ def with_intervals(
             "a month as 2024-01, or state the length in seconds.",
             "step_s = 3600",
         )
-    length = pl.duration(seconds=pl.col("step_s").round().cast(pl.Int64))
-    return records.with_columns(_START - length) if marks_end else records
+    step = pl.duration(seconds=pl.col("step_s").round().cast(pl.Int64))
+    return records.with_columns(_START - step) if marks_end else records

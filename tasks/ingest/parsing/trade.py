@@ -15,7 +15,7 @@ from windledger.tasks.ingest.refusal import Refusal, column_setting
 
 _RIVAL_SHARE = 0.2
 # Wind does not make each of so many intervals better than the one before.
-_FEWEST_RISING, _ONE_FALL_IN = 9, 50
+_FEWEST_UNBROKEN, _FEWEST_RISING, _ONE_FALL_IN = 5, 9, 50
 _ENERGY = pl.col("energy_kwh")
 
 
@@ -84,6 +84,7 @@ def _rises_throughout(records: pl.DataFrame) -> bool:
     is_high = records.select(_ENERGY.min()).item() > max(1e6, 10 * steps.sum() / steps.len())
     # A calm or a constant export does not fall either, but nor does it mostly rise.
     is_telling = is_high or (steps > 0).sum() >= max(_FEWEST_RISING, steps.len() / 4)
+    is_telling |= steps.len() >= _FEWEST_UNBROKEN and (steps > 0).all()
     return bool(is_telling and (steps < 0).sum() <= (steps > 0).sum() // _ONE_FALL_IN)
 
 

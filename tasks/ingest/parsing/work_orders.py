@@ -126,6 +126,18 @@ def _costed(records: pl.DataFrame, plan: Plan) -> pl.DataFrame:
     return records.with_columns(pl.when(is_credit).then(-amounts.abs()).otherwise(amounts))
 
 
+def _continued(records: pl.DataFrame) -> pl.DataFrame:
+    """An order's further lines may leave out its date and its only turbine."""
+    order, turbine, start = map(pl.col, ("order_id", "turbine_id", "started_at"))
+    records = records.with_columns(turbine_id=given(records, "turbine_id"))
+    has_one = order.is_not_null() & (turbine.drop_nulls().n_unique().over(order) == 1)
+    is_undated = has_one & given(records, fault("started_at")).is_null()
+    return records.with_columns(
+        turbine.fill_null(pl.when(has_one).then(turbine.max().over(order))),
+        start.fill_null(pl.when(is_undated).then(start.min().over(order))),
+    )
+
+
 def completed(
     records: pl.DataFrame, job: ReadJob, plan: Plan, zone: Zone, order: str | None
 ) -> pl.DataFrame:
@@ -139,7 +151,9 @@ def completed(
         planned=pl.when(~is_credit).then(given(records, "planned")),
         order_id=given(records, "order_id").str.replace(r"^0*(\d+)(\.0)?$", "${1}"),
     )
-    records = _flags(_flags(records, "planned", planned_named), "replacement", flag_named)
+    records = _flags(
+        _flags(_continued(records), "planned", planned_named), "replacement", flag_named
+    )
     if "ended_at" in records.columns:
         # An end without a time of day may lie before a start on the same day.
         start, end = pl.col("started_at"), pl.col("ended_at")

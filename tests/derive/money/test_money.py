@@ -100,6 +100,19 @@ def test_currencies_are_added_only_at_a_rate_that_is_set():
     assert cost({"economics": {"exchange_rates": {"DKK": 0.2}}}) == (250, 250)
 
 
+def test_only_a_whole_part_in_work_that_was_done_is_a_replacement():
+    said = [
+        {"message": "Replace gearbox after bearing damage"},
+        {"message": "Tausch", "component": "Getriebe"},
+        {"message": "Replace gearbox", "details": "STATUS: CAN"},
+        {"message": "Gearbox filter replaced"},
+        {"message": "Generator bearing replaced"},
+    ]
+    lines = orders(*((str(n), n, 1.0, each) for n, each in enumerate(said)))
+    found = Derived(steps(cases.STOPS), work_orders=lines)
+    assert found.column("orders", "replacement") == [True, True, False, False, False]
+
+
 def test_the_owners_correction_outranks_an_order():
     said = {"turbine": "T1", "earliest": at(10), "latest": at(11), "line": 2}
     corrections = pl.DataFrame([said | {"component": "yaw", "replacement": False}])

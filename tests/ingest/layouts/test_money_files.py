@@ -102,6 +102,8 @@ def test_a_register_is_differenced_or_refused_but_never_summed(read, refusal, se
     assert read("meter", f"Zeit,Zählerstand [kWh]\n{rows}")["energy_kwh"] == rises
     assert "running register" in refusal("meter", f"timestamp,energy_kwh\n{rows}")
     assert settled("meter", f"timestamp,energy_kwh\n{rows}")["energy_kwh"] == rises
+    half_year = "".join(f"2024-0{month},{month * 900}\n" for month in range(1, 7))
+    assert "running register" in refusal("meter", f"month,energy_kwh\n{half_year}")
     dropout = read("meter", f"Zeit,Zählerstand [kWh]\n{rows}".replace(",5250", ",0"))
     assert dropout["energy_kwh"] == rises[:4] + rises[6:]
 
@@ -145,6 +147,16 @@ def test_parts_add_up_only_where_the_total_is_missing_and_all_can_be_added(read)
     assert got["currency"][:3] == ["GBP"] * 3
     assert got["planned"] == [False, True, False, False, False, False]
     assert [f[2] for f in got.faults if f[1] == "cost"] == ["mixed_currencies", "not_a_number"]
+
+
+def test_a_line_takes_a_missing_date_or_turbine_from_its_other_dates_or_its_order(read):
+    got = read(
+        "work_orders",
+        "WONUM,LOCATION,REPORTDATE,ACTSTART,ACTMATCOST\n"
+        "1,T1,2023-03-01,2023-03-05,10\n1,,,,20\n2,T2,2023-04-01,,30\n3,,2023-05-01,,40\n",
+    )
+    assert [time[5:10] for time in got.times("started_at")] == ["03-05", "03-05", "04-01", "05-01"]
+    assert got["turbine_id"] == ["T1", "T1", "T2", None]
 
 
 def test_overlapping_and_overwritten_exports_count_each_line_once(inbox):
