@@ -58,7 +58,13 @@ def test_logs_without_scada_give_failures_and_say_what_is_missing(logged_once):
     assert "In 2023, 1 turbine had 2 failures in 1 turbine-year: 2 a turbine-year." in outcome.out
     assert "Gearbox failures cost the most time: 6 h a turbine-year, 75%" in outcome.out
     assert "SCADA" in outcome.err
-    assert sections(project) == ["Failures", "Availability", "Losses", "Data"]
+    assert sections(project) == [
+        "Failures",
+        "Availability",
+        "Losses",
+        "Study: life_cycle/all",
+        "Data",
+    ]
     assert "The energy that these stops lost is not known." in text_of(project)
 
 
@@ -152,7 +158,7 @@ def test_a_broken_section_is_named_and_tried_again(logged, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setitem(page._BEFORE_STUDIES, "Losses", broken)
         assert logged.run()["status"][0] == "partial"
-    assert sections(logged) == ["Failures", "Availability", "Data"]
+    assert sections(logged) == ["Failures", "Availability", "Study: life_cycle/all", "Data"]
     assert "A fault kept these sections out: Losses." in text_of(logged)
     assert logged.run()["status"][0] == "ok"
     assert "Losses" in sections(logged)

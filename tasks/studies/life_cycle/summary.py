@@ -127,7 +127,7 @@ def headline(snapshot: Snapshot, currency: str) -> Iterator[Finding]:
         if has_cost and (
             count := len({farm for (names,) in rows.select("farms").rows() for farm in names})
         ):
-            told.append(f"{words} in {counted(count, 'farm')}." if count < farms else f"{words}.")
+            told.append(f"{words} for {counted(count, 'farm')}." if count < farms else f"{words}.")
     studies = snapshot.frame("studies").filter(pl.col("study").str.starts_with(_PREFIX))
     in_doubt = bool(studies["finding"].str.starts_with(IN_DOUBT).any())
     told += ["Some of its inputs are in doubt: see the table doubts."] * in_doubt
