@@ -33,13 +33,11 @@ def _described(kind: str, name: str, description: str, columns: Iterable[Column]
         yield f"COMMENT ON COLUMN {name}.{identifier(column.name)} IS {literal(column.description)}"
 
 
-def _created(kind: str, schema: str, table: Table, query: str) -> Iterator[str]:
-    name = f"{schema}.{identifier(table.name)}"
-    yield f"CREATE {kind} {name} AS {query}"
-    yield from _described(kind, name, table.description, table.columns)
+def _kind(table: Table) -> str:
+    return "VIEW" if table.name in _BULK else "TABLE"
 
 
-def _statements(store: Store, manifest: Manifest) -> Iterator[str]:
+def _definitions(store: Store, manifest: Manifest) -> Iterator[str]:
     snapshot = store.snapshot(manifest)
     for name, table in all_tables().items():
         if name == "store_info":
@@ -47,14 +45,24 @@ def _statements(store: Store, manifest: Manifest) -> Iterator[str]:
             query = f"SELECT {folder} AS folder, {manifest.format}::BIGINT AS format"
         else:
             query = select_from_parquet(table, snapshot.files.get(name, ()))
-        yield from _created("VIEW" if name in _BULK else "TABLE", "main", table, query)
-    for name, view in all_views().items():
+        yield f"CREATE {_kind(table)} main.{identifier(name)} AS {query}"
+    for name in all_views():
         yield f"CREATE VIEW {identifier(name)} AS {sql_file(f'views/{name}')}"
-        yield from _described("VIEW", identifier(name), view.description, view.columns)
     yield "CREATE SCHEMA history"
     for table in history_tables():
         paths = store.data.paths(part.file for part in manifest.history.get(table.name, []))
-        yield from _created("VIEW", "history", table, select_from_parquet(table, paths, mixed=True))
+        query = select_from_parquet(table, paths, mixed=True)
+        yield f"CREATE VIEW history.{identifier(table.name)} AS {query}"
+
+
+def _comments() -> Iterator[str]:
+    for name, table in all_tables().items():
+        yield from _described(_kind(table), identifier(name), table.description, table.columns)
+    for name, view in all_views().items():
+        yield from _described("VIEW", identifier(name), view.description, view.columns)
+    for table in history_tables():
+        name = f"history.{identifier(table.name)}"
+        yield from _described("VIEW", name, table.description, table.columns)
 
 
 def stage_warehouse(store: Store, manifest: Manifest) -> Path:
@@ -68,7 +76,9 @@ def stage_warehouse(store: Store, manifest: Manifest) -> Path:
                 f"(STORAGE_VERSION '{_STORAGE_VERSION}');"
                 "USE warehouse; BEGIN"
             )
-            connection.execute("\n;".join(_statements(store, manifest)))
+            connection.execute("\n;".join(_definitions(store, manifest)))
+            # Handing each column's comment to another thread takes longer than storing it.
+            connection.execute(";".join(("SET threads = 1", *_comments(), "RESET threads")))
             connection.execute("COMMIT; CHECKPOINT")
     except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
         raise OSError(str(error)) from error

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -127,6 +127,7 @@ def _marked(tile: _Tile, doubts: OpenDoubts) -> _Tile:
     return _Tile(tile.value, f"{tile.label}, but {doubt.clause}", tile.unit)
 
 
+@cache
 def _templates() -> Environment:
     templates = Environment(
         loader=PackageLoader(__package__),

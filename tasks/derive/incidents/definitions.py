@@ -21,9 +21,18 @@ def derive_other_definitions(work: Workspace, settings: ProjectSettings) -> None
     """The total rate under other thresholds, by incidents, and by the log's categories."""
     own, stops = settings.failures, work.frame("all_stops")
     gap, least = own.merge_gap_minutes, own.min_downtime_minutes
+    counted: list[tuple[pl.DataFrame, pl.DataFrame]] = []
+
+    def totals(failures: pl.DataFrame) -> pl.DataFrame:
+        """Definitions often agree on the failures, and then the bursts are sought only once."""
+        for earlier, found in counted:
+            if earlier.equals(failures):
+                return found
+        counted.append((failures, total_rates(work, failures)))
+        return counted[-1][1]
 
     def rates(faults: pl.DataFrame, minutes: float, **labels: object) -> pl.DataFrame:
-        found = total_rates(work, reaching(faults, minutes))
+        found = totals(reaching(faults, minutes).select("turbine_id", "started_at", "downtime_h"))
         return found.with_columns(**{name: pl.lit(label) for name, label in labels.items()})
 
     faults = faults_of(stops, own)
