@@ -188,7 +188,15 @@ class Evidence:
             return None
         # The failures may be too few for a rate while the log does show the farm's stops.
         own = source.model_copy(update={"fallback": None})
-        read, never = observed_availability.farm_stops, lambda _: Estimate(FarmStops(), 1, "")
+
+        def read(data: Observations, at: Observed) -> Estimate[FarmStops]:
+            """`observe` remembers only answers, so each draw would search in vain again."""
+            stops = observed_availability.farm_stops
+            return data.once(("farm stops", at.identity), lambda: stops(data, at))
+
+        def never(_: object) -> Estimate[FarmStops]:
+            return Estimate(FarmStops(), 1, "")
+
         try:
             return self.observe(key, "common_availability", own, read, never)
         except UnanswerableError:
