@@ -11,8 +11,10 @@ demo: install
 install: $(VENV)/.installed
 
 # One process takes a whole file, so that its shared projects and servers are made once.
+# Tests start many processes, which must not each compile the source or spin BLAS threads.
 test: $(VENV)/.installed-tools
-	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder --durations 10
+	$(BIN)/python -m compileall -q windledger flows tasks models warehouse schemas
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder --durations 10
 
 lint: $(VENV)/.installed-tools
 	$(BIN)/ruff check .

@@ -2,7 +2,7 @@
 
 import io
 import os
-from contextlib import redirect_stderr, redirect_stdout
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -44,9 +44,14 @@ def make_project(folder, files, settings=""):
     return Project(write_files(folder, {"windledger.toml": settings, **files}))
 
 
+@contextmanager
 def without_report():
-    """The page and the workbook take half of a small run, and few tests look at them."""
-    return mock.patch("windledger.tasks.publish.commit.stage_outputs", return_value=Remarks())
+    """Runs without the page, the workbook and the warehouse's comments, which few tests read."""
+    with (
+        mock.patch("windledger.tasks.publish.commit.stage_outputs", return_value=Remarks()),
+        mock.patch("windledger.warehouse.publish._comments", return_value=()),
+    ):
+        yield
 
 
 @dataclass

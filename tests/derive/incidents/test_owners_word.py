@@ -97,7 +97,7 @@ T1,2024-03-10 08:00,3,stop,forced_outage,Pitch fault
 
 
 @without_report()
-def test_a_run_explains_a_new_definition_and_follows_corrections(_, tmp_path):
+def test_a_run_explains_a_new_definition_and_follows_corrections(tmp_path):
     project = make_project(
         tmp_path, {"inbox/events/log.csv": LOG}, '[failures]\ndefinition = "logged"'
     )
