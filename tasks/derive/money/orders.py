@@ -9,7 +9,7 @@ from windledger.schemas.settings.project import ProjectSettings
 from windledger.tasks.derive.incidents.classify import classified
 from windledger.tasks.derive.money.names import in_own_currency, with_fleet_farms
 from windledger.tasks.derive.timeline.spans import known_sum
-from windledger.tasks.ingest.parsing.work_orders import planned_named
+from windledger.tasks.ingest.parsing.work_types import planned_named
 from windledger.warehouse.workspace import Workspace
 
 _MAJOR_PARTS = ("gearbox", "generator", "blades", "shaft_bearing")

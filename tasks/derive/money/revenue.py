@@ -106,5 +106,6 @@ def _publish_losses(
             "electrical_losses",
             "missing",
             f"The electrical loss of {farm or 'the farm'} is unknown: in none of the meter's "
-            "intervals do all turbines have SCADA throughout. Export the meter by hour or day.",
+            "intervals do all turbines have SCADA throughout. It needs the SCADA of every turbine, "
+            "and a meter by the hour or day if that has gaps.",
         )

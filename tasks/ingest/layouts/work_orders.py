@@ -14,7 +14,7 @@ from windledger.tasks.ingest.naming.money_synonyms import BARE_COST
 from windledger.tasks.ingest.naming.time_columns import is_time_of_day, joined
 from windledger.tasks.ingest.naming.units import COSTS
 from windledger.tasks.ingest.parsing.amounts import without_currencies
-from windledger.tasks.ingest.parsing.work_orders import planned_named
+from windledger.tasks.ingest.parsing.work_types import planned_named
 from windledger.tasks.ingest.plan import Binding, Plan, Series
 from windledger.tasks.ingest.refusal import column_setting, listed, one_of
 

@@ -14,33 +14,16 @@ from windledger.tasks.ingest.parsing.amounts import as_code, currency_column
 from windledger.tasks.ingest.parsing.cells import fault, raw, with_fault
 from windledger.tasks.ingest.parsing.trade import given, with_listed_farms
 from windledger.tasks.ingest.parsing.vocabulary import flag_named, folded
+from windledger.tasks.ingest.parsing.work_types import planned_named
 from windledger.tasks.ingest.parsing.zones import Zone
 from windledger.tasks.ingest.plan import Plan
 
-# PM01 to PM03 are the order types that SAP delivers; CM, EM and PM are Maximo's work types.
-_CORRECTIVE = re.compile(
-    r"\b(cm|em|pm01|bd)\b|correct|korrektiv|curati|un(planned|scheduled|geplant)|au(ss)?erplan|"
-    r"unplanm|not planned|nicht geplant|breakdown|emergency|repair|repar|fault|failure|"
-    r"stoe?rung|instandsetz|schaden|panne|averia|reactive"
-)
-_PLANNED = re.compile(
-    r"\b(pm|pm02|pm03|pdm|insp|cal)\b|pr[ae]+venti|predicti|planned|scheduled|geplant|planm|"
-    r"planifi|programad|wartung|inspe[ck]|prue?fung|\bservice\b|retrofit|upgrade|^maintenance$"
-)
 _CREDIT = r"(?i)^\s*(credit( note| memo)?|gutschrift|avoir|abono)\s*$"
 _WHOLE_FARM = re.compile(
     r"all( turbines| wtgs?)?|alle( anlagen| wea)?|(whole |entire )?(wind ?)?(farm|park|site)|"
     r"(gesamter|ganzer) (wind)?park|parc|parque|bop|balance of plant|substation|umspannwerk|"
     r"uebergabestation|ubergabestation|infrastru[ck]ture?|general|allgemein"
 )
-
-
-def planned_named(text: str) -> bool | None:
-    """Whether a sort of work, or a yes or no, means planned work. A planned repair is a repair."""
-    words = folded(text).replace("_", " ")
-    if _CORRECTIVE.search(words):
-        return False
-    return True if _PLANNED.search(words) else flag_named(text)
 
 
 def _flags(records: pl.DataFrame, name: str, meaning: Callable[[str], bool | None]) -> pl.DataFrame:
