@@ -15,8 +15,8 @@ from windledger.tasks.derive.timeline.spans import group_sum, hours
 from windledger.warehouse.workspace import Frames, Month, Workspace
 
 SALES = ("hours", "kwh", "value", "price_h")
-_NO_SALES = pl.DataFrame(
-    schema={"farm": pl.String, "year": pl.Int64, **dict.fromkeys(SALES, pl.Float64)}
+_NO_SALES = pl.DataFrame(schema={"farm": pl.String, "year": pl.Int64}).hstack(
+    pl.DataFrame(schema=dict.fromkeys(SALES, pl.Float64))
 )
 _NO_INTERVALS = pl.DataFrame(
     schema={"farm": pl.String, "start": pl.Datetime("us")}
