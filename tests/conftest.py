@@ -6,7 +6,7 @@ import pytest
 from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
-from support import EXAMPLES, NO_REAL_DATA, REAL_DATA, command
+from support import EXAMPLES, NO_REAL_DATA, REAL_DATA, ROOT, command
 from windledger import Project
 
 # Before anything can import Prefect.
@@ -30,10 +30,18 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+_LONGEST_FILES = """
+    operation/test_prefect.py operation/test_crashes.py report/test_outputs.py test_packaging.py
+    test_manual.py test_command_line.py operation/test_incremental.py operation/test_store.py
+    operation/test_deadly_files.py operation/test_nothing_lost.py
+    studies/observed/test_short_logs.py studies/offshore/test_sites_example.py
+"""
+
 
 def pytest_collection_modifyitems(items):
-    """The longest file goes first, so that no process is left alone with it at the end."""
-    items.sort(key=lambda item: item.path.name != "test_prefect.py")
+    """The longest files go first, so that no process is left alone with one at the end."""
+    places = {ROOT / "tests" / name: n for n, name in enumerate(_LONGEST_FILES.split())}
+    items.sort(key=lambda item: places.get(item.path, len(places)))
 
 
 def _made_once(name, tmp_path_factory, make):

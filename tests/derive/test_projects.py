@@ -15,7 +15,7 @@ from derive.cases import (
 )
 from polars.testing import assert_frame_equal
 
-from support import make_project, write_files
+from support import make_project, without_report, write_files
 from windledger.schemas.tables import energy, failures, lifetimes, wind
 from windledger.tasks.derive.energy import scada as scada_step
 
@@ -73,7 +73,8 @@ def test_a_new_day_aggregates_one_month_and_gives_the_tables_of_a_run_from_scrat
     }
     settings = '[[sources]]\npath = "events/*"\ncovers = [2024-01-01, 2024-04-01]\n'
     project = make_project(tmp_path, files, settings)
-    project.run()
+    with without_report():
+        project.run()
     assert project.sql("SELECT sum(downtime_h) FROM unexplained_stops").item() > 20
 
     aggregated, aggregate_month = [], scada_step.aggregate_month
@@ -85,13 +86,15 @@ def test_a_new_day_aggregates_one_month_and_gives_the_tables_of_a_run_from_scrat
     monkeypatch.setattr(scada_step, "aggregate_month", watched)
     late = {"inbox/scada/new.csv": rows.filter(is_new), "inbox/events/late.csv": log(stop(100, 30))}
     write_files(tmp_path, late)
-    project.run()
+    with without_report():
+        project.run()
     assert sorted(aggregated) == [1, 3]
     names = [t.name for group in (energy, failures, lifetimes, wind) for t in group.TABLES]
     grown = {name: project.sql(f"FROM {name}") for name in names}
     assert grown["unexplained_stops"].is_empty()
 
-    project.run(full=True)
+    with without_report():
+        project.run(full=True)
     assert sorted(aggregated) == [1, 1, 2, 3, 3]
     for name in names:
         assert_frame_equal(project.sql(f"FROM {name}"), grown[name], rel_tol=1e-12)

@@ -12,7 +12,7 @@ import polars as pl
 import pytest
 from scipy.special import gammaincinv
 
-from support import make_project, write_files
+from support import make_project, without_report, write_files
 from windledger import Project, WindledgerError
 from windledger.tasks.studies.answering.overrides import overridden
 
@@ -61,7 +61,8 @@ def hill(tmp_path_factory):
         "studies/watch.toml": monitoring(GEARBOX % ""),
     }
     project = make_project(tmp_path_factory.mktemp("hill"), files, SETTINGS)
-    assert project.run()["status"].item() == "ok"
+    with without_report():
+        assert project.run()["status"].item() == "ok"
     return project
 
 
@@ -202,7 +203,8 @@ def test_assumed_inputs_claim_no_probability(ask):
 def test_changes_name_the_rate_that_moved_and_the_advice_that_flipped(hill, tmp_path):
     project = Project(shutil.copytree(hill.path, tmp_path / "hill"))
     write_files(project.path, {"inbox/events/more.csv": log("gearbox", 16, 10, 85)})
-    project.run()
+    with without_report():
+        project.run()
     changes = project.sql("FROM changes")
 
     rate = changes.filter(subject="farm Hill: gearbox")
@@ -214,7 +216,8 @@ def test_changes_name_the_rate_that_moved_and_the_advice_that_flipped(hill, tmp_
     history = project.sql("SELECT npv FROM history.cms_results ORDER BY run_id")
     assert list(history["npv"]) == approx([npv(0.4), npv(2)])
 
-    project.run()
+    with without_report():
+        project.run()
     assert project.sql("FROM changes").is_empty()
 
 

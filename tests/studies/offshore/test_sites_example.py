@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from support import EXAMPLES, REAL_DATA, needs_real_data
+from support import EXAMPLES, REAL_DATA, needs_real_data, without_report
 from windledger import Project
 
 pytestmark = needs_real_data
@@ -28,7 +28,8 @@ def rows(tmp_path_factory):
     ranking = folder / "studies" / "site-ranking.toml"
     ranking.write_text(ranking.read_text().partition("[scenarios")[0])
     project = Project(folder)
-    project.run()
+    with without_report():
+        project.run()
 
     def select(table, **where):
         return project.sql(f"FROM {table}").filter(True, **where)
