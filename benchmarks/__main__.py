@@ -12,6 +12,7 @@ NAMES = (
     "life_cycle",
     "lifetimes",
     "lost_energy",
+    "farm_yield",
     "calibration",
     "pipeline",
     "openoa",

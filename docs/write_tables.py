@@ -23,6 +23,7 @@ SUBJECTS = {
     "sensors": "Faulty sensors",
     "common_stops": "Common stops",
     "wind": "Wind and data quality",
+    "farm_yield": "Long-term yield",
     "studies": "All studies",
 }
 

@@ -25,7 +25,7 @@ from windledger.tasks.derive.reliability import (
     rates,
     trends,
 )
-from windledger.tasks.derive.wind import long_term, references, sites, states
+from windledger.tasks.derive.wind import farm_yield, long_term, references, sites, states
 from windledger.warehouse.workspace import Workspace
 
 STEPS: tuple[Callable[[Workspace, ProjectSettings], None], ...] = (
@@ -58,6 +58,7 @@ STEPS: tuple[Callable[[Workspace, ProjectSettings], None], ...] = (
     derive_actions,
     states.derive_wind_states,
     long_term.derive_long_term_wind,
+    farm_yield.derive_farm_yield,
     coverage.derive_data_quality,
     doubts.publish_doubts,
 )

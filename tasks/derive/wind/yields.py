@@ -1,6 +1,7 @@
 """Each turbine's yield in a year of long-term wind."""
 
 from datetime import timedelta
+from itertools import chain
 
 import numpy as np
 import polars as pl
@@ -15,7 +16,7 @@ from windledger.tasks.derive.wind.states import SCOPE
 from windledger.warehouse.workspace import Workspace
 
 
-def _gone(work: Workspace) -> set[str]:
+def gone_turbines(work: Workspace) -> set[str]:
     """The turbines that were decommissioned by the day on which the fleet's records end.
 
     The clock is not asked, so that the same files always give the same yield.
@@ -28,7 +29,11 @@ def _gone(work: Workspace) -> set[str]:
         for table, time in (("scada", "timestamp"), ("events", "started_at"))
         if work.months(table)
     )
-    end = max([*newest, *work.frame("log_periods")["period_end"].top_k(1)]) + timedelta(days=1)
+    stated = (
+        work.frame(table)[time].top_k(1)
+        for table, time in (("log_periods", "period_end"), ("meter", "timestamp"))
+    )
+    end = max([*newest, *chain(*stated)]) + timedelta(days=1)
     return set(ending.filter(pl.col("decommissioned") <= end)["turbine_id"])
 
 
@@ -41,7 +46,7 @@ def long_term_yields(work: Workspace, speeds: pl.DataFrame) -> pl.DataFrame:
     )
     losses = work.run("yield_losses", enough=ENOUGH_KNOWN)
     uptime = losses.rows_by_key("turbine_id", named=True, unique=True)
-    gone = _gone(work)
+    gone = gone_turbines(work)
     rows: list[dict[str, object]] = []
     for source, turbine, farm in (
         work.frame("numbered_fleet").select("source", "turbine_id", "farm").rows()

@@ -21,6 +21,7 @@ _BEFORE_STUDIES = """
     failure_rates_by_year failure_thresholds benchmark_comparison failures unmapped_codes
     availability_rollup production_rollup lost_energy curtailments unexplained_stops failure_trends
     life_fits forecast wind_fits wind_states wind_rose measured_power_curves long_term_yield
+    farm_yield
 """
 _AFTER_STUDIES = """
     study_decisions study_uncertainty study_spread study_unknowns
