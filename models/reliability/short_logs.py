@@ -5,6 +5,7 @@ numbers. What the log has not seen comes on top.
 """
 
 import math
+from statistics import NormalDist
 
 import numpy as np
 
@@ -42,16 +43,17 @@ def with_tail(variation: float) -> float:
     return variation * math.sqrt(1 + variation**2 / 4)
 
 
-def unseen_weight(rng: np.random.Generator, *, seen_before: bool = False) -> float:
+def unseen_weight(rng: np.random.Generator, *, missed: bool, seen_before: bool = False) -> float:
     """The weight of the event that a log just missed: half an event on average.
 
     Beside events that were seen, this is Jeffreys' prior. Of a kind never seen, it is the mid-P
     distribution of a count of 0: nothing in half of the draws, so that the median stays at 0.
+    `missed` holds in half of the draws, and picks the upper half of either distribution.
     """
     if seen_before:
-        return rng.gamma(0.5)
-    missed, weight = rng.random() < 0.5, rng.exponential()
-    return weight if missed else 0.0
+        # A gamma variable of shape 1/2 is half the square of a normal one.
+        return NormalDist().inv_cdf((2 - missed - rng.random()) / 4) ** 2 / 2
+    return rng.exponential() if missed else 0.0
 
 
 def stop_length(rng: np.random.Generator, mean: float, spread: float) -> float:

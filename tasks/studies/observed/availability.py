@@ -11,6 +11,7 @@ from windledger.schemas.studies.base import Observed
 from windledger.tasks.studies.observed import lenders
 from windledger.tasks.studies.observed import reliability as observed_reliability
 from windledger.tasks.studies.observed.estimate import Chance, Estimate, Listed
+from windledger.tasks.studies.observed.failure_records import log_name
 from windledger.tasks.studies.observed.monthly_losses import (
     Loss,
     by_month,
@@ -61,9 +62,10 @@ def _left(lost: float) -> float:
     return min(max(1 - lost, 0.0), 1.0)
 
 
-def _unseen_h(chance: Chance, identity: str, lent: Listed) -> float:
+def _unseen_h(chance: Chance, log: str, identity: str, lent: Listed) -> float:
     rng = chance(f"unseen {identity}")
-    return unseen_weight(rng) * stop_length(rng, lent.value, LONG_STOP_SPREAD)
+    weight = unseen_weight(rng, missed=chance.missed(log))
+    return weight * stop_length(rng, lent.value, LONG_STOP_SPREAD)
 
 
 _UNSEEN_OWN = Listed(
@@ -81,7 +83,7 @@ _UNSEEN_COMMON = Listed(
 
 
 def _identity(data: Observations, source: Observed) -> str:
-    return f"{source.scope} {data.scope_id(source)} {source.view}"
+    return f"{log_name(data, source)} {source.view}"
 
 
 def farm_stops(data: Observations, source: Observed) -> Estimate[FarmStops]:
@@ -97,7 +99,7 @@ def farm_stops(data: Observations, source: Observed) -> Estimate[FarmStops]:
         )
         return Estimate(FarmStops(), 1.0, f"unknown, since {why}", origin="assumed", caveat=caveat)
     months = by_month(rows, split)
-    identity = f"common {_identity(data, source)}"
+    log, identity = log_name(data, source), f"common {_identity(data, source)}"
     loss = Loss.of(identity, months["common_h"], months["counted_h"])
     failing = rows.select(pl.sum("common_failure_h") / pl.sum("common_h")).fill_nan(0).item()
     found = FarmStops(1 - loss.share, loss.share * failing)
@@ -106,7 +108,7 @@ def farm_stops(data: Observations, source: Observed) -> Estimate[FarmStops]:
     lent = [_UNSEEN_COMMON] if split["counts_grid"] else []
 
     def draw(chance: Chance) -> FarmStops:
-        unseen = sum(_unseen_h(chance, identity, tail) for tail in lent) / farm_h
+        unseen = sum(_unseen_h(chance, log, identity, tail) for tail in lent) / farm_h
         return replace(found, availability=_left(loss.drawn(chance) + unseen))
 
     detail = f"{source}: {source.view} view, {counted(months.height, 'month')}"
@@ -153,10 +155,10 @@ def _own_part(data: Observations, source: Observed) -> Estimate[float]:
         raise TooThinError(f"{source} has availability for {counted(months.height, 'month')} only")
     own = independent(f"own {_identity(data, source)}", months)
     lender, lent = _loan(data, source, own) or (None, replace(own, hours=0.0))
-    hours = own.hours + lent.hours or 1.0
+    log, hours = log_name(data, source), own.hours + lent.hours or 1.0
 
     def draw(chance: Chance) -> float:
-        down = own.hours * own.drawn(chance) + _unseen_h(chance, own.identity, _UNSEEN_OWN)
+        down = own.hours * own.drawn(chance) + _unseen_h(chance, log, own.identity, _UNSEEN_OWN)
         if lender:
             differs = chance(f"differs {own.identity}").lognormal(0, _BETWEEN_FARMS)
             down += lent.hours * lent.drawn(chance) * differs

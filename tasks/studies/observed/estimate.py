@@ -25,6 +25,13 @@ class Chance:
         asks and in whatever order, so a rate that two keys use is drawn once."""
         return np.random.default_rng([self.seed, self.draw, zlib.crc32(identity.encode())])
 
+    def missed(self, log: str) -> bool:
+        """Whether a log has missed stops unlike those that it shows, as in half of the draws.
+
+        Decided for each kind of stop apart, nearly every draw would be worse than the estimate.
+        """
+        return self(f"missed {log}").random() < 0.5
+
     def unseen(self, log: str, component: str, *, seen_before: bool) -> float:
         """The weight of the failure that a log just missed, if it strikes this component.
 
@@ -32,7 +39,9 @@ class Chance:
         """
         rng, suspects = self(f"unseen {log}"), self.suspects.get(log, ())
         struck = suspects[int(rng.integers(len(suspects)))] if component in suspects else component
-        return unseen_weight(rng, seen_before=seen_before) if struck == component else 0.0
+        if struck != component:
+            return 0.0
+        return unseen_weight(rng, missed=self.missed(log), seen_before=seen_before)
 
 
 def numbers_of(drawn: object, estimate: object, name: str = "") -> dict[str, float]:

@@ -77,11 +77,15 @@ class Record:
         rng, usual = chance(f"downtime {self.log} {self.component}"), self.mttr_h or 0.0
         variation = self.variation and with_tail(self.variation)
         hours = usual * error_of_mean(rng, self.timed, variation, _USUAL_VARIATION)
-        if unseen:
+        if unseen and chance.missed(self.log):
             mean = max(usual, self.tail.value if self.tail else 0.0)
             long = stop_length(chance(f"tail {self.log}"), mean, FAILURE_SPREAD)
             hours = (seen * hours + unseen * long) / (seen + unseen)
         return min(hours, max(usual, HOURS_PER_YEAR))
+
+
+def log_name(data: Observations, source: Observed) -> str:
+    return f"{source.scope} {data.scope_id(source)}"
 
 
 def rates_of(data: Observations, source: Observed) -> dict[str, dict[str, Any]]:
@@ -119,7 +123,7 @@ def _own(data: Observations, source: Observed, component: str) -> Record:
     if round(failures / dispersion) < round(failures):
         detail += f", in bursts that are worth {number(failures / dispersion, 2)} independent ones"
     return Record(
-        log=f"{source.scope} {data.scope_id(source)}",
+        log=log_name(data, source),
         component=component,
         failures=failures,
         years=years,
