@@ -95,7 +95,9 @@ def studies(
     jobs = batch.study_jobs(project.paths.studies, snapshot, state.derived_key, project.settings)
     due = batch.due(jobs, state.studies, request)
     answers = dict(zip((job.name for job in due), fan_out("Studying", _ANSWER, due), strict=True))
-    return task(batch.store_answers, store, state, jobs, answers)
+    stored = task(batch.store_answers, store, state, jobs, answers)
+    batch.check_subjects(request, store.snapshot(stored.entered_in(state)))
+    return stored
 
 
 @flow

@@ -4,6 +4,8 @@ import math
 import re
 from collections.abc import Sequence
 
+from windledger.schemas.components import COMPONENTS
+
 # The endings of inputs' keys that do not read as words.
 _KEY_ENDINGS = {
     r"mean_speed_ms$": "mean wind speed",
@@ -57,6 +59,9 @@ def input_words(name: str) -> str:
     key, _, taken = name.rpartition(": ")
     path = (key or taken).replace("[*]", "")
     path = re.sub(r"\bprices\[(\d+)\]", r"prices[period \1]", path)
+    # A position says nothing by itself, and adds nothing to the name of a component.
+    is_named = key and taken.partition(" ")[0] in COMPONENTS
+    path = re.sub(r"(\w+)s\[(\d+)\]\.", "" if is_named else r"\1s[\1 \2].", path)
     owners = re.findall(r"\[([^\]]*)\]", path)
     path = re.sub(r"^components\.(\w+)\[[^\]]*\]", r"\1", path)
     *parents, last = re.sub(r"\w+\[[^\]]*\]\.", "", path).split(".")

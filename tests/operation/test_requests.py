@@ -43,6 +43,10 @@ def test_the_inbox_and_the_named_studies_can_be_taken_in_turn(project):
 def test_studies_alone_need_a_known_name_and_whole_inputs(project):
     with pytest.raises(SettingsError, match=r"no study 'monitorin'.*monitoring"):
         run(project, ingest=False, studies=("monitorin",))
+    with pytest.raises(SettingsError, match=r"no study 'life_cycle/Nowhere'"):
+        run(project, ingest=False, studies=("life_cycle/Nowhere",))
+    farm = project.sql("SELECT study FROM studies WHERE scope IS NOT NULL").item(0, 0)
+    assert run(project, ingest=False, studies=(farm,)).problems == []
     month = manifest(project).partitions["scada"]["2024-01"]
     (project.path / "store/data" / month.current[0]).unlink()
     with pytest.raises(StoreError, match="is damaged"):

@@ -148,6 +148,8 @@ def test_assumed_inputs_are_marked(demo):
         ("components.gearbox[*].planned_cost", "Gearbox planned cost"),
         ("components.gearbox[v1.2].lifetime: gearbox scale_years", "Gearbox life (v1.2)"),
         ("subsystems[turbines].versions[*].capacity_mw", "Capacity (turbines)"),
+        ("groups[1].downtime_h_per_year: gearbox failure_rate_per_year", "Gearbox failure rate"),
+        ("groups[2].repair_cost: repair_cost", "Repair cost (group 2)"),
         ("demand.levels_mw", "Demand levels"),
     ],
 )

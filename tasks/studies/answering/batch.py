@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from windledger.schemas.errors import SettingsError
-from windledger.schemas.names import suggestion
+from windledger.schemas.names import name_key, suggestion
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.schemas.studies import ECONOMICS_KIND
 from windledger.schemas.tables import all_tables
@@ -105,6 +105,20 @@ def due(jobs: list[StudyJob], stored: dict[str, StudyRecord], request: Request) 
         jobs = [job for job in jobs if job.name in asked]
     keys = {} if request.full else {name: record.key for name, record in stored.items()}
     return [job for job in jobs if keys.get(job.name) != job.key]
+
+
+def check_subjects(request: Request, answered: Snapshot) -> None:
+    """Only the answers tell which studies `<file>/<id>` there are."""
+    for name in () if request.studies in ("all", "new") else request.studies:
+        file, _, subject = name.partition("/")
+        if not subject:
+            continue
+        own = answered.frame("studies").filter(FILE_OF_STUDY == file)
+        # A file that failed as a whole has no subjects, and says itself what is wrong.
+        if own["status"].is_in(["ok", "infeasible"]).any():
+            names = own["study"].to_list()
+            if name_key(subject) not in (name_key(each.partition("/")[2]) for each in names):
+                raise SettingsError(f"studies/ has no study '{name}'. {suggestion(name, names)}")
 
 
 def answer(job: StudyJob) -> "StudyOutcome":

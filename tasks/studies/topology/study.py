@@ -18,7 +18,7 @@ from windledger.schemas.errors import SettingsError
 from windledger.schemas.studies.topology import tables
 from windledger.schemas.studies.topology.settings import TopologySettings
 from windledger.schemas.table import Table
-from windledger.tasks.studies.answering.kind import Answer, Decision, Spread, StudyKind
+from windledger.tasks.studies.answering.kind import Answer, Decision, Spread, StudyKind, premise
 from windledger.tasks.studies.observed.evidence import Evidence
 from windledger.tasks.studies.topology import finding, rows
 from windledger.tasks.studies.topology.inputs import Problem, problem_of
@@ -184,11 +184,11 @@ def _details(
 
 
 def confidence(spreads: Sequence[Spread], evidence: Evidence) -> str:
-    spread = spreads[0]
+    spread, granted = spreads[0], premise(evidence)
     choice, chance = spread.decision.choice, probability(spread.probability_best or 0.0)
     if choice == _NO_DESIGN:
         some = probability(1 - (spread.probability_best or 0.0))
-        return f"Allowing for the uncertain inputs, a design exists with probability {some}."
+        return f"{granted}, a design exists with probability {some}."
     # A given design's first measure is the share that its target is about.
     recommended = (f"recommended_{share}" for share in (_BY_ENERGY, _BY_TIME))
     measure = next(n for n in (*recommended, *spread.decision.measures) if n in spread.deciles)
@@ -197,13 +197,15 @@ def confidence(spreads: Sequence[Spread], evidence: Evidence) -> str:
     p10, p90 = finding.percent(low), finding.percent(high)
     between = f"at {p10}" if p10 == p90 else f"between {p10} and {p90} (P10 to P90)"
     if choice is None:
-        return f"Its availability lies {between}."
+        return f"{granted}, its availability lies {between}."
     if choice in (_MEETS, _MISSES):
         meets = probability(spread.choices.get(_MEETS, 0.0))
-        return f"It meets the limits with probability {meets}; its {what} lies {between}."
+        return (
+            f"{granted}, it meets the limits with probability {meets}; its {what} lies {between}."
+        )
     holds = probability(sum(spread.values[_HOLDS]) / len(spread.values[_HOLDS]))
     return (
-        f"It is the best choice with probability {chance} and meets the limits with "
+        f"{granted}, it is the best choice with probability {chance} and meets the limits with "
         f"probability {holds}; its {what} lies {between}."
     )
 

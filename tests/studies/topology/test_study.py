@@ -298,7 +298,8 @@ def test_observed_wind_curve_and_availability(tmp_path, long_term, windy):
     assert result_of(tables)["availability"] == pytest.approx(windy * 0.9**3)
     assert result_of(tables)["generation_mwh"] == pytest.approx(8760 * windy * 3 * 1.9 * 0.9)
     assert tables["study_inputs"].filter(origin="observed").height == 3
-    assert "It meets the limits with probability above 0.99" in tables["studies"]["finding"][0]
+    sure = "If the assumed inputs hold, it meets the limits with probability above 0.99"
+    assert sure in tables["studies"]["finding"][0]
 
 
 def test_a_design_on_the_edge_of_its_target_is_as_likely_to_miss_it(tmp_path):
