@@ -50,10 +50,11 @@ def unseen_weight(rng: np.random.Generator, *, missed: bool, seen_before: bool =
     distribution of a count of 0: nothing in half of the draws, so that the median stays at 0.
     `missed` holds in half of the draws, and picks the upper half of either distribution.
     """
+    place, weight = rng.random(), rng.exponential()
     if seen_before:
         # A gamma variable of shape 1/2 is half the square of a normal one.
-        return NormalDist().inv_cdf((2 - missed - rng.random()) / 4) ** 2 / 2
-    return rng.exponential() if missed else 0.0
+        return NormalDist().inv_cdf((2 - missed - place) / 4) ** 2 / 2
+    return weight if missed else 0.0
 
 
 def stop_length(rng: np.random.Generator, mean: float, spread: float) -> float:

@@ -32,6 +32,8 @@ def limit_actions(work: Workspace, turbines: pl.DataFrame) -> pl.DataFrame:
     amounts = ("hours", "kwh", "money")
     weeks = (
         with_worth(limits, "hours")
+        # At a negative price, the limit saved money.
+        .filter((pl.col("money") >= 0).fill_null(True))
         .group_by("turbine_id", "category", week, maintain_order=True)
         .agg(
             pl.col("farm", "component", "years", "file", "line").first(),

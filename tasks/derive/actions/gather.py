@@ -19,4 +19,6 @@ def derive_actions(work: Workspace, settings: ProjectSettings) -> None:
         found += [limit_actions(work, turbines), curve_actions(work, turbines)]
     names = OPERATING_ACTIONS.names
     rows = [OPERATING_ACTIONS.empty(), *(f.select(n for n in names if n in f) for f in found)]
-    work.put(OPERATING_ACTIONS, pl.concat(rows, how="diagonal_relaxed"))
+    # Losses in hours of negative prices can outweigh the others.
+    is_gain = (pl.col("value_per_year") >= 0).fill_null(True)
+    work.put(OPERATING_ACTIONS, pl.concat(rows, how="diagonal_relaxed").filter(is_gain))

@@ -154,9 +154,9 @@ def inputs_of(settings: LifeCycleSettings, reader: Reader) -> Inputs:
         )
     used = evidence.used.get("energy_mwh: net_energy_mwh")
     measured = used.estimate if used and isinstance(used.estimate, records.Yield) else None
-    captured = partial(records.captured_price, currency=evidence.currency)
+    market = partial(records.market_price, currency=evidence.currency)
     prices = offers.price_periods(reader, "prices", settings.prices or ())
-    if not prices and (price := reader.own("prices: price", own, captured)) is not None:
+    if not prices and (price := reader.own("prices: price", own, market)) is not None:
         prices = [PricePeriod(price)]
 
     stand_ins = None

@@ -79,13 +79,17 @@ class Apart:
 
 
 def _orders(data: Observations, source: Observed, currency: str) -> tuple[pl.DataFrame, float]:
-    """The unplanned work orders of whole farms, and the turbine-years that all orders cover."""
+    """The unplanned work orders of whole farms, and the turbine-years that all orders cover.
+
+    An order in another currency is a job of unknown cost.
+    """
     if source.scope not in ("farm", "fleet"):
         return pl.DataFrame(), 0.0
-    yearly = of_farms(data, "maintenance_costs", source, currency).filter(component=TOTAL)
+    yearly = of_farms(data, "maintenance_costs", source).filter(component=TOTAL)
     years = yearly.group_by("farm", "year").agg(pl.max("turbine_years"))["turbine_years"].sum()
-    orders = of_farms(data, "orders", source, currency).filter(~pl.col("planned").fill_null(False))
-    return orders, float(years)
+    orders = of_farms(data, "orders", source).filter(~pl.col("planned").fill_null(False))
+    is_own = pl.col("currency").fill_null(currency) == currency
+    return orders.with_columns(cost=pl.when(is_own).then("cost")), float(years)
 
 
 def repair_rate(data: Observations, source: Observed, part: str, apart: Apart) -> Found:
@@ -123,11 +127,22 @@ def repair_cost(data: Observations, source: Observed, part: str, apart: Apart) -
             detail = f"{what}: {counted(costs.len(), 'order')} in {number(years)} turbine-years"
             cost = each.value * per_repair
             return Found(
-                cost, cost, detail, draw_all=draw_all and (lambda d: draw_all(d) * per_repair)
+                cost,
+                cost,
+                detail,
+                draw_all=draw_all and (lambda d: draw_all(d) * per_repair),
+                caveat=_partly_costed(costs, "orders", f" in {apart.currency}"),
             )
     costs = _rows(data, "failures", source).filter(apart.others(part))["cost"]
-    caveat = f"Only {costs.count():,} of {costs.len():,} repairs have a cost, which stands for all."
-    return replace(_mean(what, costs), caveat=caveat if 2 * costs.count() < costs.len() else None)
+    return replace(_mean(what, costs), caveat=_partly_costed(costs, "repairs"))
+
+
+def _partly_costed(costs: pl.Series, jobs: str, unit: str = "") -> str | None:
+    if 2 * costs.count() >= costs.len():
+        return None
+    return (
+        f"Only {costs.count():,} of {costs.len():,} {jobs} have a cost{unit}, which stands for all."
+    )
 
 
 def replaced_parts(data: Observations, source: Observed) -> list[str]:

@@ -1,6 +1,7 @@
 """What the warehouse knows of a farm's turbines, their yield and the price that they fetch."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from datetime import datetime
 from statistics import NormalDist
 
@@ -22,6 +23,8 @@ from windledger.tasks.wording.phrases import counted, listed
 _SECONDS_PER_YEAR = 365.25 * 86_400
 _PRICE_YEARS = 3
 _ENOUGH_PRICE_HOURS = 4380
+_FEW_PRICES = "Under two years of prices hardly show how they vary: give prices a range."
+_MEAN_PRICE = "The price is the market's mean, and a wind farm usually captures less."
 _Z90 = NormalDist().inv_cdf(0.9)
 
 
@@ -126,18 +129,18 @@ def net_yield(data: Observations, source: Observed) -> Yield:
     return Yield(each, each, detail)
 
 
-def captured_price(data: Observations, source: Observed, currency: str) -> Found:
+def _price(data: Observations, source: Observed, currency: str, column: str, weight: str) -> Found:
     """Over the latest years. Prices persist, so the level is as unsure as one year is."""
-    years = of_farms(data, "captured_prices", source, currency).drop_nulls("captured_price_per_mwh")
-    years = years.filter(pl.col("year") > pl.max("year") - _PRICE_YEARS, pl.col("energy_mwh") > 0)
+    years = of_farms(data, "captured_prices", source).filter(currency=currency).drop_nulls(column)
+    years = years.filter(pl.col("year") > pl.max("year") - _PRICE_YEARS, pl.col(weight) > 0)
     hours = years.group_by("year").agg(pl.max("hours"))["hours"].sum()
     if hours < _ENOUGH_PRICE_HOURS:
         raise TooThinError(
             f"market prices in {currency} cover under half a year of the energy of {source}"
         )
-    prices, energy = years["captured_price_per_mwh"].to_numpy(), years["energy_mwh"].to_numpy()
-    price = float(np.average(prices, weights=energy))
-    spread = float(np.sqrt(np.average((prices - price) ** 2, weights=energy)))
+    prices, weights = years[column].to_numpy(), years[weight].to_numpy()
+    price = float(np.average(prices, weights=weights))
+    spread = float(np.sqrt(np.average((prices - price) ** 2, weights=weights)))
 
     def draw_all(draws: Draws) -> Floats:
         # One market: the same draw is a dear one for every farm.
@@ -145,15 +148,32 @@ def captured_price(data: Observations, source: Observed, currency: str) -> Found
         return price * np.exp(min(log_spread, 1) * z)
 
     period = listed(sorted(map(str, set(years["year"]))))
-    detail = f"{source}: the price that it captured in {period}"
-    return Found(price, price, detail, draw_all=draw_all)
+    caveat = None if hours >= 2 * HOURS_PER_YEAR else _FEW_PRICES
+    return Found(price, price, period, draw_all=draw_all, caveat=caveat)
 
 
-def of_farms(data: Observations, table: str, source: Observed, currency: str) -> pl.DataFrame:
-    """The rows about the source's farms, in the project's currency."""
+def captured_price(data: Observations, source: Observed, currency: str) -> Found:
+    found = _price(data, source, currency, "captured_price_per_mwh", "energy_mwh")
+    return replace(found, detail=f"{source}: the price that it captured in {found.detail}")
+
+
+def market_price(data: Observations, source: Observed, currency: str) -> Found:
+    """The captured price, or the mean one where the hours of the farm's energy are unknown."""
+    with suppress(TooThinError):
+        return captured_price(data, source, currency)
+    found = _price(data, source, currency, "mean_price_per_mwh", "hours")
+    return replace(
+        found,
+        detail=f"{source}: its market's mean price in {found.detail}",
+        caveat=" ".join(filter(None, (_MEAN_PRICE, found.caveat))),
+    )
+
+
+def of_farms(data: Observations, table: str, source: Observed) -> pl.DataFrame:
+    """The rows about the source's farms, in whatever currency."""
     farms, farm = data.turbines(source)["farm"].unique(), pl.col("farm")
     own = farm.is_in(farms.drop_nulls().implode()) | (farm.is_null() & farms.has_nulls())
-    return data.table(table).filter(own, pl.col("currency").fill_null(currency) == currency)
+    return data.table(table).filter(own)
 
 
 def other_downtime(data: Observations, source: Observed) -> Found:

@@ -7,6 +7,7 @@ from derive.cases import (
     STEPS,
     STOPS,
     Derived,
+    at,
     breeze,
     changed,
     covers,
@@ -22,7 +23,10 @@ from windledger.warehouse.snapshot import Snapshot
 
 NAMES = ["T1", "T2", "T3", "T4"]
 WEEK = 168
-ACTIONS = [*STOPS, *(step for step in STEPS if step.__name__ == "derive_actions")]
+ACTIONS = [
+    *STOPS,
+    *(step for step in STEPS if step.__name__ in ("derive_revenue", "derive_actions")),
+]
 
 
 def actions(events, years=1, **inputs):
@@ -151,3 +155,27 @@ def test_the_list_ranks_by_money_then_energy_and_counts_no_loss_twice(tmp_path):
         ("large", None),
         ("small", None),
     ]
+
+
+def test_a_farm_has_one_plan_for_the_end_of_its_life(tmp_path):
+    studies = pl.DataFrame({"study": ["life_cycle/Hill", "offer"], "kind": "life_cycle"})
+    advice = pl.DataFrame(
+        {"study": studies["study"], "action": ["extend", "rebuild"], "value_per_year": [70.0, 90.0]}
+    ).with_columns(farm=pl.lit("Hill"), components=pl.lit(""), evidence=pl.lit(""))
+    with Snapshot.of({"studies": studies, "study_actions": advice}, tmp_path).session() as db:
+        assert db.query("SELECT action, value_per_year FROM actions").rows() == [("rebuild", 90)]
+
+
+def test_a_limit_at_a_negative_price_is_no_loss():
+    free = scada(breeze(13_140))
+    rows, limits = free, []
+    for start in (100, 1000):
+        rows = changed(rows, start, 100, power_kw=pl.col("power_kw").clip(None, 800))
+        said = {"kind": "warning", "message": "Grid curtailment"}
+        limits.append(stop(start, 100, "partial_performance", **said))
+    prices = pl.DataFrame({"timestamp": [at(hour) for hour in range(2190)]}).with_columns(
+        price_per_mwh=pl.when(pl.int_range(pl.len()) < 500).then(-90.0).otherwise(50), step_s=3600
+    )
+    (found,) = actions(limits, scada=rows, prices=prices).to_dicts()
+    cut_mwh = (free["power_kw"] - rows["power_kw"])[3000:].sum() / 6000
+    assert found["value_per_year"] == approx(50 * 4 * cut_mwh, rel=0.02)

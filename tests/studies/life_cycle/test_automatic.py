@@ -195,3 +195,21 @@ def test_work_orders_and_captured_prices_supply_the_money(tmp_path):
     assert a["repair_cost"] == pytest.approx(2 * 12_000 / 4)
     assert (a["revenue"], b["revenue"]) == pytest.approx((10_000 * 50, 10_000 * 70))
     assert a["revenue_low"] < a["revenue"] < a["revenue_high"]
+
+
+def test_foreign_orders_still_count_and_a_farm_without_scada_takes_the_mean_price(tmp_path):
+    own = {"farm": "A", "currency": "EUR"}
+    orders = pl.DataFrame({"currency": ["EUR", "GBP", "GBP"], "cost": [4e3, 1.0, 1.0]})
+    years = {"year": [2024, 2025], "hours": [2000.0, 6000], "mean_price_per_mwh": [80.0, 40]}
+    tables = run(
+        tmp_path,
+        "[economics]\noperation_cost_per_year = 100_000",
+        orders=orders.with_columns(farm=pl.lit("A"), component=pl.lit("yaw"), replacement=False),
+        maintenance_costs=pl.DataFrame([own | {"component": "all", "turbine_years": 4.0}]),
+        captured_prices=pl.DataFrame(own | years),
+    )
+    a = first_year(tables, "A")
+    assert (a["repair_cost"], a["revenue"]) == pytest.approx((2 * 3 * 4000 / 4, 10_000 * 50))
+    finding = tables["studies"].filter(scope_id="A")["finding"].item()
+    for words in ("1 of 3 orders have a cost in EUR", "captures less", "give prices a range"):
+        assert words in finding

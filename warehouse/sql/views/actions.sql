@@ -1,8 +1,12 @@
--- Two studies may give the same advice, and then the more cautious one stands.
+-- Two studies may give the same advice, and then the more cautious one stands. A farm's life can
+-- end in one way only, and the owner's own study of it comes before the automatic one.
 WITH advised AS (
-    FROM study_actions
+    SELECT study_actions.*
+    FROM study_actions LEFT JOIN studies USING (study)
     QUALIFY row_number() OVER (
-        PARTITION BY farm, turbine_id, action ORDER BY value_per_year, study
+        PARTITION BY farm, turbine_id,
+                     CASE WHEN kind = 'life_cycle' AND farm IS NOT NULL THEN kind ELSE action END
+        ORDER BY starts_with(study, 'life_cycle/'), value_per_year, study
     ) = 1
 ),
 -- What an action on a part's faults wins, a study of that part cannot win again.
