@@ -113,7 +113,7 @@ def check_subjects(request: Request, answered: Snapshot) -> None:
         file, _, subject = name.partition("/")
         if not subject:
             continue
-        own = answered.frame("studies").filter(FILE_OF_STUDY == file)
+        own = answered.frame("studies").filter(file == FILE_OF_STUDY)
         # A file that failed as a whole has no subjects, and says itself what is wrong.
         if own["status"].is_in(["ok", "infeasible"]).any():
             names = own["study"].to_list()

@@ -30,7 +30,9 @@ class Chance:
 
         Decided for each kind of stop apart, nearly every draw would be worse than the estimate.
         """
-        return self(f"missed {log}").random() < 0.5
+        # One draw of each pair, so that it is exactly half even of a few.
+        pair, place = divmod(self.draw, 2)
+        return int(Chance(self.seed, pair)(f"missed {log}").integers(2)) == place
 
     def unseen(self, log: str, component: str, *, seen_before: bool) -> float:
         """The weight of the failure that a log just missed, if it strikes this component.

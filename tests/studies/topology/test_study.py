@@ -293,13 +293,15 @@ def test_observed_wind_curve_and_availability(tmp_path, long_term, windy):
         (TARGET, "min_availability = 0.3"),
         ("availability = 0.9", f"availability = {SOURCE}"),
     )
-    tables = tables_of(tmp_path, "draws = 10\n" + design(3) + text, **observed())
+    tables = tables_of(tmp_path, "draws = 200\n" + design(3) + text, **observed())
     # Two turbines now give 3.8 MW, so all three are needed.
     assert result_of(tables)["availability"] == pytest.approx(windy * 0.9**3)
     assert result_of(tables)["generation_mwh"] == pytest.approx(8760 * windy * 3 * 1.9 * 0.9)
     assert tables["study_inputs"].filter(origin="observed").height == 3
-    sure = "If the assumed inputs hold, it meets the limits with probability above 0.99"
+    sure = "If the assumed inputs hold, it meets the limits with probability"
     assert sure in tables["studies"]["finding"][0]
+    # It misses only if the turbine's downtime is about three times what its one year shows.
+    assert tables["studies"]["probability_best"][0] > 0.95
 
 
 def test_a_design_on_the_edge_of_its_target_is_as_likely_to_miss_it(tmp_path):
