@@ -15,13 +15,12 @@ from windledger.tasks.derive.timeline.spans import group_sum, hours
 from windledger.warehouse.workspace import Frames, Month, Workspace
 
 SALES = ("hours", "kwh", "value", "price_h")
-_NO_SALES = pl.DataFrame(schema={"farm": pl.String, "year": pl.Int64}).hstack(
-    pl.DataFrame(schema=dict.fromkeys(SALES, pl.Float64))
+_NO_SALES = pl.DataFrame(schema={"farm": pl.String, "year": pl.Int64}).with_columns(
+    pl.lit(None, pl.Float64).alias(name) for name in SALES
 )
-_NO_INTERVALS = pl.DataFrame(
-    schema={"farm": pl.String, "start": pl.Datetime("us")}
-    | dict.fromkeys(("scada_h", "scada_kwh"), pl.Float64)
-)
+_NO_INTERVALS = pl.Schema(
+    {"farm": pl.String, "start": pl.Datetime("us"), "scada_h": pl.Float64, "scada_kwh": pl.Float64}
+).to_frame()
 
 
 def sales(farm: str | None, power: pl.DataFrame, prices: Prices, zone: str) -> pl.DataFrame:
