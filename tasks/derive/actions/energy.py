@@ -17,6 +17,7 @@ _LIMITS = {
 # Nacelle anemometers differ by about as much as this gap in energy implies.
 _CLEAR_GAP = 0.04
 _FEWEST_PEERS = 2
+_LEAST_MWH = 1
 
 
 def limit_actions(work: Workspace, turbines: pl.DataFrame) -> pl.DataFrame:
@@ -41,6 +42,7 @@ def limit_actions(work: Workspace, turbines: pl.DataFrame) -> pl.DataFrame:
         )
     )
     found = yearly(weeks, ("farm", "category"), pl.lit(1), "years")
+    found = found.filter(pl.col("energy_mwh_per_year") >= _LEAST_MWH)
     # Time under a limit is no downtime.
     return found.select(pl.exclude("^downtime_h_.*$")).with_columns(
         pl.col("value_low", "energy_mwh_low") * 0,

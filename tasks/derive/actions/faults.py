@@ -25,7 +25,12 @@ _NAME = pl.coalesce(
 _FARM_WIDE = {"turbine_id": pl.when(pl.col("turbines") == 1).then("turbine_id")}
 
 
-def fault_actions(faults: pl.DataFrame, turbines: pl.DataFrame, zone: str) -> list[pl.DataFrame]:
+def fault_actions(
+    faults: pl.DataFrame, turbines: pl.DataFrame, peers: pl.DataFrame, zone: str
+) -> list[pl.DataFrame]:
+    """`peers` is the comparison over the whole record, which may show what three years cannot."""
+    weak = peers.filter("fails_more").group_by("turbine_id").agg(weak_parts="component")
+    faults = faults.join(weak, on="turbine_id", how="left", maintain_order="left")
     logged = turbines.drop_nulls("logged_years")
     by_part = pl.when(pl.col("component") != UNASSIGNED).then("component").alias("fault")
     sources = (
@@ -79,6 +84,7 @@ def _beyond_peers(faults: pl.DataFrame, turbines: pl.DataFrame) -> pl.DataFrame:
         faults.group_by(*_PEERS, "fault", "turbine_id", maintain_order=True)
         .agg(
             years.first(),
+            known=pl.col("weak_parts").list.contains(pl.col("fault")).any(),
             weeks=pl.col("started_at").dt.truncate("1w").n_unique(),
             goes_on=(pl.col("started_at") > pl.col("until").dt.offset_by("-1y")).any(),
         )
@@ -89,7 +95,8 @@ def _beyond_peers(faults: pl.DataFrame, turbines: pl.DataFrame) -> pl.DataFrame:
     )
     share = counts["logged_years"] / counts["group_years"]
     p_values = holm(excess_p_value(counts["weeks"], counts["in_all"], share))
-    found = counts.filter(pl.Series(p_values < SIGNIFICANT), weeks >= _FEWEST_WEEKS, "goes_on")
+    shown = pl.col("known") | pl.Series(p_values < SIGNIFICANT)
+    found = counts.filter(shown, weeks >= _FEWEST_WEEKS, weeks > pl.col("usual"), "goes_on")
     return faults.join(
         found.select("turbine_id", "fault", "weeks", "usual"),
         on=("turbine_id", "fault"),

@@ -14,7 +14,8 @@ def derive_actions(work: Workspace, settings: ProjectSettings) -> None:
     turbines = recent_turbines(work, settings)
     found = []
     if turbines["logged_years"].is_not_null().any():
-        found += fault_actions(recent_faults(work, turbines), turbines, settings.timezone)
+        faults, peers = recent_faults(work, turbines), work.frame("peer_comparison")
+        found += fault_actions(faults, turbines, peers, settings.timezone)
     if work.months("scada"):
         found += [limit_actions(work, turbines), curve_actions(work, turbines)]
     names = OPERATING_ACTIONS.names

@@ -1,13 +1,13 @@
 """Findings on what to do first."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from windledger.tasks.report.findings.finding import Finding, Row, energy
 from windledger.tasks.wording.phrases import money, number
 from windledger.warehouse.snapshot import Snapshot
 
 _MOST = 5
-_IN_SUMMARY = 3
+_IN_SUMMARY = 2
 
 
 def top_actions(snapshot: Snapshot, currency: str) -> Iterator[Finding]:
@@ -30,7 +30,7 @@ def _worth(row: Row, currency: str) -> str:
     def rounded(amount: float) -> float:
         return float(f"{amount:.2g}")
 
-    units = {
+    units: dict[str, Callable[[float], str]] = {
         "value": lambda amount: money(amount, currency),
         "energy_mwh": lambda amount: energy(amount * 1000),
         "downtime_h": lambda amount: f"{number(amount)} h of running",
