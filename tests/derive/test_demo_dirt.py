@@ -86,3 +86,22 @@ def test_curtailment_loses_what_was_cut_off(demo, truth, farm, episode, category
     found = of(demo, "curtailments", farm).filter(category=category)
     assert set(found["turbine_id"]) == {farm.names[episode.turbine]}
     assert found["lost_energy_kwh"].sum() == approx(cut_kwh, rel=0.05)
+
+
+def test_the_actions_name_the_planted_causes(demo, farm):
+    own = demo.sql("FROM operating_actions").filter(farm=farm.name)
+    weak = {(farm.names[place], part) for place, part in farm.weak}
+    assert set(own.filter(kind="recurring_fault")["turbine_id", "component"].rows()) == weak
+    assert own.filter(kind="stuck_routine")["turbine_id"].to_list() == [farm.names[4]]
+    assert farm.names[0] in own.filter(kind="curtailment")["turbine_id"]
+
+
+def test_the_metered_years_give_the_yield_and_each_order_counts_once(demo, farm):
+    """The meter covers nearly all of the reference's years, so there is little to correct."""
+    inbox = demo.path / "inbox"
+    name = f"{farm.name.lower().replace(' ', '_')}.csv"
+    meter, orders = (pl.read_csv(inbox / kind / name) for kind in ("meter", "work_orders"))
+    found = demo.sql("FROM farm_yield").filter(farm=farm.name)["net_mwh_per_year"].item()
+    assert found == approx(meter["energy_kwh"].mean() * 12 / 1000, rel=0.02)
+    spent = orders.filter(~pl.col("planned")).select(pl.sum_horizontal("^.*_cost$").sum()).item()
+    assert of(demo, "failures", farm)["cost"].sum() == approx(spent, rel=0.01)

@@ -95,8 +95,10 @@ def test_an_empty_project_gets_a_small_page_that_says_what_is_missing(tmp_path):
 
 def test_the_demos_summary_is_short(demo):
     told = demo.sql("FROM findings WHERE in_summary AND topic <> 'data'")
-    assert told.height <= 12
-    assert set(told["topic"]) == {"fleet", "cost", "trend", "study"}
+    ahead = (pl.col("topic") == "action") | pl.col("sentence").str.contains("^(Budget|life_cycle)")
+    assert told.filter(~ahead).height <= 12
+    assert told.height <= 16  # All that the terminal shows.
+    assert set(told["topic"]) == {"fleet", "action", "cost", "trend", "study"}
 
 
 def test_only_what_is_out_of_date_is_written_again(logged):

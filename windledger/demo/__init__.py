@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from windledger.demo import exports, fleet
+from windledger.demo import exports, fleet, money
 from windledger.demo.scada import simulate_scada
 from windledger.demo.stops import simulate_stops
 from windledger.demo.weather import simulate_weather
@@ -27,3 +27,7 @@ def write_demo(folder: Path, seed: int = 2016) -> None:
         exports.write_farm(
             inbox, farm, weather, stops, simulate_scada(farm, weather, stops, chance)
         )
+        money.write_orders(inbox, farm, stops, chance)
+        money.write_meter(inbox, farm, weather, stops)
+        if not farm.offshore:
+            money.write_prices(inbox, weather, chance)

@@ -6,17 +6,17 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from windledger.demo.fleet import END, FARMS, LWK_TURBINE_YEARS, LWK_V66, Farm
+from windledger.demo.fleet import END, FARMS, LWK_TURBINE_YEARS, LWK_V66, ZONE, Farm
 
 _TIME = "%Y-%m-%d %H:%M:%S"
 
 
-def _write(path: Path, text: str, encoding: str = "utf-8") -> None:
+def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(text.encode(encoding))
 
 
-def _slug(name: str) -> str:
+def slug(name: str) -> str:
     return name.lower().replace(" ", "_")
 
 
@@ -36,7 +36,7 @@ def write_reference_data(inbox: Path) -> None:
         for farm in FARMS
         for index, name in enumerate(farm.names)
     )
-    _write(inbox / "turbines" / "simulated_turbines.csv", turbines.write_csv(), "utf-8-sig")
+    write_text(inbox / "turbines" / "simulated_turbines.csv", turbines.write_csv(), "utf-8-sig")
     speeds = np.arange(0, 25.5, 0.5)
     curves = pl.concat(
         pl.DataFrame(
@@ -48,7 +48,7 @@ def write_reference_data(inbox: Path) -> None:
         )
         for farm in FARMS
     )
-    _write(inbox / "power_curves" / "simulated_curves.csv", curves.write_csv())
+    write_text(inbox / "power_curves" / "simulated_curves.csv", curves.write_csv())
     summary = pl.DataFrame(
         {
             "turbine_model": "Vestas V66",
@@ -61,7 +61,7 @@ def write_reference_data(inbox: Path) -> None:
         }
         for component, (failures, hours) in LWK_V66.items()
     )
-    _write(inbox / "failure_summaries" / "lwk_vestas_v66.csv", summary.write_csv())
+    write_text(inbox / "failure_summaries" / "lwk_vestas_v66.csv", summary.write_csv())
 
 
 def write_farm(
@@ -74,12 +74,12 @@ def write_farm(
     again = stops.filter(pl.col("start") >= since, turbine=farm.names[0])
     _write_status_log(inbox / "events", farm.names[0], again, since)
     if farm.offshore:
-        _write_iec_scada(inbox / "scada" / f"{_slug(farm.name)}.csv", scada)
-        _write_storms(inbox / "storms" / f"{_slug(farm.name)}.csv", farm, weather)
+        _write_iec_scada(inbox / "scada" / f"{slug(farm.name)}.csv", scada)
+        _write_storms(inbox / "storms" / f"{slug(farm.name)}.csv", farm, weather)
     else:
         for (turbine,), own in scada.partition_by("turbine", as_dict=True).items():
-            _write_german_scada(inbox / "scada" / f"simulated_{_slug(turbine)}.csv", own)
-    _write_reanalysis(inbox / "weather" / f"{_slug(farm.name)}.parquet", farm, weather)
+            _write_german_scada(inbox / "scada" / f"simulated_{slug(turbine)}.csv", own)
+    _write_reanalysis(inbox / "weather" / f"{slug(farm.name)}.parquet", farm, weather)
 
 
 def _write_status_log(folder: Path, turbine: str, stops: pl.DataFrame, start: datetime) -> None:
@@ -98,12 +98,12 @@ def _write_status_log(folder: Path, turbine: str, stops: pl.DataFrame, start: da
         "category": "IEC category",
     }
     rows = stops.select(*names).rename(names).write_csv(datetime_format=_TIME)
-    _write(folder / f"Status_simulated_{_slug(turbine)}_{start:%Y}.csv", head + rows)
+    write_text(folder / f"Status_simulated_{slug(turbine)}_{start:%Y}.csv", head + rows)
 
 
 def _write_german_scada(path: Path, scada: pl.DataFrame) -> None:
     """Semicolons, decimal commas, a Windows code page, and local time with its clock changes."""
-    local = pl.col("timestamp").dt.replace_time_zone("UTC").dt.convert_time_zone("Europe/Berlin")
+    local = pl.col("timestamp").dt.replace_time_zone("UTC").dt.convert_time_zone(ZONE)
     rows = scada.select(
         pl.col("turbine").str.to_uppercase().alias("Anlage"),
         local.dt.strftime("%d.%m.%Y %H:%M").alias("Zeitstempel"),
@@ -113,7 +113,7 @@ def _write_german_scada(path: Path, scada: pl.DataFrame) -> None:
         pl.col("temperature_c").round(1).alias("Außentemperatur [°C]"),
     )
     text = rows.write_csv(separator=";", decimal_comma=True, line_terminator="\r\n")
-    _write(path, f"Simulierte Daten\r\n{text}", "cp1252")
+    write_text(path, f"Simulierte Daten\r\n{text}", "cp1252")
 
 
 def _write_iec_scada(path: Path, scada: pl.DataFrame) -> None:
@@ -131,7 +131,7 @@ def _write_iec_scada(path: Path, scada: pl.DataFrame) -> None:
         .then(-999)
         .otherwise(pl.col("temperature_c").round(1)),
     )
-    _write(path, rows.write_csv())
+    write_text(path, rows.write_csv())
 
 
 def _write_reanalysis(path: Path, farm: Farm, weather: pl.DataFrame) -> None:
@@ -161,4 +161,4 @@ def _write_storms(path: Path, farm: Farm, weather: pl.DataFrame) -> None:
         )
         .select(pl.exclude("week"), site=pl.lit(farm.name))
     )
-    _write(path, storms.write_csv(datetime_format=_TIME))
+    write_text(path, storms.write_csv(datetime_format=_TIME))

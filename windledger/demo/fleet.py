@@ -10,6 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 END = datetime(2026, 1, 1)
 SCADA_START = datetime(2025, 1, 1)
 WEATHER_START = datetime(2016, 1, 1)
+ORDERS_START = datetime(2021, 1, 1)
+ZONE = "Europe/Berlin"
+ELECTRICAL_LOSS = 0.02
 
 # Failures and hours of downtime of the Vestas V66 in the survey of the Landwirtschaftskammer
 # Schleswig-Holstein, worked back from Table 6.1 of OPTIMUS deliverable D1.4.

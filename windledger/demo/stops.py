@@ -13,7 +13,7 @@ from windledger.models.constants import HOURS_PER_YEAR
 
 # Status code and message of each component's faults. The map in templates/demo names the codes
 # whose message no built-in rule settles, but leaves 990 unmapped.
-_FAULTS = {
+FAULTS = {
     "blades": (110, "Blade imbalance"),
     "pitch": (210, "Pitch position error"),
     "brake": (310, "Brake pressure low"),
@@ -33,7 +33,7 @@ _FORCED = "Forced outage"
 _SERVICE = (20, "Manual stop - on site", "Scheduled Maintenance")
 _UNTWISTING = (760, "Cable untwisting", "Technical Standby")
 _ALARM_H = 0.5
-_SHORTEST_FAILURE_H = 1.1
+SHORTEST_FAILURE_H = 1.1
 # Further apart than the merge gap, so that each planted failure stays one.
 _APART_H = 1.5
 
@@ -52,7 +52,7 @@ def _hours(start: datetime, end: datetime) -> float:
 
 
 def _downtime(mean_h: float, chance: np.random.Generator) -> float:
-    return _SHORTEST_FAILURE_H + chance.gamma(1.5, (mean_h - _SHORTEST_FAILURE_H) / 1.5)
+    return SHORTEST_FAILURE_H + chance.gamma(1.5, (mean_h - SHORTEST_FAILURE_H) / 1.5)
 
 
 def _replacements(
@@ -69,7 +69,7 @@ def _replacements(
             return
         hours = _downtime(wear.downtime_h, chance)
         yield _Stop(
-            clock, hours, _FAULTS[component][0] + 80, f"{component.title()} exchange", _FORCED
+            clock, hours, FAULTS[component][0] + 80, f"{component.title()} exchange", _FORCED
         )
         age, clock = 0.0, clock + hours
 
@@ -90,7 +90,7 @@ def _failures(
         count = chance.poisson((planted - replaced) * farm.weak.get((index, component), 1))
         times = span_h * chance.random(count) ** (1 / (1 + failing.growth))
         own += [
-            _Stop(time, _downtime(mean_h, chance), *_FAULTS[component], _FORCED) for time in times
+            _Stop(time, _downtime(mean_h, chance), *FAULTS[component], _FORCED) for time in times
         ]
     return stops
 
@@ -112,14 +112,14 @@ def _one_after_another(stops: list[_Stop], span_h: float) -> Iterator[_Stop]:
     free = 0.0
     for stop in sorted(stops, key=lambda stop: stop.start_h):
         start = max(stop.start_h, free)
-        if start < span_h - 2 * _SHORTEST_FAILURE_H:
+        if start < span_h - 2 * SHORTEST_FAILURE_H:
             yield stop._replace(start_h=start, hours=min(stop.hours, span_h - start - 0.1))
         free = start + stop.hours + _APART_H
 
 
 def _as_booked(stops: Iterable[_Stop]) -> Iterator[_Stop]:
     for stop in stops:
-        if stop.code == _FAULTS["generator"][0] and stop.hours > fleet.BOOKED_AS_SERVICE_H:
+        if stop.code == FAULTS["generator"][0] and stop.hours > fleet.BOOKED_AS_SERVICE_H:
             yield stop._replace(hours=_ALARM_H, category=None)
             yield _Stop(stop.start_h + _ALARM_H, stop.hours - _ALARM_H, *_SERVICE)
         else:
@@ -128,7 +128,7 @@ def _as_booked(stops: Iterable[_Stop]) -> Iterator[_Stop]:
 
 def _episodes(farm: Farm, turbine: int) -> Iterator[_Stop]:
     logged: dict[Episode, tuple[int, str, str, str]] = {
-        fleet.FARM_TRIP: (*_FAULTS["electrical"], _FORCED, "Stop"),
+        fleet.FARM_TRIP: (*FAULTS["electrical"], _FORCED, "Stop"),
         fleet.STUCK_ROUTINE: (*_UNTWISTING, "Stop"),
         fleet.LOGGED_CURTAILMENT: (40, "Grid curtailment", "Partial Performance", "Warning"),
     }
