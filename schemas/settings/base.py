@@ -65,6 +65,8 @@ def _remedy(problem: ErrorDetails) -> str:
     wanted = problem["msg"].replace("Input should be", "must be", 1)
     if problem["type"] in ("model_type", "dict_type"):
         wanted = "must be a table of keys"
+    elif problem["type"] in ("tuple_type", "list_type"):
+        wanted = "must be a list in square brackets"
     found = problem["input"]
     return wanted if isinstance(found, Mapping | list) else f"{wanted}, not {found!r}"
 

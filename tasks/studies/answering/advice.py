@@ -28,7 +28,8 @@ def action_rows(
         "evidence": advice.evidence,
     }
     if spreads and (deciles := spreads[0].deciles.get(advice.measure)):
-        row["value_low"], _, row["value_high"] = (point * advice.per_year for point in deciles)
+        points = [value, *(point * advice.per_year for point in deciles)]
+        row["value_low"], row["value_high"] = min(points), max(points)
         if (best := spreads[0].probability_best) is not None:
             row["evidence"] = f"{advice.evidence} It is best with probability {probability(best)}."
     return [row]

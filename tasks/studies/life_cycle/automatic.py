@@ -23,7 +23,7 @@ from windledger.tasks.studies.answering.run import answer_keys
 from windledger.tasks.studies.answering.subjects import keys_for
 from windledger.tasks.studies.answering.text import StudyText
 from windledger.tasks.studies.life_cycle import records
-from windledger.tasks.studies.life_cycle.budget import COSTS, RANGED, subject_of
+from windledger.tasks.studies.life_cycle.budget import COSTS, RANGED, subject_of, with_range
 from windledger.tasks.studies.life_cycle.economics import Keys, place_of, shared_keys
 from windledger.tasks.studies.observed.observations import Observations, TooThinError
 from windledger.tasks.wording.phrases import counted
@@ -122,13 +122,12 @@ def _fleet_budget(
     )
     each = [one for farm in drawn.values() for one in farm]
 
-    def ranges(year: int | None) -> dict[str, float]:
+    def ends(year: int | None) -> dict[str, list[float]]:
         farms = [one.measures for one in each if one.subject == subject_of(year)]
-        found: dict[str, float] = {}
-        for name in RANGED:
-            if draws := [farm[name] for farm in farms if name in farm]:
-                ends = np.quantile(np.sum(draws, axis=0), (0.1, 0.9)).tolist()
-                found |= dict(zip((f"{name}_low", f"{name}_high"), ends, strict=True))
-        return found
+        return {
+            name: np.quantile(np.sum(draws, axis=0), (0.1, 0.9)).tolist()
+            for name in RANGED
+            if (draws := [farm[name] for farm in farms if name in farm])
+        }
 
-    return [row | ranges(row["year"]) for row in rows.to_dicts()]
+    return [with_range(row, ends(row["year"])) for row in rows.to_dicts()]

@@ -1,7 +1,8 @@
 """A farm's yearly figures as far as they are known, and its budget for the next five years."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -91,3 +92,15 @@ def by_period(figures: Figures, first_year: int) -> dict[int | None, Mapping[str
 
 def subject_of(year: int | None) -> str:
     return "five-year budget" if year is None else f"budget {year}"
+
+
+def with_range(row: Mapping[str, Any], ends: Mapping[str, Sequence[float]]) -> dict[str, Any]:
+    """With `_low` and `_high` from each figure's draws, widened to hold the figure itself.
+
+    A dear job that comes in under a tenth of the years lifts the mean above the 90% point.
+    """
+    ranged = dict(row)
+    for name, points in ends.items():
+        ranged[f"{name}_low"] = min(*points, row[name])
+        ranged[f"{name}_high"] = max(*points, row[name])
+    return ranged

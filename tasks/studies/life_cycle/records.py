@@ -12,12 +12,12 @@ from windledger.models.arrays import Floats
 from windledger.models.constants import HOURS_PER_YEAR
 from windledger.schemas.components import TOTAL
 from windledger.schemas.studies.base import Observed
-from windledger.schemas.tables import all_tables
 from windledger.tasks.studies.answering.draws import Draws
 from windledger.tasks.studies.life_cycle.reading import Found
 from windledger.tasks.studies.observed.availability import availability
 from windledger.tasks.studies.observed.failure_records import rates_of
 from windledger.tasks.studies.observed.observations import Observations, TooThinError
+from windledger.tasks.studies.observed.wind_error import BETWEEN_YEARS
 from windledger.tasks.wording.phrases import counted, listed
 
 _SECONDS_PER_YEAR = 365.25 * 86_400
@@ -91,18 +91,27 @@ def turbine_yields(data: Observations, turbines: pl.DataFrame) -> pl.Series:
 
 def _farm_yield(data: Observations, source: Observed) -> Yield | None:
     turbines = data.turbines(source)
-    if "farm_yield" not in all_tables() or source.scope not in ("farm", "fleet"):
+    if source.scope not in ("farm", "fleet"):
         return None
     farms = turbines["farm"].unique().to_list()
     rows = data.table("farm_yield").filter(pl.col("farm").eq_missing(farms[0])).to_dicts()
     if len(farms) > 1 or not rows or not rows[0]["net_mwh_per_year"]:
         return None
     row, net = rows[0], rows[0]["net_mwh_per_year"]
-    long_term, one_year = (
-        (1 - (row[column] or net) / net) / _Z90
-        for column in ("p90_long_term_mwh", "p90_one_year_mwh")
-    )
-    each = net / (row.get("turbines") or turbines.height)
+    caveat = None
+    if row["p90_long_term_mwh"] is None:
+        year_spread = BETWEEN_YEARS["yield"]
+        long_term = year_spread / (row["months"] / 12) ** 0.5
+        caveat = (
+            f"Its yield is the mean of {counted(row['months'], 'month')}, not corrected to the "
+            f"long term; years are assumed to differ by {year_spread:.0%}."
+        )
+    else:
+        long_term, one_year = (
+            (1 - row[column] / net) / _Z90 for column in ("p90_long_term_mwh", "p90_one_year_mwh")
+        )
+        year_spread = max(one_year**2 - long_term**2, 0) ** 0.5
+    each = net / (row["turbines"] or turbines.height)
 
     def draw_all(draws: Draws) -> Floats:
         error = draws.rng(f"yield {farms[0]}").standard_normal(draws.count)
@@ -114,7 +123,8 @@ def _farm_yield(data: Observations, source: Observed) -> Yield | None:
         f"{source}: long-term net yield of one turbine, from farm_yield ({row['basis']})",
         remark=row["reason"] and f"Of its yield: {row['reason'].rstrip('.')}.",
         draw_all=draw_all,
-        year_spread=max(one_year**2 - long_term**2, 0) ** 0.5,
+        caveat=caveat,
+        year_spread=year_spread,
     )
 
 

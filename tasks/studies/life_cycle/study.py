@@ -22,7 +22,13 @@ from windledger.tasks.studies.answering.kind import (
     StudyKind,
 )
 from windledger.tasks.studies.life_cycle import finding, plans
-from windledger.tasks.studies.life_cycle.budget import RANGED, budget_of, by_period, subject_of
+from windledger.tasks.studies.life_cycle.budget import (
+    RANGED,
+    budget_of,
+    by_period,
+    subject_of,
+    with_range,
+)
 from windledger.tasks.studies.life_cycle.inputs import Inputs, inputs_of
 from windledger.tasks.studies.life_cycle.reading import Reader
 from windledger.tasks.studies.life_cycle.replacements import replacement_rows
@@ -167,10 +173,8 @@ def with_spreads(answered: Answer, spreads: Sequence[Spread]) -> Answer:
         return answered
     by_subject = {spread.decision.subject: spread for spread in spreads}
 
-    def ranges(subject: str) -> dict[str, float]:
-        deciles = by_subject[subject].deciles if subject in by_subject else {}
-        lows = {f"{name}_low": low for name, (low, _, _) in deciles.items()}
-        return lows | {f"{name}_high": high for name, (_, _, high) in deciles.items()}
+    def ranged(row: Mapping[str, Any], subject: str) -> dict[str, Any]:
+        return with_range(row, by_subject[subject].deciles if subject in by_subject else {})
 
     def chance(row: Mapping[str, Any]) -> float | None:
         words = finding.RUN_CHOICES if row["option"] == RUN else [row["option"]]
@@ -179,11 +183,11 @@ def with_spreads(answered: Answer, spreads: Sequence[Spread]) -> Answer:
 
     tables: dict[Any, Any] = dict(answered.tables)
     tables[t.LIFE_CYCLE_RESULTS] = [
-        row | ranges(f"option {row['option']}") | {"probability_best": chance(row)}
+        ranged(row, f"option {row['option']}") | {"probability_best": chance(row)}
         for row in tables[t.LIFE_CYCLE_RESULTS]
     ]
     tables[t.LIFE_CYCLE_BUDGET] = [
-        row | ranges(subject_of(row["year"])) for row in tables[t.LIFE_CYCLE_BUDGET]
+        ranged(row, subject_of(row["year"])) for row in tables[t.LIFE_CYCLE_BUDGET]
     ]
     return replace(answered, tables=tables)
 

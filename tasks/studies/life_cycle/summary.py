@@ -20,7 +20,7 @@ _MOST_WARNINGS = 5
 # By the key whose lack leaves a result out: what else would supply it.
 _ELSE = {
     "age_years": "commissioning dates in the turbine list",
-    "energy_mwh": "a year of SCADA data with long-term weather",
+    "energy_mwh": "a year of meter or SCADA data",
     "prices": "market prices",
     "operation_cost_per_year": "",
     "discount_rate": "",

@@ -213,3 +213,19 @@ def test_foreign_orders_still_count_and_a_farm_without_scada_takes_the_mean_pric
     finding = tables["studies"].filter(scope_id="A")["finding"].item()
     for words in ("1 of 3 orders have a cost in EUR", "captures less", "give prices a range"):
         assert words in finding
+
+
+def test_an_uncorrected_yield_is_not_sure(tmp_path):
+    measured = {"farm": "A", "net_mwh_per_year": 10_000.0, "basis": "meter", "months": 24}
+    tables = run(tmp_path, MONEY, farm_yield=pl.DataFrame([measured]))
+    a, reach = first_year(tables, "A"), 1.2816 * 700 * math.sqrt(1 + 1 / 2)
+    assert a["energy_mwh_high"] - a["energy_mwh_low"] == pytest.approx(2 * reach, rel=0.15)
+    assert "not corrected to the long term" in tables["studies"]["finding"][0]
+
+
+def test_a_range_holds_a_mean_that_rare_jobs_lift(tmp_path):
+    rare = '{ name = "blades", shape = 1, scale_years = 200, replacement_cost = 1e6, mttr_h = 0 }'
+    tables = run(tmp_path, f'{MONEY}[economics.farms."B"]\ncomponents = [{rare}]')
+    b = first_year(tables, "B")
+    assert b["cost_low"] == pytest.approx(200_000)
+    assert b["cost_high"] == b["cost"] == pytest.approx(200_000 + 2 * 1e6 / 200, rel=1e-3)
