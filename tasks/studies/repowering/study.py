@@ -75,7 +75,8 @@ def _advice(system: System, age_years: float | None, turbines: pl.DataFrame) -> 
     parts = listed([spoken(name) for name in system.components])
     return Advice(
         f"Renew the {parts} at an age of {number(age_years, 2)} years",
-        "This is the long-run saving over running the same parts to failure.",
+        "This is the long-run saving over running the same parts to failure. It needs the turbines "
+        "to run that long again, so read it beside the farm's life cycle.",
         turbines,
         "saving_per_year",
         turbines.height,
