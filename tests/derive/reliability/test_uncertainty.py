@@ -57,7 +57,7 @@ def test_one_episode_marks_no_turbine_and_beats_no_benchmark():
         STEPS,
         [fault(400 + day, "T0", "yaw") for day in range(7)],
         turbines=turbines(*SIX),
-        log_periods=covers(SIX, end_h=3 * YEAR),
+        log_periods=covers(SIX, start_h=-YEAR, end_h=2 * YEAR),
         failure_summaries=pl.DataFrame([summary]),
     )
     weak = farm.row("peer_comparison", turbine_id="T0", component="yaw")
