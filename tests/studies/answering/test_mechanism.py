@@ -77,7 +77,7 @@ def rate_input(tables):
 
 
 def test_an_observed_input_is_stored_with_its_origin(hill):
-    tables = {"study_inputs": hill.sql("FROM study_inputs")}
+    tables = {"study_inputs": hill.sql("FROM study_inputs WHERE study = 'watch'")}
     assert (rate_input(tables)["value"], rate_input(tables)["origin"]) == (approx(0.4), "observed")
     assert tables["study_inputs"].filter(input="failure_reduction")["origin"].item() == "assumed"
     assert hill.sql("SELECT npv FROM cms_results").item() == approx(npv(0.4))
