@@ -19,7 +19,12 @@ _NO_SALES = pl.DataFrame(schema={"farm": pl.String, "year": pl.Int64}).with_colu
     pl.lit(None, pl.Float64).alias(name) for name in SALES
 )
 _NO_INTERVALS = pl.Schema(
-    {"farm": pl.String, "start": pl.Datetime("us"), "scada_h": pl.Float64, "scada_kwh": pl.Float64}
+    {
+        "farm": pl.String(),
+        "start": pl.Datetime("us"),
+        "scada_h": pl.Float64(),
+        "scada_kwh": pl.Float64(),
+    }
 ).to_frame()
 
 
