@@ -84,7 +84,7 @@ def test_axes_have_units(shown):
 def test_the_page_opens_with_the_stored_findings(demo, shown):
     text = " ".join(shown[0].inner_text("#findings").split())
     findings = demo.sql("FROM findings")
-    assert set(findings["topic"]) == {"fleet", "cost", "trend", "study", "change", "data"}
+    assert set(findings["topic"]) == {"fleet", "action", "cost", "trend", "study", "change", "data"}
     for study, sentence in findings.select("study", "sentence").iter_rows():
         assert sentence.removeprefix(f"{study}: ") in text
 

@@ -76,6 +76,10 @@ class Columns:
                 self.others.append(position)
 
     @property
+    def is_split_at_spaces(self) -> bool:
+        return self._grid.description.startswith("space")
+
+    @property
     def is_whole_file(self) -> bool:
         """Whether the table is no sheet or archive member beside others."""
         return self._member is None

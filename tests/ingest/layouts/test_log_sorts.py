@@ -127,6 +127,9 @@ def test_a_header_without_rows_is_a_quiet_day(read, header):
     assert "nothing happened" in read("events", header).notes
 
 
-@pytest.mark.parametrize("text", ["Export failed, please try again later", "T1,2021-03-02,yaw"])
+@pytest.mark.parametrize(
+    "text",
+    ["Export failed, please try again later", "Service not available now", "T1,2021-03-02,yaw"],
+)
 def test_one_line_of_something_else_is_no_quiet_day(refusal, text):
     assert "no column for" in refusal("events", text + "\n")

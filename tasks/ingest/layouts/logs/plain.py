@@ -78,6 +78,8 @@ def _is_bare_header(columns: Columns) -> bool:
     """Whether the only row is a row of headings, and not an error message or a row of data."""
     names = [name for name in columns.header.names if name]
     are_words = all(len(name.split()) <= 4 and name[0].isalpha() for name in names)
+    # Split at spaces, any sentence is a row of words, and some of them are headings.
+    are_words &= not columns.is_split_at_spaces
     is_alone = columns.is_whole_file and not columns.header.sample
     is_alone &= all(len(row.filled) < len(names) for row in columns.header.above)
     return is_alone and are_words and len(names) >= (2 if columns.found else 3)
