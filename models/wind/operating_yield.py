@@ -7,12 +7,12 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from windledger.models.constants import HOURS_PER_YEAR
+from windledger.models.uncertainty import Z90
 
 _DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 MONTH_SHARES = _DAYS / _DAYS.sum()
 FEWEST_MONTHS = 6
 _SHORTEST_YEARS = 10
-_Z90 = float(special.ndtri(0.9))
 
 
 @dataclass(frozen=True)
@@ -57,9 +57,9 @@ def long_term_gross(gross_mw: ArrayLike, wind_ms: ArrayLike, reference_ms: Array
 
 
 def _widening(freedom: int) -> float:
-    return float(special.stdtrit(freedom, 0.9) / _Z90) ** 2
+    return float(special.stdtrit(freedom, 0.9) / Z90) ** 2
 
 
 def exceeded_nine_in_ten(mean: float, *deviations: float) -> float:
     """The P90 of a normal quantity with these independent standard deviations."""
-    return max(0.0, mean - _Z90 * float(np.linalg.norm(deviations)))
+    return max(0.0, mean - Z90 * float(np.linalg.norm(deviations)))

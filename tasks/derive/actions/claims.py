@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 from scipy import special
 
-from windledger.tasks.derive.timeline.spans import group_sum
+from windledger.tasks.derive.timeline.spans import complete_sum, group_sum
 
 AMOUNTS = {"money": "value", "kwh": "energy_mwh", "hours": "downtime_h"}
 
@@ -27,9 +27,7 @@ def yearly(losses: pl.DataFrame, by: Sequence[str], share: pl.Expr, years: str) 
         .group_by(by, maintain_order=True)
         .agg(
             *(
-                pl.when(pl.col(f"{name}_a_year").is_not_null().all())
-                .then(group_sum(f"{name}_a_year"))
-                .alias(f"{published}_per_year")
+                complete_sum(f"{name}_a_year").alias(f"{published}_per_year")
                 for name, published in AMOUNTS.items()
             ),
             group_sum(*(f"{name}_2" for name in AMOUNTS)),

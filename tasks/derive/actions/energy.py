@@ -6,7 +6,7 @@ from windledger.models.constants import HOURS_PER_YEAR
 from windledger.schemas.tables.curtailment import CURTAILMENT, DERATING, UNEXPLAINED_CURTAILMENT
 from windledger.tasks.derive.actions.claims import whole, yearly
 from windledger.tasks.derive.actions.recent import with_worth
-from windledger.tasks.derive.timeline.spans import group_sum
+from windledger.tasks.derive.timeline.spans import complete_sum, group_sum
 from windledger.warehouse.workspace import Workspace
 
 _LIMITS = {
@@ -30,15 +30,14 @@ def limit_actions(work: Workspace, turbines: pl.DataFrame) -> pl.DataFrame:
     )
     # A limit comes and goes with the wind, so a week of it is one occurrence.
     week = pl.col("started_at").dt.truncate("1w").alias("week")
-    amounts = ("hours", "kwh", "money")
     weeks = (
-        with_worth(limits, "hours")
+        with_worth(limits)
         # At a negative price, the limit saved money.
         .filter((pl.col("money") >= 0).fill_null(True))
         .group_by("turbine_id", "category", week, maintain_order=True)
         .agg(
             pl.col("farm", "component", "years", "file", "line").first(),
-            *(pl.when(pl.col(n).is_not_null().all()).then(group_sum(n)) for n in amounts),
+            *map(complete_sum, ("hours", "kwh", "money")),
         )
     )
     found = yearly(weeks, ("farm", "category"), pl.lit(1), "years")

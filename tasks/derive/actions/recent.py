@@ -6,7 +6,7 @@ from windledger.models.constants import HOURS_PER_YEAR
 from windledger.schemas.settings.project import ProjectSettings
 from windledger.tasks.derive.energy.valuation import prices_of
 from windledger.tasks.derive.timeline.local_time import month_edges
-from windledger.tasks.derive.timeline.spans import group_sum, hours
+from windledger.tasks.derive.timeline.spans import complete_sum, group_sum, hours
 from windledger.warehouse.workspace import Workspace
 
 YEARS = 3
@@ -57,9 +57,9 @@ def recent_turbines(work: Workspace, settings: ProjectSettings) -> pl.DataFrame:
     )
 
 
-def with_worth(losses: pl.DataFrame, hours_lost: str) -> pl.DataFrame:
+def with_worth(losses: pl.DataFrame) -> pl.DataFrame:
     """With the `kwh` and `money` of each loss: its own, or else by the turbine's mean power."""
-    kwh = pl.coalesce("lost_energy_kwh", pl.col(hours_lost) * pl.col("mean_kw"))
+    kwh = pl.coalesce("lost_energy_kwh", pl.col("hours") * pl.col("mean_kw"))
     return losses.with_columns(
         kwh=kwh, money=pl.coalesce("lost_revenue", kwh / 1000 * pl.col("price"))
     )
@@ -77,9 +77,6 @@ def recent_faults(work: Workspace, turbines: pl.DataFrame) -> pl.DataFrame:
     def of_longest(name: str) -> pl.Expr:
         return pl.col(name).sort_by(rule != "repair", own.fill_null(0), "stop_id").last()
 
-    def whole(name: str) -> pl.Expr:
-        return pl.when(pl.col(name).is_not_null().all()).then(pl.sum(name)).alias(name)
-
     faults = (
         work.frame("stops")
         .filter(cause="turbine")
@@ -87,7 +84,7 @@ def recent_faults(work: Workspace, turbines: pl.DataFrame) -> pl.DataFrame:
         .agg(
             pl.min("started_at"),
             *map(of_longest, ("code", "message", "component", "file", "line")),
-            *map(whole, ("lost_energy_kwh", "lost_revenue")),
+            *map(complete_sum, ("lost_energy_kwh", "lost_revenue")),
             hours=own.sum(),
             stuck_h=own.filter(rule == "stuck_routine").sum(),
             wait_h=own.filter(before_repair).sum(),
@@ -98,6 +95,4 @@ def recent_faults(work: Workspace, turbines: pl.DataFrame) -> pl.DataFrame:
         .drop_nulls("logged_years")
     )
     costs = work.frame("failures").group_by("incident_id").agg(pl.sum("cost"))
-    return with_worth(faults, "hours").join(
-        costs, on="incident_id", how="left", maintain_order="left"
-    )
+    return with_worth(faults).join(costs, on="incident_id", how="left", maintain_order="left")

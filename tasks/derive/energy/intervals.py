@@ -15,7 +15,7 @@ from windledger.tasks.derive.timeline.series import USUAL_STEP_S, Series, floats
 STATE = {name: number for number, name in enumerate(RECORD_STATES)}
 _IDLE_SHARE = 0.002
 # From here up a turbine may stand because of a storm: it restarts well below its cut-out speed.
-_STORM_MS = 20.0
+STORM_MS = 20.0
 # With no anemometer to tell, a standstill must last this long to be no calm.
 _LONGEST_CALM_H = 48
 # Without a rating, the month's highest power may itself be a limit, so it must not pass for rated.
@@ -97,7 +97,7 @@ def intervals(month: MonthContext, series: Series, rows: pl.DataFrame, faulty: F
     # A limit may be as low as nothing. It explains a standstill if a log would have shown a stop.
     explained = (curtailed > 0) & month.has_log[series.source]
     idle = (load <= _IDLE_SHARE) & in_service & ~explained
-    windy = (wind >= month.enough_wind_ms) & (wind < _STORM_MS)
+    windy = (wind >= month.enough_wind_ms) & (wind < STORM_MS)
     windy |= _outlasts_a_calm(series, idle & (faulty_share > 0) & np.isnan(wind))
     states = {
         "stopped": (stopped > 0) | ~in_service,

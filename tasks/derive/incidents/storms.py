@@ -3,13 +3,13 @@
 import polars as pl
 
 from windledger.schemas.settings.project import ProjectSettings
+from windledger.tasks.derive.energy.intervals import STORM_MS
 from windledger.tasks.derive.wind.references import farm_wind
 from windledger.tasks.derive.wind.sites import farm_sites
 from windledger.warehouse.workspace import Workspace
 
 # A storm's hourly mean peaks near cut-out. It lasts while the wind is among the farm's strongest
 # 2%, and at least a gale at the hub.
-_STORM_MS = 20.0
 _RARE = 0.98
 _GALE_MS = 15.0
 # Gusts come before the mean rises and after it drops, and a reanalysis is some hours off.
@@ -28,7 +28,7 @@ def storms_of(work: Workspace, settings: ProjectSettings) -> pl.DataFrame:
     begins = (hour - hour.shift().over("farm") > _MARGIN * 2).fill_null(True)
     return (
         pl.concat(
-            own.filter(wind >= wind.quantile(_RARE).over("farm").clip(_GALE_MS, _STORM_MS))
+            own.filter(wind >= wind.quantile(_RARE).over("farm").clip(_GALE_MS, STORM_MS))
             for own in series
         )
         .sort("farm", "hour")
@@ -38,6 +38,6 @@ def storms_of(work: Workspace, settings: ProjectSettings) -> pl.DataFrame:
             drops=hour.max() + pl.duration(hours=1) + _MARGIN,
             peak_ms=wind.max(),
         )
-        .filter(pl.col("peak_ms") >= _STORM_MS)
+        .filter(pl.col("peak_ms") >= STORM_MS)
         .sort("rises", "storm")
     )

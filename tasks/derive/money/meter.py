@@ -7,7 +7,7 @@ from windledger.schemas.tables.money import METER_MONTHS
 from windledger.tasks.derive.money.names import with_fleet_farms
 from windledger.tasks.derive.money.stepwise import as_spans
 from windledger.tasks.derive.timeline.local_time import month_edges
-from windledger.tasks.derive.timeline.spans import by_period, group_sum, hours
+from windledger.tasks.derive.timeline.spans import by_period, complete_sum, group_sum, hours
 from windledger.tasks.wording.phrases import counted
 from windledger.warehouse.workspace import Workspace
 
@@ -28,12 +28,7 @@ def derive_meter(work: Workspace, settings: ProjectSettings) -> None:
     """Also leave the draft `metered`. Where intervals overlap, the longer one counts."""
     if not work.snapshot.has("meter"):
         return
-    rating = pl.col("rated_power_kw")
-    ratings = (
-        work.frame("fleet")
-        .group_by("farm")
-        .agg(rated_kw=pl.when(rating.is_not_null().all()).then(rating.sum()))
-    )
+    ratings = work.frame("fleet").group_by("farm").agg(rated_kw=complete_sum("rated_power_kw"))
     rows = as_spans(with_fleet_farms(work, work.frame("meter"), "meter")).with_columns(
         hours=hours()
     )

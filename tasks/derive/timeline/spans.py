@@ -26,6 +26,11 @@ def known_sum(column: str | pl.Expr) -> pl.Expr:
     return pl.when(values.is_not_null().any()).then(values.sum())
 
 
+def complete_sum(column: str) -> pl.Expr:
+    """Each group's sum, which is null unless all of its values are known."""
+    return pl.when(pl.col(column).is_not_null().all()).then(group_sum(column))
+
+
 def with_runs(spans: pl.DataFrame, gap_minutes: float = 0) -> pl.DataFrame:
     """Sorted, with `run` numbering the chains of spans that overlap or lie within the gap.
 

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from windledger.tasks.derive.energy.production import hours_in_service
 from windledger.tasks.derive.timeline.local_time import month_edges
 from windledger.tasks.derive.timeline.spans import group_sum, hours
 from windledger.warehouse.workspace import Workspace
@@ -33,16 +34,9 @@ def farm_months(work: Workspace, fleet: pl.DataFrame, zone: str) -> pl.DataFrame
     ).sort("basis", *_KEY)
 
 
-def _service_h(zone: str) -> pl.Expr:
-    first, last = month_edges(zone)
-    return hours(
-        pl.max_horizontal(first, "commissioned"), pl.min_horizontal(last, "decommissioned")
-    ).clip(0)
-
-
 def _of_turbines(work: Workspace, fleet: pl.DataFrame, zone: str) -> pl.DataFrame:
     month_h = hours(*month_edges(zone))
-    covered_h = pl.col("coverage") * _service_h(zone)
+    covered_h = pl.col("coverage") * hours_in_service(*month_edges(zone))
     lost = work.frame("availability").filter(view_name="owner")
     return (
         work.frame("production")
@@ -65,7 +59,7 @@ def _of_meters(work: Workspace, fleet: pl.DataFrame, zone: str) -> pl.DataFrame:
     """Months in which turbines came or went are left out, since start-up is not representative."""
     losses = pl.col("availability_loss_kwh", "curtailment_loss_kwh")
     months = work.frame("meter_months").filter(pl.col("coverage") >= _ENOUGH_COVERAGE)
-    share = _service_h(zone) / hours(*month_edges(zone))
+    share = hours_in_service(*month_edges(zone)) / hours(*month_edges(zone))
     rated = (
         months.select(_KEY)
         .join(fleet, on="farm", nulls_equal=True, maintain_order="left_right")

@@ -3,13 +3,13 @@
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
-from statistics import NormalDist
 
 import numpy as np
 import polars as pl
 
 from windledger.models.arrays import Floats
 from windledger.models.constants import HOURS_PER_YEAR
+from windledger.models.uncertainty import Z90
 from windledger.schemas.components import TOTAL
 from windledger.schemas.studies.base import Observed
 from windledger.tasks.studies.answering.draws import Draws
@@ -25,7 +25,6 @@ _PRICE_YEARS = 3
 _ENOUGH_PRICE_HOURS = 4380
 _FEW_PRICES = "Under two years of prices hardly show how they vary: give prices a range."
 _MEAN_PRICE = "The price is the market's mean, and a wind farm usually captures less."
-_Z90 = NormalDist().inv_cdf(0.9)
 
 
 def years_since(column: str, first_year: int) -> pl.Expr:
@@ -108,7 +107,7 @@ def _farm_yield(data: Observations, source: Observed) -> Yield | None:
         )
     else:
         long_term, one_year = (
-            (1 - row[column] / net) / _Z90 for column in ("p90_long_term_mwh", "p90_one_year_mwh")
+            (1 - row[column] / net) / Z90 for column in ("p90_long_term_mwh", "p90_one_year_mwh")
         )
         year_spread = max(one_year**2 - long_term**2, 0) ** 0.5
     each = net / (row["turbines"] or turbines.height)
